@@ -1,0 +1,3 @@
+from fert.cli import main
+
+main(prog_name="fert")

@@ -1,0 +1,108 @@
+"""What a model, a policy, an instrument or an estimator is, and what it can be told."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from fert.api.experiments import summary
+from fert.core.errors import unknown
+from fert.core.protocols import Experiments
+from fert.core.record import Record, choices
+from fert.core.reforms import find_policy, takers
+from fert.core.registry import instance, registry
+from fert.core.results import Solution
+from fert.core.scenario import Scenario, Settings
+from fert.report.study import Study
+
+
+def describe(name: str, parameters: Settings | None = None) -> Study:
+    """Describe anything that `fert list` names, or a policy file or sum of policies."""
+    found = registry()
+    if name in found.models:
+        return _model(Scenario.of(name, settings=parameters))
+    if name in found.estimators:
+        return _estimator(name)
+    if name in found.policies or "+" in name or name.lower().endswith(".toml"):
+        return _policy(name)
+    if name in found.instruments:
+        return _instrument(name)
+    shelves = found.models, found.policies, found.estimators, found.instruments
+    raise unknown("name", name, [known for shelf in shelves for known in shelf])
+
+
+def _study(name: str, about: str, lead: Iterable[str], **tables: Any) -> Study:
+    frames = {key: pd.DataFrame(rows, dtype=object) for key, rows in tables.items() if len(rows)}
+    shown = {key: key.capitalize() for key in frames}
+    context = {"name": name, "summary": about}
+    return Study(f"{name}: {about}", Solution(tables=frames, shown=shown), context, list(lead))
+
+
+def _model(scenario: Scenario) -> Study:
+    spec, model = scenario.spec, scenario.model
+    facts = {
+        "Source": spec.citation,
+        "Population": spec.population,
+        "Status quo": spec.status_quo,
+        "Currency": spec.currency,
+    }
+    studies = model.experiments if isinstance(model, Experiments) else {}
+    return _study(
+        spec.name,
+        spec.summary,
+        [f"{label}: {fact}" for label, fact in facts.items() if fact],
+        parameters=scenario.parameter_table(),
+        instruments=[
+            {"instrument": n, "mapping": t.mapping, "fields": t.fields, "meaning": t.meaning}
+            for n, t in spec.instruments.items()
+        ],
+        outcomes=[{"outcome": k, "unit": v} for k, v in getattr(model, "units", {}).items()],
+        experiments=[{"experiment": k, "summary": summary(v)} for k, v in studies.items()],
+    )
+
+
+def _policy(name: str) -> Study:
+    policy = find_policy(name)
+    settings = [
+        {
+            "setting": f"{instrument}.{field}",
+            "value": value,
+            "meaning": registry().instruments.load(instrument).model_fields[field].description,
+        }
+        for instrument, fields in policy.instruments.items()
+        for field, value in fields.items()
+    ]
+    taken = f"Models that take it: {', '.join(takers(policy)) or 'none'}"
+    return _study(policy.name, policy.summary or str(policy), [taken], settings=settings)
+
+
+def _instrument(name: str) -> Study:
+    models = [
+        {"model": model, "mapping": takes.mapping, "meaning": takes.meaning}
+        for model, spec in registry().models.items()
+        if (takes := spec.instruments.get(name))
+    ]
+    spec, fields = registry().instruments[name], field_table(registry().instruments.load(name))
+    return _study(name, spec.summary, [], fields=fields, models=models)
+
+
+def _estimator(name: str) -> Study:
+    spec = registry().estimators[name]
+    specification = instance(spec).Specification
+    options = [
+        row | {"name": "--" + row["name"].replace("_", "-")} for row in field_table(specification)
+    ]
+    roles = [{"role": role, "meaning": about} for role, about in specification.roles.items()]
+    return _study(name, spec.summary, [], options=options, columns=roles)
+
+
+def field_table(record: type[Record]) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "default": "required" if field.is_required() else field.default,
+            "choices": choices(record, name),
+            "meaning": field.description,
+        }
+        for name, field in record.model_fields.items()
+    ]

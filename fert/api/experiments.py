@@ -1,0 +1,51 @@
+"""A model's named studies, and its simulated households."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from fert.core.errors import InputError, unknown
+from fert.core.files import PathLike
+from fert.core.protocols import Experiments
+from fert.core.provenance import provenance
+from fert.core.reforms import PolicyLike
+from fert.core.scenario import Scenario, Settings
+from fert.report.study import Study
+
+
+def experiment(
+    model: str, name: str, parameters: Settings | None = None, *, params: PathLike | None = None
+) -> Study:
+    """Run one of a model's studies of several runs; `fert describe MODEL` lists them."""
+    scenario = Scenario.of(model, settings=parameters, file=params)
+    studies = scenario.model.experiments if isinstance(scenario.model, Experiments) else {}
+    if name not in studies:
+        raise unknown(f"{model} experiment", name, studies)
+    if scenario.policy.instruments:
+        raise InputError(f"an experiment chooses its own policies; leave out {scenario.policy}")
+    solution = studies[name](scenario)
+    context = {
+        "model": model,
+        "experiment": name,
+        "parameters": vars(scenario.parameters),
+        "provenance": provenance(scenario),
+    }
+    solution = replace(solution, notes=[*scenario.notes, *solution.notes])
+    return Study(f"{name} in {model}", solution, context, [summary(studies[name])])
+
+
+def summary(study: object) -> str:
+    return (study.__doc__ or "").strip().partition("\n")[0]
+
+
+def simulate(
+    model: str,
+    policy: PolicyLike = "status_quo",
+    parameters: Settings | None = None,
+    *,
+    households: int = 1000,
+    seed: int = 0,
+    params: PathLike | None = None,
+) -> pd.DataFrame:
+    """Draw a panel of households from a model. Its column `simulated` marks it as such."""
+    return Scenario.of(model, policy, parameters, params).simulate(households, seed)

@@ -1,0 +1,196 @@
+"""One policy in one model, against the status quo."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import isclose
+from typing import Any
+
+import pandas as pd
+
+from fert.core.files import PathLike
+from fert.core.frozen import Frozen
+from fert.core.provenance import provenance
+from fert.core.reforms import PolicyLike
+from fert.core.results import Panel, Solution
+from fert.core.scenario import Scenario, Settings
+from fert.report.page import Grid, Page, number, numbers
+from fert.report.result import Result
+
+
+def run(
+    model: str,
+    policy: PolicyLike = "status_quo",
+    parameters: Settings | None = None,
+    *,
+    params: PathLike | None = None,
+) -> "Run":
+    """Solve a model under a policy and under its status quo.
+
+    `parameters` are as for `--set`: by name, by symbol or as `instrument.field`. They override the
+    parameter file `params`.
+    """
+    return Run.of(Scenario.of(model, policy, parameters, params))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Run(Result):
+    """A policy's outcomes beside the status quo's."""
+
+    _stem = "run"
+
+    _scenario: Scenario
+    _after: Solution
+    _before: Solution
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Run":
+        after = scenario.solve()
+        before = scenario.status_quo().solve() if scenario.policy.instruments else after
+        return cls(scenario, after, before)
+
+    @property
+    def model(self) -> str:
+        return self._scenario.spec.name
+
+    @property
+    def policy(self) -> str:
+        return self._scenario.policy.name
+
+    @property
+    def outcomes(self) -> Mapping[str, float | None]:
+        return self._after.outcomes
+
+    @property
+    def baseline(self) -> Mapping[str, float | None]:
+        """The same outcomes under the status quo."""
+        return Frozen({name: self._before.outcomes.get(name) for name in self.outcomes})
+
+    @property
+    def effects(self) -> Mapping[str, float | None]:
+        """Each outcome less its baseline."""
+        return Frozen({k: _change(self.baseline[k], v) for k, v in self.outcomes.items()})
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        return self._after.tables
+
+    @property
+    def baseline_tables(self) -> Mapping[str, pd.DataFrame]:
+        return self._before.tables
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        return Frozen(vars(self._scenario.parameters))
+
+    @property
+    def diagnostics(self) -> Mapping[str, Any]:
+        return self._after.diagnostics
+
+    @cached_property
+    def provenance(self) -> Mapping[str, Any]:
+        return Frozen(provenance(self._scenario), diagnostics=self.diagnostics)
+
+    @property
+    def notes(self) -> Sequence[str]:
+        idle = ["This policy changes no outcome in this model."] * self._idle
+        return (*idle, *self._scenario.notes, *self._after.notes)
+
+    @property
+    def _is_reform(self) -> bool:
+        return bool(self._scenario.policy.instruments)
+
+    @property
+    def _idle(self) -> bool:
+        return self._is_reform and not any(self.effects.values())
+
+    @property
+    def _headline(self) -> str:
+        """The outcome that the model puts first."""
+        return next(iter(self.outcomes))
+
+    @property
+    def _cost_per_birth(self) -> float | None:
+        cost, births = self.effects.get("public_cost"), self.effects.get("fertility")
+        return cost / births if cost and births and cost > 0 and births > 0 else None
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "outcome": list(self.outcomes),
+                "status_quo": list(self.baseline.values()),
+                "policy": list(self.outcomes.values()),
+                "change": list(self.effects.values()),
+                "unit": [self._scenario.unit(name) for name in self.outcomes],
+            }
+        )
+
+    def _content(self) -> Mapping[str, Any]:
+        names = "model policy outcomes baseline tables baseline_tables parameters notes provenance"
+        content = {name: getattr(self, name) for name in names.split()}
+        return content | {"cost_per_extra_birth": self._cost_per_birth}
+
+    def _files(self) -> Mapping[str, pd.DataFrame]:
+        before = self.baseline_tables if self._is_reform else {}
+        named = {f"{name}_status_quo": table for name, table in before.items()}
+        return {"outcomes": self.to_frame(), **self.tables, **named}
+
+    def _chart(self) -> tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]:
+        solved = {self.policy: self._after}
+        if self._is_reform:
+            solved["status quo"] = self._before
+        if self._after.panels:
+            return self._after.panels, {label: s.tables for label, s in solved.items()}
+        rows = [{"policy": label, **solution.outcomes} for label, solution in solved.items()]
+        panels = [
+            Panel("outcomes", "policy", name, "", self._scenario.unit(name), name, kind="bars")
+            for name in self.outcomes
+        ]
+        return panels, {"": {"outcomes": pd.DataFrame(rows)}}
+
+    def _page(self) -> Page:
+        spec, policy = self._scenario.spec, self._scenario.policy
+        lead = [self._answer()]
+        if self._is_reform:
+            lead.append(f"Policy: {policy}.")
+        if spec.status_quo:
+            lead.append(f"Status quo: {spec.status_quo}.")
+        shown = [Grid.of(self.tables[name], title) for name, title in self._after.shown.items()]
+        return Page(
+            f"{self.policy} in {self.model}" + f" ({spec.population})" * bool(spec.population),
+            lead,
+            [self._outcome_grid(), *shown],
+            self.notes,
+            appendix=[Grid.of(self._scenario.parameter_table(), "Parameters")],
+            citations=[spec.citation] * bool(spec.citation),
+        )
+
+    def _answer(self) -> str:
+        name = self._headline
+        before, after, change = self.baseline[name], self.outcomes[name], self.effects[name]
+        label, unit = name.replace("_", " ").capitalize(), self._scenario.unit(name)
+        if after is None:
+            return f"{label} is undefined."
+        amount = f"{number(after)} {unit}".strip()
+        if not change:
+            return f"{label} {'stays at' if self._is_reform else 'is'} {amount}."
+        answer = f"{label} {'rises' if change > 0 else 'falls'} from {number(before)} to {amount}."
+        if cost := self._cost_per_birth:
+            answer += f" Public cost per extra birth: {number(100 * cost)}% of household income."
+        return answer
+
+    def _outcome_grid(self) -> Grid:
+        rows = []
+        for name, after in self.outcomes.items():
+            change = self.effects[name]
+            levels = [cell or "undefined" for cell in numbers([self.baseline[name], after])]
+            cells = [*levels, "+" * bool(change and change > 0) + number(change)]
+            rows.append([name, *cells[: 3 if self._is_reform else 1], self._scenario.unit(name)])
+        middle = ["status quo", "policy", "change"][: 3 if self._is_reform else 1]
+        return Grid("", ["outcome", *middle, "unit"], rows, [False, *[True] * len(middle), False])
+
+
+def _change(before: float | None, after: float | None) -> float | None:
+    if before is None or after is None:
+        return None
+    return 0.0 if isclose(before, after, rel_tol=1e-9, abs_tol=1e-12) else after - before

@@ -1,0 +1,60 @@
+"""The command `fert`. Each subcommand imports the numerics only when it runs."""
+
+import logging
+import shlex
+import sys
+from typing import Any
+
+import click
+
+from fert.cli import catalogue, models
+from fert.core.errors import FertError, InputError
+from fert.core.files import protecting_inputs
+
+
+class _Stderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        click.echo(prefix + record.getMessage(), err=True)
+
+
+class _Fert(click.Group):
+    """Turns each of our errors into one line and an exit status."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["command"] = shlex.join(["fert", *args])
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        log, handler = logging.getLogger("fert"), _Stderr()
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+        try:
+            with protecting_inputs():
+                return super().invoke(ctx)
+        except click.exceptions.NoArgsIsHelpError:
+            raise
+        except click.UsageError as error:
+            message, status = error.format_message(), 2
+        except FertError as error:
+            message, status = str(error), 2 if isinstance(error, InputError) else 1
+        except MemoryError:
+            message, status = "out of memory; ask for a smaller problem", 1
+        finally:
+            log.removeHandler(handler)
+        click.echo(f"Error: {' '.join(message.split())}", err=True)
+        sys.exit(status)
+
+
+@click.group(
+    cls=_Fert,
+    commands=[*catalogue.COMMANDS, *models.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="fert", message="fert %(version)s")
+def main() -> None:
+    """What would this family policy do? Published fertility models behind one command.
+
+    \b
+    Start with:  fert run --model yin_olg --policy 3cp
+    """

@@ -1,0 +1,114 @@
+"""Flags that several commands share, and the printing of a result."""
+
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fert.core.errors import InputError
+from fert.core.files import as_output
+
+if TYPE_CHECKING:
+    from fert.report.page import Page
+    from fert.report.result import Result
+
+Command = Callable[..., Any]
+
+
+def pairs(flag: str, name: str, metavar: str, help: str) -> Callable[[Command], Command]:
+    """A repeatable `--flag KEY=VALUE`, which arrives as a dict."""
+
+    def collect(ctx: click.Context, param: click.Parameter, items: list[str]) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for item in items:
+            key, equals, value = (part.strip() for part in item.partition("="))
+            if not (key and equals):
+                raise InputError(f"{flag} takes {metavar}, not {item!r}")
+            if found.setdefault(key, value) != value:
+                raise InputError(f"{flag} gives {key} two values: {found[key]!r} and {value!r}")
+        return found
+
+    return click.option(flag, name, metavar=metavar, multiple=True, callback=collect, help=help)
+
+
+def output_file(flag: str, help: str, **more: Any) -> Callable[[Command], Command]:
+    """A file to write, checked before the work starts."""
+
+    def check(ctx: click.Context, param: click.Parameter, file: str | None) -> str | None:
+        if file is not None:
+            as_output(file)
+        return file
+
+    return click.option(flag, **{"metavar": "FILE", **more}, callback=check, help=help)
+
+
+model = click.option("--model", required=True, metavar="NAME", help="See `fert list models`.")
+policy = click.option(
+    "--policy",
+    default="status_quo",
+    metavar="POLICY",
+    help="A name, a TOML file, or a sum such as 2cp+child_allowance.",
+)
+settings = pairs(
+    "--set", "parameters", "NAME=VALUE", "A parameter, its symbol or instrument.field; repeatable."
+)
+params = click.option("--params", metavar="FILE", help="A TOML file of parameters.")
+seed = click.option("--seed", type=click.IntRange(min=0), default=0, help="Seed of the draws.")
+output_format = click.option(
+    "--format", "form", type=click.Choice(["table", "json", "csv"]), default="table", help="Output."
+)
+
+
+def print_page(page: "Page") -> None:
+    from fert.report import terminal
+
+    colour = sys.stdout.isatty()
+    click.echo(terminal.render(page, colour), nl=False)
+
+
+def print_result(result: "Result", form: str) -> None:
+    from fert.report import export
+
+    if form == "table":
+        print_page(result._page())
+    elif form == "json":
+        click.echo(export.to_json(result._content()), nl=False)
+    else:
+        click.echo(export.to_csv(result.to_frame()), nl=False)
+        for note in result._page().notes:  # CSV has no place for them
+            click.echo(f"Note: {note}", err=True)
+
+
+def shows_result(command: Command) -> Command:
+    """For a command that returns a result: add the flags that print, draw and save it.
+
+    The command exits with 1 if the result has `passed` and it is false.
+    """
+
+    @output_format
+    @output_file("--plot", "Draw the figure (.png, .svg or .pdf).")
+    @output_file("--report", "Write a self-contained HTML page.")
+    @click.option("--out", metavar="DIR", help="Save JSON, CSV tables and the figure.")
+    @wraps(command)
+    def show(
+        form: str, plot: str | None, report: str | None, out: str | None, **given: Any
+    ) -> None:
+        from fert.core.files import as_folder
+
+        context = click.get_current_context()
+        if out is not None:
+            as_folder(out)
+        result = command(**given)
+        print_result(result, form)  # first, so that a file that fails loses nothing
+        if plot is not None:
+            result.plot(plot)
+        if report is not None:
+            result.report(report, context.meta["command"])
+        if out is not None:
+            result.save(out)
+        if not getattr(result, "passed", True):
+            context.exit(1)
+
+    return show

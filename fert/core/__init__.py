@@ -1,0 +1,1 @@
+"""Protocols, instruments, parameters and the registry. Imports nothing else from `fert`."""

@@ -1,0 +1,41 @@
+"""The errors that users see, each as one line."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from importlib import import_module
+from types import ModuleType
+
+
+class FertError(Exception):
+    """Any failure whose message is meant for the user."""
+
+
+class InputError(FertError, ValueError):
+    """A name, value or file that cannot be used. The command line exits with 2."""
+
+
+class SolveError(FertError, RuntimeError):
+    """A solver or estimator found no verified answer. The command line exits with 1."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a mistyped name, with the nearest valid one."""
+    names = list(dict.fromkeys(known))
+    folded = {candidate.casefold(): candidate for candidate in reversed(names)}
+    few = len(names) <= 12
+    near = get_close_matches(name.casefold(), folded, n=1, cutoff=0.5 if few else 0)
+    if near:
+        hint = f"Did you mean {folded[near[0]]!r}?"
+    else:
+        hint = f"Choose from {', '.join(names)}." if names else "There are none."
+    return InputError(f"unknown {kind} {name!r}. {hint}")
+
+
+def optional(module: str, extra: str) -> ModuleType:
+    """Import a module that one of the extras installs, or say how to get it."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"this needs {module}: run `pip install '.[{extra}]'` in fert's source folder"
+        ) from None

@@ -1,0 +1,60 @@
+"""A policy is data: a named set of instruments. It knows no model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from fert.core.errors import InputError
+from fert.core.frozen import Frozen, settle
+
+if TYPE_CHECKING:
+    from fert.core.instruments import Instrument
+
+AnyInstrument = TypeVar("AnyInstrument", bound="Instrument")
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A reform, as `{instrument: {field: value}}`. What it does not mention stays as it is.
+
+    Two policies are equal when their instruments are, whatever they are called.
+    """
+
+    name: str = field(compare=False)
+    instruments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    summary: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        for name, fields in self.instruments.items():
+            if not isinstance(fields, Mapping):
+                raise InputError(f"instrument {name!r} needs a table of fields, not {fields!r}")
+        ordered = {n: Frozen(sorted(f.items())) for n, f in self.instruments.items()}
+        settle(self, instruments=Frozen(sorted(ordered.items())))
+
+    def get(self, kind: type[AnyInstrument]) -> AnyInstrument | None:
+        """The policy's instrument of this kind, if it has one."""
+        fields = self.instruments.get(kind.name)
+        return None if fields is None else kind.build(fields, f"{kind.name} field")
+
+    def __add__(self, other: "Policy") -> "Policy":
+        merged = {name: dict(fields) for name, fields in self.instruments.items()}
+        for name, fields in other.instruments.items():
+            for key, value in fields.items():
+                if (mine := merged.setdefault(name, {}).setdefault(key, value)) != value:
+                    raise InputError(
+                        f"{self.name} and {other.name} conflict: "
+                        f"they set {name}.{key} to {mine!r} and to {value!r}"
+                    )
+        summary = "; ".join(filter(None, [self.summary, other.summary]))
+        return Policy(f"{self.name}+{other.name}", merged, summary)
+
+    def __str__(self) -> str:
+        settings = [
+            f"{name}.{key}={f'{value:g}' if isinstance(value, float) else str(value).lower()}"
+            for name, fields in self.instruments.items()
+            for key, value in fields.items()
+        ]
+        return ", ".join(settings) or "no change"
+
+
+STATUS_QUO = Policy("status_quo", summary="No change: each model's own starting point")

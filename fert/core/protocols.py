@@ -1,0 +1,78 @@
+"""What a model and an estimator must offer, and what more a model may."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
+
+from fert.core.record import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fert.core.policy import Policy
+    from fert.core.results import Figure, Fit, Solution
+    from fert.core.scenario import Scenario
+
+
+@runtime_checkable
+class Model(Protocol):
+    """Turns parameters and a policy into outcomes.
+
+    An optional attribute `units` gives the unit of each outcome that is not a shared one.
+    """
+
+    @property
+    def Parameters(self) -> Any:
+        """A subclass of `Parameters`."""
+
+    def solve(self, parameters: Any, policy: Policy) -> Solution:
+        """A pure function. A policy with no instruments is the status quo."""
+
+
+@runtime_checkable
+class Simulates(Protocol):
+    def simulate(self, parameters: Any, policy: Policy, households: int, seed: int) -> pd.DataFrame:
+        """A panel with a `household` column. One seed draws the same shocks at any parameters."""
+
+
+@runtime_checkable
+class Summarises(Protocol):
+    def auxiliary(self, data: pd.DataFrame) -> Mapping[str, float]:
+        """The default statistics of indirect inference, from data shaped like `simulate`'s."""
+
+
+@runtime_checkable
+class Replicates(Protocol):
+    def replicate(self, scenario: Scenario) -> Iterable[Figure]:
+        """The paper's figures, computed afresh from the default scenario."""
+
+
+@runtime_checkable
+class Experiments(Protocol):
+    @property
+    def experiments(self) -> Mapping[str, Callable[[Scenario], Solution]]:
+        """Studies of several runs, by name. The first line of each docstring describes it."""
+
+
+class Specification(Record):
+    """An estimator's options. Each field becomes a flag, with its description as the help."""
+
+    roles: ClassVar[Mapping[str, str]] = {}
+    """Columns that the estimator expects by name, and what each holds. `--column` maps them."""
+
+    def columns(self, available: Sequence[str]) -> Collection[str]:
+        """The columns to read, of those that the file has."""
+        return [name for name in available if name in self.roles] if self.roles else available
+
+
+@runtime_checkable
+class Estimator(Protocol):
+    """Turns a DataFrame into coefficients. It knows no model and no file format."""
+
+    @property
+    def Specification(self) -> Any:
+        """A subclass of `Specification`."""
+
+    def fit(self, data: pd.DataFrame, spec: Any) -> Fit:
+        """A pure function, which accounts in `Fit.dropped` for every row that it leaves out."""

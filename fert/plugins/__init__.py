@@ -1,0 +1,1 @@
+"""One package per paper, and the built-in policies and estimators."""

@@ -1,0 +1,1 @@
+"""Regression estimators on a DataFrame."""

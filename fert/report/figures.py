@@ -1,0 +1,183 @@
+"""Draws panels in one style. Series differ in dash and marker too, so greyscale loses nothing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import ceil
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fert.core.errors import InputError
+from fert.core.files import PathLike, writing
+from fert.core.results import Panel
+
+Layers = Mapping[str, Mapping[str, pd.DataFrame]]
+"""Sets of tables by label: the result first, then the status quo if there is one."""
+
+_COLOURS = ("#14467c", "#d9730d", "#2e8b6a", "#a8323e", "#7a5ca8", "#222222")
+_MARKERS = "os^Dvx"
+_DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), "-.", (0, (1, 1)), (0, (8, 2, 1, 2, 1, 2)), "-")
+_HATCHES = ("", "///", "...", "xxx", "\\\\\\", "++")
+_STYLE: Any = {
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "font.size": 9.5,
+    "grid.color": "#e6e6e6",
+    "legend.fontsize": 8.5,
+    "legend.frameon": False,
+    "svg.hashsalt": "fert",
+    "text.parse_math": False,  # a dollar sign in a user's label stays a dollar sign
+}
+
+
+@dataclass(frozen=True)
+class _Series:
+    label: str
+    rows: pd.DataFrame
+    y: str
+    style: int
+    behind: bool  # the status quo
+
+    @property
+    def colour(self) -> str:
+        return "#8c8c8c" if self.behind else _COLOURS[self.style % len(_COLOURS)]
+
+
+def draw(title: str, panels: Sequence[Panel], layers: Layers) -> Figure:
+    if not panels:
+        raise InputError("this result has no figure")
+    across = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
+    down = ceil(len(panels) / across)
+    with mpl.rc_context(_STYLE):
+        size = (max(6.8, 4.7 * across), 3.5 * down + 0.8)
+        figure = Figure(figsize=size, layout="constrained", dpi=130)
+        figure.suptitle(fill(title, int(10 * size[0])), x=0.01, ha="left", weight="bold")
+        axes = [figure.add_subplot(down, across, i + 1) for i in range(len(panels))]
+        for panel, ax in zip(panels, axes, strict=True):
+            _draw_panel(ax, panel, list(_series(panel, layers)))
+        _legends(figure, axes)
+    return figure
+
+
+def save(figure: Figure, file: PathLike) -> None:
+    if Path(file).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw {str(file)!r}: its name must end in .png, .svg or .pdf")
+    with writing(file) as scratch, mpl.rc_context(_STYLE):
+        figure.savefig(scratch)
+
+
+def _series(panel: Panel, layers: Layers) -> Iterator[_Series]:
+    columns = {panel.y: ""} if isinstance(panel.y, str) else panel.y
+    styles: dict[tuple[str, str], int] = {}
+    for depth, (layer, tables) in enumerate(layers.items()):
+        if panel.table not in tables:
+            continue
+        table = tables[panel.table]
+        groups = table.groupby(panel.by, sort=False) if panel.by else [("", table)]
+        for group, rows in groups:
+            for y, name in columns.items():
+                label = ", ".join(filter(None, [str(group), name, layer * (len(layers) > 1)]))
+                style = styles.setdefault((group, y), len(styles))
+                yield _Series(label, rows, y, style, behind=depth > 0)
+
+
+def _draw_panel(ax: Axes, panel: Panel, series: list[_Series]) -> None:
+    sideways = panel.kind == "bars" or not all(
+        pd.api.types.is_numeric_dtype(one.rows[panel.x]) for one in series
+    )
+    (_categories if sideways else _curves)(ax, panel, series)
+    labels = (fill(panel.xlabel, 48), fill(panel.ylabel, 48))
+    ax.set_xlabel(labels[sideways])
+    ax.set_ylabel(labels[not sideways])
+    ax.set_title(fill(panel.title, 46))
+    ax.grid(axis="x" if sideways else "y")
+    if panel.reference is not None:
+        (ax.axvline if sideways else ax.axhline)(panel.reference, color="#444444", lw=0.8)
+    for index, (start, end, label) in enumerate(panel.eras):
+        ax.axvspan(start, end, color="black", alpha=0.09 if index % 2 else 0.04, lw=0)
+        top = ax.get_xaxis_transform()
+        ax.text((start + end) / 2, 0.98, label, transform=top, ha="center", va="top", size=8)
+
+
+def _interval(panel: Panel, one: _Series) -> np.ndarray | None:
+    """The panel's own interval, or the band that bootstrap draws put beside a column."""
+    ends = list(panel.interval or (f"{one.y}_low", f"{one.y}_high"))
+    return one.rows[ends].to_numpy(float).T if set(ends) <= set(one.rows) else None
+
+
+def _curves(ax: Axes, panel: Panel, series: list[_Series]) -> None:
+    alone = len({one.style for one in series}) == 1
+    for one in series:
+        x, y = one.rows[panel.x].to_numpy(float), one.rows[one.y].to_numpy(float)
+        points, ends = panel.kind == "points", _interval(panel, one)
+        dashes = _DASHES[1 if alone and one.behind else one.style % len(_DASHES)]
+        ax.plot(
+            x,
+            y,
+            label=one.label,
+            color=one.colour,
+            linestyle="none" if points else dashes,
+            linewidth=1.2 if one.behind else 1.9,
+            drawstyle="steps-mid" if panel.kind == "step" else "default",
+            marker=_MARKERS[one.style % len(_MARKERS)] if points or len(x) <= 15 else "",
+            markersize=4.5,
+            markerfacecolor="white" if one.behind else one.colour,
+            zorder=2 if one.behind else 3,
+        )
+        if ends is not None and points:
+            ax.vlines(x, ends[0], ends[1], color=one.colour, lw=1.2)
+        elif ends is not None:
+            ax.fill_between(x, ends[0], ends[1], color=one.colour, alpha=0.15, lw=0)
+    if all((one.rows[panel.x] % 1 == 0).all() for one in series):
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if panel.eras:  # room for their labels
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + 0.08 * (high - low))
+
+
+def _categories(ax: Axes, panel: Panel, series: list[_Series]) -> None:
+    """Names run down the side, where they can be read."""
+    names = list(dict.fromkeys(str(name) for one in series for name in one.rows[panel.x]))
+    thickness = 0.8 / max(len(series), 1)
+    for index, one in enumerate(series):
+        offset = (index - (len(series) - 1) / 2) * thickness
+        place = [names.index(str(name)) + offset for name in one.rows[panel.x]]
+        values, style = one.rows[one.y].to_numpy(float), one.style % len(_COLOURS)
+        if panel.kind == "bars":
+            face = "#d0d0d0" if one.behind else one.colour
+            look: Any = {"color": face, "hatch": _HATCHES[style], "edgecolor": "white", "lw": 0}
+            ax.barh(place, values, thickness, label=one.label, **look)
+        else:
+            ax.plot(values, place, _MARKERS[style], color=one.colour, label=one.label, ms=4.5)
+        if (ends := _interval(panel, one)) is not None:
+            ax.hlines(place, ends[0], ends[1], color="#222222", lw=1)
+    ax.set_yticks(range(len(names)), [fill(name, 34) for name in names])
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.locator_params(axis="x", nbins=5)
+    figure: Any = ax.figure
+    figure.set_figheight(max(figure.get_figheight(), 0.2 * len(names) + 1.6))
+
+
+def _legends(figure: Figure, axes: Sequence[Axes]) -> None:
+    """One legend below the figure if the panels agree, else one in each."""
+    entries = [(ax, *ax.get_legend_handles_labels()) for ax in axes]
+    entries = [entry for entry in entries if entry[2]]
+    if len({tuple(labels) for _, _, labels in entries}) == 1:
+        _, handles, labels = entries[0]
+        fit = int(figure.get_figwidth() * 13 // (max(map(len, labels)) + 8))
+        figure.legend(handles, labels, loc="outside lower center", ncols=max(1, fit))
+    else:
+        for ax, _, _ in entries:
+            ax.legend()

@@ -1,0 +1,36 @@
+"""Pages as self-contained HTML."""
+
+import base64
+import io
+from importlib.metadata import version
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fert.report.page import Page
+
+_templates = Environment(
+    loader=PackageLoader("fert.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def fragment(page: Page) -> str:
+    """For a notebook."""
+    return _templates.get_template("body.html").render(page=page, image="")
+
+
+def report(page: Page, figure: Any, command: str) -> str:
+    """A whole page that loads nothing from anywhere else."""
+    image = io.BytesIO()
+    if figure is not None:
+        figure.savefig(image, format="png", dpi=160)
+    return _templates.get_template("report.html").render(
+        page=page,
+        image=base64.b64encode(image.getvalue()).decode(),
+        command=command,
+        version=version("fert"),
+    )

@@ -1,0 +1,87 @@
+"""A result as a reader sees it, before any choice of terminal, HTML or LaTeX."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import floor, isfinite, log10
+from numbers import Integral, Real
+from typing import Any
+
+_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of finished text."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[bool] = ()
+    """For each column, whether it is set flush right; left out, none is."""
+
+    @classmethod
+    def of(cls, frame: Any, caption: str = "") -> "Grid":
+        """From a DataFrame, with the numbers of each column rounded alike where they can be."""
+        columns = [
+            frame.iloc[:, i].astype(object).where(frame.iloc[:, i].notna(), None).tolist()
+            for i in range(frame.shape[1])
+        ]
+        numeric = [all(_is_number(v) for v in column if v is not None) for column in columns]
+        cells = [numbers(c) if n else map(text, c) for c, n in zip(columns, numeric, strict=True)]
+        return cls(caption, list(map(str, frame.columns)), list(zip(*cells, strict=True)), numeric)
+
+    @property
+    def right(self) -> Sequence[bool]:
+        return self.numeric or [False] * len(self.header)
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    lead: Sequence[str] = ()
+    """The answer, in sentences."""
+    grids: Sequence[Grid] = ()
+    notes: Sequence[str] = ()
+    appendix: Sequence[Grid] = ()
+    """Tables for a report that would crowd the screen."""
+    citations: Sequence[str] = ()
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _decimals(value: float) -> int:
+    return max(0, _DIGITS - 1 - floor(log10(abs(value)))) if value else 0
+
+
+def number(value: float | None) -> str:
+    """Four significant digits; blank for a missing value."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, Integral):
+        return str(value)
+    if not isfinite(value) or (value and not 1e-5 <= abs(value) < 1e12):
+        return f"{value:.3g}"
+    return f"{value + 0.0:{',' if abs(value) >= 1e4 else ''}.{_decimals(value)}f}"
+
+
+def numbers(values: Iterable[float | None]) -> list[str]:
+    """Numbers with their points aligned, unless that would round the smallest away."""
+    values = [None if value is None or value != value else value for value in values]
+    sizes = [abs(value) for value in values if value]
+    if not sizes or not 1e-3 <= max(sizes) < 1e4 or min(sizes) < max(sizes) / 300:
+        return [number(value) for value in values]
+    decimals = 0 if all(size == int(size) for size in sizes) else _decimals(max(sizes))
+    return ["" if value is None else f"{value + 0.0:.{decimals}f}" for value in values]
+
+
+def text(value: Any) -> str:
+    """Any cell. A lone number keeps six digits, since it is most often a setting."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:g}"
+    if isinstance(value, tuple | list):
+        return ", ".join(map(text, value))
+    return "" if value is None else str(value)

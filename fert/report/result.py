@@ -1,0 +1,82 @@
+"""What every result can do: print, display, plot, save and report itself."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from fert.core.files import PathLike, as_folder, as_output, write_text
+from fert.report import export, terminal
+from fert.report.page import Page
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from fert.core.results import Panel
+
+
+class Result(ABC):
+    """Subclasses say what they hold; the forms that it takes are made here."""
+
+    _stem: ClassVar[str] = "result"
+
+    @abstractmethod
+    def _page(self) -> Page:
+        """For people."""
+
+    @abstractmethod
+    def _content(self) -> Mapping[str, Any]:
+        """For JSON."""
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The main table, which `--format csv` prints."""
+
+    def _files(self) -> Mapping[str, pd.DataFrame]:
+        """The tables to save, by name."""
+        return {self._stem: self.to_frame()}
+
+    def _chart(self) -> tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]:
+        """The panels to draw, and the sets of tables to draw them from."""
+        return (), {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return export.document(self._content())
+
+    def plot(self, file: PathLike | None = None) -> Figure:
+        """The result's figure, also written to `file` (.png, .svg or .pdf) if one is given."""
+        from fert.report import figures
+
+        figure = figures.draw(self._page().title, *self._chart())
+        if file is not None:
+            figures.save(figure, file)
+        return figure
+
+    def save(self, folder: PathLike) -> None:
+        """Write the JSON, each table as CSV, and the figure."""
+        path = as_folder(folder)
+        texts = {f"{name}.csv": export.to_csv(table) for name, table in self._files().items()}
+        texts[f"{self._stem}.json"] = export.to_json(self._content())
+        targets = {as_output(path / name): text for name, text in texts.items()}
+        for target, text in targets.items():
+            write_text(target, text)
+        if self._chart()[0]:
+            self.plot(path / "figure.png")
+
+    def report(self, file: PathLike, command: str = "") -> None:
+        """Write one self-contained HTML page; `command` is how to make it again."""
+        from fert.report import html
+
+        figure = self.plot() if self._chart()[0] else None
+        write_text(file, html.report(self._page(), figure, command))
+
+    def __repr__(self) -> str:
+        return terminal.render(self._page())
+
+    def _repr_html_(self) -> str:
+        from fert.report import html
+
+        return html.fragment(self._page())

@@ -1,0 +1,1 @@
+"""Estimation and sweeps for any model, as functions over the protocols."""

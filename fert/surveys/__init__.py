@@ -1,0 +1,1 @@
+"""Reading survey files, and vignette surveys from design to estimates."""

@@ -1,0 +1,24 @@
+"""Writing a table as a data file."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fert.core.errors import InputError
+from fert.core.files import PathLike, write_text, writing
+from fert.report.export import to_csv
+
+
+def write_table(table: pd.DataFrame, file: PathLike) -> None:
+    """Write CSV, Stata or Parquet, by the file's ending."""
+    match Path(file).suffix.lower():
+        case ".csv":
+            write_text(file, to_csv(table))
+        case ".dta":
+            with writing(file) as scratch:
+                table.to_stata(scratch, write_index=False, version=118)
+        case ".parquet":
+            with writing(file) as scratch:
+                table.to_parquet(scratch, index=False)
+        case _:
+            raise InputError(f"cannot write {str(file)!r}: end it in .csv, .dta or .parquet")

@@ -1,0 +1,47 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from fert.cli import main
+
+settings.register_profile("fert", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("fert")
+
+
+class Cli:
+    """Runs `fert` in this process."""
+
+    def __call__(self, *args, status=0):
+        result = CliRunner().invoke(main, [str(arg) for arg in args], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    def json(self, *args):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not JSON")
+
+        return json.loads(self(*args, "--format", "json").stdout, parse_constant=refuse)
+
+    def error(self, *args, status=2):
+        """The one line that a failing command ends with."""
+        lines = self(*args, status=status).stderr.splitlines()
+        errors = [line for line in lines if line.startswith("Error: ")]
+        assert errors == lines[-1:]
+        return errors[0]
+
+
+@pytest.fixture(scope="session")
+def cli():
+    return Cli()
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of real data sets that cannot ship with the project."""
+    if not os.environ.get("FERT_TEST_DATA"):
+        pytest.skip("FERT_TEST_DATA does not name a folder of reference data")
+    return Path(os.environ["FERT_TEST_DATA"])
