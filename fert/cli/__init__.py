@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fert.cli import catalogue, models
+from fert.cli import catalogue, models, survey
 from fert.core.errors import FertError, InputError
 from fert.core.files import protecting_inputs
 
@@ -48,7 +48,7 @@ class _Fert(click.Group):
 
 @click.group(
     cls=_Fert,
-    commands=[*catalogue.COMMANDS, *models.COMMANDS],
+    commands=[*catalogue.COMMANDS, *models.COMMANDS, survey.survey],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="fert", message="fert %(version)s")
