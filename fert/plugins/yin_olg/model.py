@@ -1,0 +1,22 @@
+"""Yin (2023) as a model of fert's."""
+
+from collections.abc import Iterable
+
+from fert.core.policy import Policy
+from fert.core.results import Figure, Solution
+from fert.core.scenario import Scenario
+from fert.plugins.yin_olg import published, tables
+from fert.plugins.yin_olg.experiments import EXPERIMENTS
+from fert.plugins.yin_olg.parameters import YinParameters
+
+
+class YinOLG:
+    Parameters = YinParameters
+    units = tables.UNITS
+    experiments = EXPERIMENTS
+
+    def solve(self, parameters: YinParameters, policy: Policy) -> Solution:
+        return tables.solution(parameters, policy)
+
+    def replicate(self, scenario: Scenario) -> Iterable[Figure]:
+        return published.figures(scenario)

@@ -1,0 +1,199 @@
+"""The parameters of Yin (2023). A household has one parent, and a period lasts 20 years."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fert.core.parameters import Calibration, Parameters, parameter, published
+
+PERIOD_YEARS = 20
+CAMPAIGN_PERIOD = 1  # 1961-80
+QUOTA_PERIOD = 2  # from 1981
+REFORM_PERIOD = 4  # from 2021
+SETTLING_PERIODS = 8  # kept free of news before the horizon
+
+Survival = tuple[Annotated[float, Field(gt=0, le=1)], ...]
+Growth = tuple[Annotated[float, Field(ge=0.1, le=10)], ...]
+Chance = tuple[Annotated[float, Field(ge=0, le=1)], ...]
+Rate = tuple[Annotated[float, Field(ge=0, lt=1)], ...]
+
+_TIME = "share of a parent's time"
+_GROSS = "factor a period"
+
+
+def year(period: Any) -> Any:
+    """The first year of a period."""
+    return 1941 + PERIOD_YEARS * period
+
+
+def _number(
+    default: float, description: str, symbol: str, unit: str, at: str, **limits: float
+) -> Any:
+    return parameter(default, description, symbol=symbol, unit=unit, origin=published(at), **limits)
+
+
+def _sequence(default: tuple[float, ...], description: str, symbol: str, unit: str, at: str) -> Any:
+    return parameter(
+        default, description, symbol=symbol, unit=unit, origin=published(at), min_length=1
+    )
+
+
+class YinParameters(Parameters):
+    """A sequence has a value for each period, and its last value holds for ever."""
+
+    variant: Literal["baseline", "hukou", "old_age"] = parameter(
+        "baseline", "The main model, or that of section 6 or Appendix F, with its own estimates"
+    )
+    announcement: Literal["foreseen", "surprise"] = parameter(
+        "foreseen", "Whether parents know of the policy from 1961, or learn of it in 2021"
+    )
+
+    child_weight: float = _number(
+        0.1407, "Weight of children in utility", "chi", "", "Table 3", gt=0
+    )
+    home_goods: float = _number(
+        0.3731, "Goods made at home", "c0", "skilled wages of 1941", "Table 3", ge=0
+    )
+    campaign_effect: float = _number(
+        0.2127, "Effect of Later, Longer, Fewer", "q0", "children per parent", "Table 3", ge=0
+    )
+    initial_farm_growth: float = _number(
+        1.1908, "Growth of farm TFP before 1961", "g_u0", _GROSS, "Table 3", gt=0
+    )
+
+    discount: float = _number(0.44, "Discount factor", "beta", _GROSS, "Table 2", gt=0, le=1)
+    interest: float = _number(1.51, "Gross interest rate", "R", _GROSS, "Table 2", gt=0)
+    land_share: float = _number(
+        0.235, "Land's share of farm output", "alpha", "", "Table 2", gt=0, lt=1
+    )
+    middle_age_time: float = _number(
+        0.75, "Working time in middle age", "lam", "share of a period", "Table 2", gt=0, le=1
+    )
+    birth_cost: float = _number(0.0043, "Cost of a birth", "tau0", _TIME, "Table 2", ge=0, lt=1)
+    rearing_cost: float = _number(
+        0.0757, "Further cost of a child who survives", "tau1", _TIME, "Table 2", gt=0, lt=1
+    )
+    skill_cost: float = _number(
+        0.0301, "Further cost of a skilled child", "tau2", _TIME, "Table 2", gt=0, lt=1
+    )
+    living_cost: float = _number(
+        0.025, "The part of tau0 + tau1 that daycare covers", "", _TIME, "section 4.2", ge=0, lt=1
+    )
+    basic_schooling: float = _number(
+        0.0549,
+        "The part of tau1 that an education subsidy covers",
+        "",
+        _TIME,
+        "section 4.2",
+        ge=0,
+        lt=1,
+    )
+    fine: float = _number(0.1594, "Fine for a child above the quota", "f", _TIME, "Table 2", ge=0)
+    rural_quota: float = _number(
+        1.7794, "Rural quota from 1981", "", "children per couple", "Table 2", gt=0
+    )
+    urban_quota: float = _number(
+        1.0374, "Urban quota from 1981", "", "children per couple", "Table 2", gt=0
+    )
+    old_age_support: float = _number(
+        0.0,
+        "What the middle-aged give their parents",
+        "zeta",
+        "share of income",
+        "section 3.2",
+        ge=0,
+        lt=1,
+    )
+
+    child_survival: Survival = _sequence(
+        (0.73, 0.84, 0.94, 0.97),
+        "Survival from birth to 20, from 1941",
+        "s_c",
+        "probability",
+        "Table 1",
+    )
+    young_survival: Survival = _sequence(
+        (0.86, 0.93, 0.97, 0.98),
+        "Survival from 20 to 40, from 1941",
+        "s_y",
+        "probability",
+        "Table 1",
+    )
+    middle_survival: Survival = _sequence(
+        (0.65, 0.78, 0.89, 0.93),
+        "Survival from 40 to 60, from 1941",
+        "s_m",
+        "probability",
+        "Table 1",
+    )
+    farm_growth: Growth = _sequence(
+        (1.0, 2.068, 2.068, 1.245), "Growth of farm TFP, from 1961", "g_u", _GROSS, "section 4.1"
+    )
+    factory_growth: Growth = _sequence(
+        (1.0, 1.878, 1.878, 1.321),
+        "Growth of manufacturing TFP, from 1961",
+        "g_s",
+        _GROSS,
+        "section 4.1",
+    )
+    hukou_conversion: Chance = _sequence(
+        (1.0,), "Migrants who get an urban hukou, from 1961", "nu", "probability", "section 3.4"
+    )
+    urban_subsidy: Rate = _sequence(
+        (0.0,),
+        "Services for urban hukou holders, from 1961",
+        "theta",
+        "share of urban output",
+        "section 3.2",
+    )
+
+    mortality_decline: bool = parameter(True, "If false, survival stays as in 1941-60")
+    tfp_growth: bool = parameter(True, "If false, farm TFP grows at g_u0 and the other is flat")
+    llf_campaign: bool = parameter(True, "If false, 1961-80 has no campaign")
+    one_child_policy: bool = parameter(True, "If false, the status quo never has a quota")
+    hukou_system: bool = parameter(
+        True, "If false, every migrant gets an urban hukou", only={"variant": "hukou"}
+    )
+
+    periods: int = parameter(32, "Periods solved, at most", unit="20 years", ge=13, le=100)
+
+    calibrations = (
+        Calibration(
+            {"variant": "hukou"},
+            published("Tables 4 and 5"),
+            {
+                "initial_farm_growth": 1.1990,
+                "child_weight": 0.1332,
+                "home_goods": 0.4691,
+                "campaign_effect": 0.2706,
+                "hukou_conversion": (0.02, 0.27, 0.50),
+                "urban_subsidy": (0.024, 0.028, 0.061),
+            },
+        ),
+        Calibration(
+            {"variant": "old_age"},
+            published("Appendix F"),
+            {
+                "initial_farm_growth": 1.1816,
+                "child_weight": 0.1402,
+                "home_goods": 0.2416,
+                "campaign_effect": 0.4819,
+                "old_age_support": 0.04,
+            },
+        ),
+    )
+
+    @property
+    def shortest_horizon(self) -> int:
+        """The periods that it takes for all news to arrive and the economy to settle."""
+        lengths = [len(value) for value in vars(self).values() if isinstance(value, tuple)]
+        return max(REFORM_PERIOD, *lengths) + 1 + SETTLING_PERIODS
+
+    @model_validator(mode="after")
+    def _sequences_fit(self) -> Self:
+        if self.periods < self.shortest_horizon:
+            raise ValueError(
+                f"periods = {self.periods} is too few for the longest sequence: "
+                f"set it to at least {self.shortest_horizon}"
+            )
+        return self

@@ -1,0 +1,151 @@
+"""Every model figure that Yin (2023) states in words, and how to compute it afresh."""
+
+from collections.abc import Iterator
+from functools import cache
+
+from fert.core.results import Figure, Solution
+from fert.core.scenario import Scenario
+from fert.plugins.yin_olg.experiments import with_forces
+from fert.plugins.yin_olg.tables import span
+
+# The economies of the paper's experiments: a variant, and the forces at work in it.
+_FORCES = ("mortality", "TFP", "LLF", "quotas", "hukou")
+_STEPS = ("mortality only", "with TFP", "with LLF", "benchmark", "with hukou")
+_ECONOMIES = {step: _FORCES[: i + 1] for i, step in enumerate(_STEPS)}
+_ECONOMIES |= {f"{force} only": (force,) for force in _FORCES} | {"no change": ()}
+
+# Variant, economy, column, source, tolerance, and the published value by period.
+_LEVELS = (
+    ("baseline", "benchmark", "tfr", "section 5", 0.025, {0: 5.78, 2: 1.53, 3: 1.30, 4: 2.60}),
+    ("baseline", "benchmark", "agri_share", "section 5", 0.1, {0: 81.3, 3: 35.0}),
+    ("baseline", "benchmark", "skilled_children", "section 4.4", 0.1, {0: 18.5, 3: 80.0}),
+    ("baseline", "benchmark", "skilled_adults", "section 4.4", 0.1, {0: 18.5, 3: 63.9}),
+    ("baseline", "mortality only", "tfr", "section 5", 0.025, {3: 4.35}),
+    ("baseline", "with TFP", "tfr", "section 5", 0.025, {1: 4.62, 2: 3.12, 3: 2.65}),
+    ("baseline", "with LLF", "tfr", "section 5", 0.025, {1: 4.10}),
+    ("baseline", "TFP only", "tfr", "App. E", 0.015, {3: 3.50}),
+    ("baseline", "TFP only", "agri_share", "App. E", 0.1, {3: 27.0}),
+    ("baseline", "quotas only", "tfr", "App. E", 0.015, {2: 1.92, 3: 1.95}),
+    ("baseline", "quotas only", "agri_share", "App. E", 0.1, {3: 18.8}),
+    ("old_age", "benchmark", "tfr", "App. F", 0.03, {0: 5.60, 2: 1.52, 3: 1.33}),
+    ("old_age", "mortality only", "tfr", "App. F", 0.03, {3: 4.28}),
+    ("old_age", "with TFP", "tfr", "App. F", 0.015, {1: 5.26, 3: 2.95}),
+    ("old_age", "with LLF", "tfr", "App. F", 0.015, {1: 4.25, 2: 3.40, 3: 2.97}),
+    ("hukou", "with hukou", "tfr", "section 6", 0.01, {2: 1.76, 3: 1.50}),
+    ("hukou", "benchmark", "tfr", "section 6", 0.01, {2: 1.50, 3: 1.27}),
+)
+
+# What a force takes off a column, in the column's units or as a percentage of the whole fall.
+# Variant, force, column, whether a percentage, source, tolerance, and the value by period.
+_FALLS = (
+    ("baseline", "mortality", "tfr", True, "section 5", 1, {3: 32.1}),
+    ("baseline", "TFP", "tfr", True, "section 5", 1, {2: 32.4, 3: 37.9}),
+    ("baseline", "policies", "tfr", True, "section 5", 1, {3: 30.0}),
+    ("baseline", "mortality and TFP", "tfr", True, "section 7", 1, {3: 70.0}),
+    ("baseline", "LLF", "tfr", False, "footnote 27", 0.025, {1: 0.52}),
+    ("baseline", "LLF alone", "tfr", False, "App. E", 0.015, {1: 0.64}),
+    ("baseline", "all forces", "agri_share", False, "section 5", 0.1, {3: 46.3}),
+    ("baseline", "TFP", "agri_share", False, "section 5", 1, {2: 30.6, 3: 52.7}),
+    ("baseline", "TFP", "agri_share", True, "section 5", 4, {2: 115.6, 3: 113.8}),
+    ("baseline", "LLF", "agri_share", False, "section 5", 0.1, {2: 2.5}),
+    ("baseline", "quotas", "agri_share", False, "section 5", 0.1, {3: -9.4}),
+    ("baseline", "policies", "agri_share", False, "section 1", 0.1, {2: -4.7, 3: -9.1}),
+    ("hukou", "hukou", "tfr", False, "section 1", 0.01, {2: -0.26, 3: -0.23}),
+    ("hukou", "hukou", "agri_share", False, "section 6", 0.1, {2: -4.7, 3: -1.1}),
+)
+_BETWEEN = {
+    "mortality": ("no change", "mortality only"),
+    "TFP": ("mortality only", "with TFP"),
+    "mortality and TFP": ("no change", "with TFP"),
+    "LLF": ("with TFP", "with LLF"),
+    "LLF alone": ("no change", "LLF only"),
+    "quotas": ("with LLF", "benchmark"),
+    "policies": ("with TFP", "benchmark"),
+    "all forces": ("no change", "benchmark"),
+    "hukou": ("benchmark", "with hukou"),
+}
+_LABELS = {
+    "tfr": "TFR",
+    "agri_share": "farm %",
+    "skilled_children": "skilled children %",
+    "skilled_adults": "skilled adults %",
+}
+_FLAT_FARM_TFP = (
+    "The paper's numbers come out if farm TFP stays flat until 2020 (the fitted rows), whereas "
+    "its other runs without TFP growth keep the initial rate, as this one does."
+)
+_REASONS = {
+    ("benchmark", "skilled_children", 3): "Rounding in Table 1 explains only part of the gap.",
+    ("quotas only", "tfr", 2): _FLAT_FARM_TFP,
+    ("quotas only", "tfr", 3): _FLAT_FARM_TFP,
+    ("quotas only", "agri_share", 3): _FLAT_FARM_TFP,
+}
+_ESTIMATES = {"g_u0": 1.1908, "chi": 0.1407, "c0": 0.3731, "q0": 0.2127}
+
+
+def figures(scenario: Scenario) -> Iterator[Figure]:
+    @cache
+    def solved(variant: str, economy: str) -> Solution:
+        return with_forces(scenario.vary({"variant": variant}), _ECONOMIES[economy]).solve()
+
+    def fall(variant: str, force: str, column: str, t: int) -> float:
+        before, after = (_value(solved(variant, economy), column, t) for economy in _BETWEEN[force])
+        return before - after
+
+    for variant, economy, column, source, tolerance, values in _LEVELS:
+        for t, value in values.items():
+            computed = _value(solved(variant, economy), column, t)
+            name = _name(variant, f"{_LABELS[column]} {span(t)}, {economy}")
+            reason = _REASONS.get((economy, column, t), "")
+            yield Figure(name, source, value, computed, tolerance, reason=reason)
+
+    for variant, force, column, relative, source, tolerance, values in _FALLS:
+        for t, value in values.items():
+            scale = 100 / fall(variant, "all forces", column, t) if relative else 1
+            name = f"{'% of ' * relative}{_LABELS[column]} fall by {span(t)}: {force}"
+            yield Figure(name, source, value, scale * fall(variant, force, column, t), tolerance)
+
+    yield from _remarks(scenario, solved("baseline", "benchmark"))
+    yield from _quotas_with_flat_farm_tfp(scenario)
+
+
+def _remarks(scenario: Scenario, benchmark: Solution) -> Iterator[Figure]:
+    long_run = benchmark.outcomes["fertility_long_run"]
+    yield Figure("TFR in the long run", "footnote 28", 2.30, long_run, 0.025)
+    farm_tfp = benchmark.diagnostics["initial_farm_tfp"]
+    yield Figure("farm TFP 1941-60", "section 4.3", 0.72, farm_tfp, 0.006)
+
+    reason = (
+        "The paper prints 4.10 for the run without quotas. With them, parents foresee the "
+        "one-child policy, educate fewer children and so have more."
+    )
+    tfr = _value(benchmark, "tfr", 1)
+    yield Figure("TFR 1961-80, benchmark", "section 5", 4.10, tfr, 0.025, reason=reason)
+
+    reason = "The paper says that three children is not a binding quota. It binds for farmers."
+    tfr = _value(scenario.vary(policy="no_limit").solve(), "tfr", 4)
+    yield Figure("TFR 2021-40, no quota", "section 5", 2.60, tfr, 0.025, reason=reason)
+
+    reason = "The twelve targets of the estimation are only drawn, in Figure 7."
+    for symbol, value in _ESTIMATES.items():
+        yield Figure(f"estimate of {symbol}", "Table 3", value, reason=reason)
+
+
+def _quotas_with_flat_farm_tfp(scenario: Scenario) -> Iterator[Figure]:
+    """Appendix E's quota experiment, in a reading that is inferred from its results."""
+    farm_growth = (1, 1, 1, scenario.parameters.initial_farm_growth)
+    flat = scenario.vary({"farm_growth": farm_growth, "factory_growth": (1,)})
+    solution = with_forces(flat, ["TFP", "quotas"]).solve()
+    for _, economy, column, source, tolerance, values in _LEVELS:
+        for t, value in values.items() if economy == "quotas only" else ():
+            name = f"{_LABELS[column]} {span(t)}, quotas, flat farm TFP"
+            yield Figure(name, source, value, _value(solution, column, t), tolerance, fitted=True)
+
+
+def _value(solution: Solution, column: str, period: int) -> float:
+    """Shares are in percent, as in the paper."""
+    return float(solution.tables.columns("path")[column][period]) * (1 if column == "tfr" else 100)
+
+
+def _name(variant: str, name: str) -> str:
+    return name if variant == "baseline" else f"{variant}: {name}"

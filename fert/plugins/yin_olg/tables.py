@@ -1,0 +1,196 @@
+"""From an equilibrium path to outcomes, tables, a figure and notes."""
+
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from fert.core.policy import STATUS_QUO, Policy
+from fert.core.results import Panel, Solution
+from fert.plugins.yin_olg.economics import Values
+from fert.plugins.yin_olg.instruments import conditions, survival
+from fert.plugins.yin_olg.numerics import Array
+from fert.plugins.yin_olg.parameters import (
+    CAMPAIGN_PERIOD,
+    PERIOD_YEARS,
+    QUOTA_PERIOD,
+    REFORM_PERIOD,
+    YinParameters,
+    year,
+)
+from fert.plugins.yin_olg.path import CITIZEN, CITY, FARM, KINDS, MIGRANT, UU, Path
+from fert.plugins.yin_olg.solver import echo_fades, equilibrium
+
+Columns = Mapping[str, Any]
+
+SHOWN_PERIODS = 8  # to 2100
+TFR_AXIS = "Births per couple"
+SHARE_AXIS = "Agriculture, % of labour"
+NOT_UNIQUE = (
+    "Without TFP growth in manufacturing to draw labour off the farm, the equilibrium need not be "
+    "unique: farm cohorts can alternate in size. The smoothest path is shown. Others differ "
+    "little in fertility, but by several points in the agricultural share."
+)
+UNITS = {
+    "fertility_rural": "births per couple",
+    "fertility_urban": "births per couple",
+    "fertility_long_run": "births per couple",
+    "agri_share": "share of labour",
+    "skilled_children": "share of children",
+    "population_2100": "relative to 1941-60",
+}
+
+
+def solution(p: YinParameters, policy: Policy) -> Solution:
+    path, root = equilibrium(p, policy)
+    columns = path_columns(p, path)
+    now = {name: values[REFORM_PERIOD] for name, values in columns.items()}
+    outcomes = {
+        "fertility": now["tfr"],
+        "fertility_rural": now["tfr_rural"],
+        "fertility_urban": now["tfr_urban"],
+        "fertility_long_run": columns["tfr"][-1],
+        "agri_share": now["agri_share"],
+        "skilled_children": now["skilled_children"],
+        "population_2100": columns["population"][SHOWN_PERIODS - 1],
+        "public_cost": now["public_cost"],
+    }
+    status_quo = cache(lambda: path_columns(p, equilibrium(p, STATUS_QUO)[0]))
+    tables = {
+        "path": columns,
+        "summary": partial(_summary, p, policy, columns, status_quo),
+        "households": partial(_households, path),
+        "figure": partial(figure_columns, columns),
+    }
+    diagnostics = {
+        "residual": root.residual,
+        "newton_steps": root.steps,
+        "periods": len(columns["year"]),
+        "initial_farm_tfp": path.initial_farm_tfp(p),
+    }
+    eras = _eras(p, policy)
+    panels = [
+        Panel("figure", "year", "tfr", "Year", TFR_AXIS, "Total fertility rate", eras=eras),
+        Panel("figure", "year", "agri_percent", "Year", SHARE_AXIS, "Work on the farm", eras=eras),
+    ]
+    shown = {"summary": "The path to 2100"}
+    return Solution(outcomes, tables, _notes(p, policy, path), diagnostics, panels, shown)
+
+
+def path_columns(p: YinParameters, path: Path) -> dict[str, Array]:
+    t = np.arange(path.young.shape[1])
+    adults, children = path.young + path.middle, path.young * path.children
+
+    def mean(values: Array, kinds: slice = slice(None)) -> Array:
+        return (path.young * values)[kinds].sum(axis=0) / path.young[kinds].sum(axis=0)
+
+    def share(heads: Array, kinds: slice | int) -> Array:
+        return np.atleast_2d(heads[kinds]).sum(axis=0) / heads.sum(axis=0)
+
+    ageing = path.middle.sum(axis=0) * survival(p, p.middle_survival, t)
+    old = np.append(ageing[0] / children[:, 0].sum(), ageing[:-1])
+    population = (children + adults).sum(axis=0) + old
+    return {
+        "year": year(t),
+        "tfr": 2 * mean(path.births),
+        "tfr_rural": 2 * mean(path.births, FARM),
+        "tfr_urban": 2 * mean(path.births, CITY),
+        "agri_share": share(path.work(p), FARM),
+        "wage_unskilled": path.wage[UU],
+        "wage_skilled": path.wage[CITIZEN],
+        "educating_share": 1 - share(path.young[FARM], UU),
+        "skilled_children": 1 - share(children, UU),
+        "skilled_adults": share(adults, CITY),
+        "migrant_share": share(adults, MIGRANT),
+        "old_share": old / population,
+        "population": population / population[0],
+        "public_cost": mean(path.refund * path.wage) / mean(path.wage),
+    }
+
+
+def figure_columns(columns: Columns) -> Columns:
+    """Each period is drawn at its middle, inside its era."""
+    return {
+        "year": columns["year"][:SHOWN_PERIODS] + PERIOD_YEARS // 2 - 1,
+        "tfr": columns["tfr"][:SHOWN_PERIODS],
+        "agri_percent": 100 * columns["agri_share"][:SHOWN_PERIODS],
+    }
+
+
+def span(period: int) -> str:
+    last = year(period + 1) - 1
+    return f"{year(period)}-{last % 100 or last}"
+
+
+def history(p: YinParameters) -> list[tuple[float, float, str]]:
+    """The population policies before 2021, each from one year to another."""
+    campaign = (year(CAMPAIGN_PERIOD) - 1, year(QUOTA_PERIOD) - 1, "LLF")
+    quota = (year(QUOTA_PERIOD) - 1, year(REFORM_PERIOD) - 1, "One child")
+    return [campaign] * p.llf_campaign + [quota] * p.one_child_policy
+
+
+def _eras(p: YinParameters, policy: Policy) -> list[tuple[float, float, str]]:
+    name = policy.name if len(policy.name) <= 24 else "Policy"
+    label = name if policy.instruments else "One child" * p.one_child_policy
+    return history(p) + [(year(REFORM_PERIOD) - 1, year(SHOWN_PERIODS) - 1, label)] * bool(label)
+
+
+def _summary(
+    p: YinParameters, policy: Policy, columns: Columns, status_quo: Callable[[], Columns]
+) -> Columns:
+    periods, eras = range(SHOWN_PERIODS), _eras(p, policy)
+    table: dict[str, Any] = {
+        "period": [span(t) for t in periods],
+        "era": [next((e for start, end, e in eras if start < year(t) < end), "") for t in periods],
+    }
+    for name in ("tfr", "agri_share"):
+        if policy.instruments:
+            table[f"{name}_status_quo"] = status_quo()[name][:SHOWN_PERIODS]
+        table[name] = columns[name][:SHOWN_PERIODS]
+    return table
+
+
+def _households(path: Path) -> Columns:
+    def long(values: Values) -> Array:
+        return np.broadcast_to(values, path.young.shape).T.ravel()
+
+    return {
+        "year": long(year(np.arange(path.young.shape[1]))),
+        "kind": long(np.array(KINDS)[:, None]),
+        "share": long(path.young / path.young.sum(axis=0)),
+        "births": long(2 * path.births),
+        "children": long(2 * path.children),
+        "labour": long(path.labour),
+    }
+
+
+def _notes(p: YinParameters, policy: Policy, path: Path) -> list[str]:
+    notes = []
+    if policy.instruments:
+        notes.append(
+            "The policy starts in 2021 and is foreseen, as in the paper, so it also moves earlier "
+            "periods. `--set announcement=surprise` leaves history alone."
+            if p.announcement == "foreseen"
+            else "The policy starts in 2021 as a surprise, so history stays as it was. "
+            "In the paper it is foreseen."
+        )
+    c = conditions(p, policy, REFORM_PERIOD, REFORM_PERIOD + 1)
+    quota = np.array([c.rural_quota] * 3 + [c.urban_quota]).ravel()
+    held = (quota > 0) & (np.abs(path.children[:, REFORM_PERIOD] - quota) < 1e-9)
+    young = path.young[:, REFORM_PERIOD]
+    if young[~held].sum() == 0:
+        notes.append(
+            "The quota holds back every parent of 2021-40, so nothing else moves births much until "
+            "it is eased. Policies add up, as in `3cp+child_allowance`."
+        )
+    else:
+        if share := young[held].sum() / young.sum():
+            notes.append(f"The quota still holds back {share:.0%} of the parents of 2021-40.")
+        notes.append(
+            "The model may overstate the rebound, as Yin (2023, footnote 28) warns: it leaves out "
+            "house prices, and faster growth in manufacturing would mean fewer births."
+        )
+    if "hukou" in policy.instruments and p.variant != "hukou":
+        notes.append("This variant's history has no hukou barrier; try `--set variant=hukou`.")
+    return notes + [NOT_UNIQUE] * echo_fades(p)
