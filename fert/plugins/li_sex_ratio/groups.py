@@ -1,0 +1,93 @@
+"""A population as a weighted mix of economies: groups (section 4.5.3) and weightings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+from math import isclose
+from operator import add
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from fert.core.errors import InputError
+from fert.core.files import naming, read_toml
+from fert.core.policy import Policy
+from fert.core.record import Record
+from fert.core.reforms import amend, find_policy
+from fert.core.scenario import Scenario
+from fert.plugins.li_sex_ratio.equilibrium import Economy, equilibrium
+from fert.plugins.li_sex_ratio.instruments import levers_of
+from fert.plugins.li_sex_ratio.parameters import LiParameters
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    weight: float
+    p: LiParameters
+    policy: Policy
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Part:
+    """One group under one weighting, with its share of all couples."""
+
+    group: Group
+    weight: float
+    economy: Economy
+
+
+def population(p: LiParameters, policy: Policy) -> list[Part]:
+    groups = read_groups(p.groups, p, policy) if p.groups else [Group("all", 1, p, policy)]
+    parts = []
+    for group in groups:
+        levers = levers_of(group.p, group.policy)
+        weightings = ("raw", "adj") if group.p.weighting == "mean" else (group.p.weighting,)
+        for weighting in weightings:
+            economy = equilibrium(group.p, levers, weighting)
+            parts.append(Part(group, group.weight / len(weightings), economy))
+    return parts
+
+
+class _Entry(Record):
+    weight: float = Field(gt=0, le=1)
+    policy: str = "status_quo"
+    parameters: dict[str, Any] = Field(default_factory=dict)
+
+
+def read_groups(file: Path, p: LiParameters, reform: Policy) -> list[Group]:
+    """A group's policy is its status quo, and the reform changes the fields that it mentions."""
+    given = {name: vars(p)[name] for name in p.model_fields_set - {"groups"}}
+    common, groups = Scenario.of("li_sex_ratio", settings=given), []
+    for name, table in read_toml(file).items():
+        with naming(f"{file}, group {name!r}"):
+            if not isinstance(table, dict):
+                raise InputError(f"it must be a table, written [{name}]")
+            entry = _Entry.build(table, "key")
+            if "groups" in entry.parameters:
+                raise InputError("a group cannot have groups of its own")
+            own = common.vary(_dotted(entry.parameters), _policy_beside(file, entry.policy))
+            policy = amend(own.policy, _dotted(reform.instruments))
+            levers_of(own.parameters, policy)  # so that a refusal names the group
+        notes = tuple(f"Group {name}: {note}" for note in own.notes if note not in common.notes)
+        groups.append(Group(name, entry.weight, own.parameters, policy, notes))
+    if not isclose(total := sum(group.weight for group in groups), 1, abs_tol=1e-6):
+        raise InputError(f"{file}: the weights of the groups sum to {total:.7g}, and must sum to 1")
+    return groups
+
+
+def _policy_beside(file: Path, policy: str) -> Policy:
+    names = [name.strip() for name in policy.split("+")]
+    found = (find_policy(file.parent / n if n.lower().endswith(".toml") else n) for n in names)
+    return reduce(add, found)
+
+
+def _dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Each instrument's fields as `instrument.field`."""
+    flat: dict[str, Any] = {}
+    for name, value in settings.items():
+        fields = value if isinstance(value, dict) else {}
+        flat |= {f"{name}.{key}": item for key, item in fields.items()} or {name: value}
+    return flat

@@ -1,0 +1,72 @@
+"""From a policy to the paper's notation."""
+
+from dataclasses import dataclass
+from math import inf
+
+from pydantic import Field
+
+from fert.core.errors import InputError
+from fert.core.instruments import BirthQuota, ChildAllowance, Daycare, Instrument, Pension
+from fert.core.policy import Policy
+from fert.plugins.li_sex_ratio.parameters import MONTHS, LiParameters
+
+
+class SelectionCost(Instrument):
+    """What it costs to select a son."""
+
+    name = "selection_cost"
+    doses = ("months",)
+
+    months: float | None = Field(
+        None, ge=0, description="Fees and expected fines together, in months of mean income"
+    )
+
+
+@dataclass(frozen=True)
+class Levers:
+    """All that a policy can set."""
+
+    quota: float  # 1.5 allows a second child after a girl
+    selection_fixed_cost: float  # c
+    contribution: float  # alpha
+    refund: float  # beta
+    basic: float  # gamma
+    allowance: float
+    daycare: float
+
+    @property
+    def pays_pension(self) -> bool:
+        return self.basic + self.refund * self.contribution > 0
+
+
+def levers_of(p: LiParameters, policy: Policy) -> Levers:
+    pension, selection = policy.get(Pension) or Pension(), policy.get(SelectionCost)
+    allowance, daycare = policy.get(ChildAllowance), policy.get(Daycare)
+    months = selection.months if selection else None
+    levers = Levers(
+        quota=_quota(policy.get(BirthQuota) or BirthQuota()),
+        selection_fixed_cost=p.selection_fixed_cost if months is None else months / MONTHS,
+        contribution=pension.contribution or 0,
+        refund=pension.refund or 0,
+        basic=pension.basic or 0,
+        allowance=(allowance.share if allowance else None) or 0,
+        daycare=(daycare.share if daycare else None) or 0,
+    )
+    time_cost = p.child_time_cost * (1 - levers.daycare) * (1 - levers.contribution)
+    price = p.child_fixed_cost - levers.allowance + time_cost * p.incomes[0]
+    if levers.quota == inf and price <= 0:
+        raise InputError(
+            f"a child costs the poorest couples {price:.3g} of mean income, so with no limit on "
+            "births they would never stop; lower the subsidy or set a quota"
+        )
+    return levers
+
+
+def _quota(quota: BirthQuota) -> float:
+    children = quota.children or 1
+    if children not in (1.5, inf) and children % 1:
+        raise InputError(
+            f"birth_quota.children = {children:g}: this model takes a whole number, none, "
+            "or 1.5 for a second child after a girl"
+        )
+    return 1.5 if children == 1 and quota.second_if_girl else children

@@ -1,0 +1,136 @@
+"""The parameters of Li (2011). A period is 20 years, and its mean income is the unit of money."""
+
+from functools import partial
+from itertools import pairwise
+from math import isclose, sqrt
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from fert.core.parameters import Parameters, fitted, parameter, published
+
+MONTHS = 240  # in a period
+
+_table_6 = partial(parameter, origin=published("Table 6"))
+_table_7 = partial(parameter, origin=published("Table 7"), min_length=1)
+_cost = partial(_table_6, unit="mean income", ge=0, le=1)
+_time = partial(_table_6, unit="share of income", ge=0, lt=1)
+_transfer = partial(_table_6, unit="share of income", only={"transfers": "given"}, ge=0, lt=1)
+_risk = partial(parameter, origin=fitted("Table 2 and section 4.3"), ge=0, le=3)
+_attitude = partial(
+    parameter, origin=fitted("Table 12, fourth panel"), only={"social_attitudes": True}, ge=0, le=1
+)
+
+
+class LiParameters(Parameters):
+    expectations: Literal["myopic", "adaptive", "forward"] = parameter(
+        "myopic", "The surplus of boys that parents foresee: none, today's, or the one to come"
+    )
+    weighting: Literal["raw", "adj", "mean"] = parameter(
+        "mean", "Children's prospects are alike for all, follow the parents' income, or the average"
+    )
+    transfers: Literal["given", "endogenous"] = parameter(
+        "given", "Parents expect m_b and m_g, or what their own generation gives (section 5.2)"
+    )
+    liquidity_constraint: bool = parameter(False, "Limit borrowing against a pension")
+    social_attitudes: bool = parameter(False, "Children give less to parents who have a pension")
+    groups: Path | None = parameter(None, "TOML file of groups with their own policies and values")
+
+    child_fixed_cost: float = _cost(0.05, "Fixed cost of a child", symbol="a")
+    child_time_cost: float = _time(0.1, "Working time that a child takes", symbol="b")
+    selection_fixed_cost: float = _cost(0.05, "Fixed cost of selecting a son", symbol="c")
+    selection_time_cost: float = _time(0.05, "Working time that selection takes", symbol="phi")
+    discount: float = _table_6(0.818, "Discount factor", symbol="delta", ge=0.01, le=10)
+    altruism: float = _table_6(0.25, "Weight on grandparents' utility", symbol="eta", ge=0, le=10)
+
+    son_transfer: float = _transfer(0.18, "Mean transfer from a married son", symbol="m_b")
+    daughter_transfer: float = _transfer(0.105, "Mean transfer from a daughter", symbol="m_g")
+    son_variation: float = _risk(0.87, "Coefficient of variation of a son's rate", symbol="cv_b")
+    daughter_variation: float = _risk(0.455, "The same for a daughter's", symbol="cv_g")
+    income_risk: float = _risk(0.25, "Standard deviation of a child's log income", symbol="sigma")
+    mortality: float = _table_6(0.025, "Chance of dying before 20", symbol="p", ge=1e-6, le=1)
+    unmarried_factor: float = _table_6(
+        0.75, "An unmarried son's transfer over a married one's", symbol="lam", ge=0, le=1
+    )
+    unmarried_share: float = parameter(
+        1.0,
+        "Share of surplus boys who stay unmarried",
+        symbol="rho",
+        origin=fitted("Table 2, adaptive cells"),
+        ge=0,
+        le=1,
+    )
+    observed_sex_ratio: float = parameter(
+        120.0,
+        "The sex ratio that adaptive parents go by",
+        symbol="kappa",
+        unit="boys per 100 girls",
+        origin=published("section 5.1"),
+        only={"expectations": "adaptive"},
+        ge=100,
+    )
+    collateral: float = parameter(
+        0.0,
+        "Share of a pension that can be borrowed against",
+        symbol="theta",
+        origin=published("section 5.3"),
+        only={"liquidity_constraint": True},
+        ge=0,
+        le=1,
+    )
+    son_attitude: float = _attitude(0.85, "Factor on a son's transfer to pensioners")
+    daughter_attitude: float = _attitude(0.9, "Factor on a daughter's transfer to pensioners")
+
+    interest: float = _table_6(1.22, "Gross interest, 2006-2025", symbol="R", ge=0.01, le=100)
+    past_interest: float = _table_6(0.94, "Gross interest, 1986-2005", ge=0.01, le=100)
+    growth: float = _table_6(2.207, "Net wage growth, 2006-2025", symbol="g", ge=-0.99, le=100)
+    past_growth: float = _table_6(5.21, "Net wage growth, 1986-2005", ge=-0.99, le=100)
+    past_fertility: float = _table_6(2.6, "Grandparents' children", symbol="f", ge=0.1, le=20)
+    past_saving: float = _table_6(0.15, "Grandparents' saving rate", symbol="s", ge=0, le=1)
+    class_shares: tuple[float, ...] = _table_7(
+        (0.05, 0.05, 0.1, 0.2, 0.2, 0.2, 0.1, 0.1), "Share of each income class"
+    )
+    incomes: tuple[float, ...] = _table_7(
+        (0.2414, 0.3553, 0.4595, 0.6340, 0.8733, 1.2010, 1.6507, 2.7593),
+        "Relative income of parents and of children, by class",
+    )
+    past_incomes: tuple[float, ...] = _table_7(
+        (0.4629, 0.5528, 0.6480, 0.7844, 0.9500, 1.1563, 1.4077, 1.9196),
+        "Relative income of grandparents, by class",
+    )
+
+    max_children: int = parameter(6, "The largest family that is solved", ge=2, le=8)
+    bins: int = parameter(
+        25, "Points that stand for a transfer", origin=published("Appendix 7.1"), ge=2, le=400
+    )
+
+    @model_validator(mode="after")
+    def _betas_exist(self) -> Self:
+        for child in ("son", "daughter"):
+            mean, variation = vars(self)[f"{child}_transfer"], vars(self)[f"{child}_variation"]
+            if mean >= (ceiling := beta_ceiling(variation)):
+                raise ValueError(
+                    f"no Beta distribution has the mean {child}_transfer = {mean:g} and "
+                    f"{child}_variation = {variation:g}: keep the mean below "
+                    f"{ceiling:.4g}, or the variation below {sqrt(1 / mean - 1):.4g}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _classes_agree(self) -> Self:
+        shares = self.class_shares
+        if min(shares) < 0 or not isclose(sum(shares), 1, abs_tol=1e-6):
+            raise ValueError(f"class_shares must be at least 0 and sum to 1, not {sum(shares):.7g}")
+        for name in ("incomes", "past_incomes"):
+            levels = vars(self)[name]
+            if len(levels) != len(shares):
+                raise ValueError(f"{name} has {len(levels)} classes and class_shares {len(shares)}")
+            if any(low >= high for low, high in pairwise([1e-6, *levels, 1e6])):
+                raise ValueError(f"{name} must rise from class to class, between 1e-6 and 1e6")
+        return self
+
+
+def beta_ceiling(variation: float) -> float:
+    """The mean that a Beta distribution with this coefficient of variation must stay below."""
+    return 1 / (1 + variation**2)

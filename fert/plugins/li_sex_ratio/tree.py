@@ -1,0 +1,92 @@
+"""The tree of births, grown from the quota and solved backwards. Figures 2 to 4."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from fert.plugins.li_sex_ratio.economics import Array, Beliefs, Family, Types
+from fert.plugins.li_sex_ratio.instruments import Levers
+from fert.plugins.li_sex_ratio.parameters import LiParameters
+from fert.plugins.li_sex_ratio.solver import plan
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What couples do. Each array runs over the families, then over the three axes of `Types`."""
+
+    families: tuple[Family, ...]
+    stop: Array
+    """The chance of ending with this family."""
+    boy: Array
+    """The chance of having this family and then a boy, by nature or by selection."""
+    girl: Array
+    saving_rate: Array
+    transfer_rate: Array
+    residual: float
+
+    def blend(self, other: "Choices", share: float) -> "Choices":
+        """These choices, with a share of every type making the other's instead."""
+        arrays = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **{k: v + share * (vars(other)[k] - v) for k, v in arrays.items()})
+
+
+def may_conceive(family: Family, quota: float) -> bool:
+    return family.size + 1 <= quota or (quota == 1.5 and family == Family(girls=1))
+
+
+def grow(quota: float) -> tuple[Family, ...]:
+    """Every family that the quota allows, the smaller first. A couple selects at most once."""
+    families = [Family()]
+    for family in families:
+        if may_conceive(family, quota):
+            successors = family.with_boy(), family.with_girl(), family.with_boy(selected=True)
+            families += [new for new in dict.fromkeys(successors) if new not in families]
+    return tuple(families)
+
+
+def decide(utility: Mapping[Family, Array], quota: float) -> dict[Family, tuple[Array, Array]]:
+    """Whether each type conceives at each open node, and whether it would abort a girl there."""
+    value, decisions = dict(utility), {}
+    for family in reversed(grow(quota)):
+        if may_conceive(family, quota):
+            boy, girl = value[family.with_boy()], value[family.with_girl()]
+            selected = -np.inf if family.selected else value[family.with_boy(selected=True)]
+            conceiving = (boy + np.maximum(girl, selected)) / 2
+            decisions[family] = 1.0 * (conceiving > value[family]), 1.0 * (selected > girl)
+            value[family] = np.maximum(value[family], conceiving)
+    return decisions
+
+
+def follow(utility: Mapping[Family, Array], quota: float) -> tuple[Array, Array, Array]:
+    """The chances `stop`, `boy` and `girl` of `Choices`, when couples decide for the best."""
+    families, decisions = grow(quota), decide(utility, quota)
+    stop, boy, girl = np.zeros((3, len(families), *utility[Family()].shape))
+    stop[0] = 1
+    for node, family in enumerate(families):
+        if family in decisions:
+            conceives, aborts = decisions[family]
+            half = stop[node] * conceives / 2
+            boy[node], girl[node] = half * (1 + aborts), half * (1 - aborts)
+            stop[node] -= 2 * half
+            stop[families.index(family.with_boy())] += half
+            stop[families.index(family.with_boy(selected=True))] += half * aborts
+            stop[families.index(family.with_girl())] += girl[node]
+    return stop, boy, girl
+
+
+@lru_cache(maxsize=64)  # the two weightings share one solution
+def choose(
+    p: LiParameters, levers: Levers, beliefs: Beliefs, incomes: tuple[float, ...]
+) -> Choices:
+    """Solve every family's saving and the tree above it, for couples with these incomes."""
+    quota, types = min(levers.quota, p.max_children), Types.of(p, incomes)
+    plans = {family: plan(p, levers, beliefs, types, family) for family in grow(quota)}
+    return Choices(
+        tuple(plans),
+        *follow({family: one.utility for family, one in plans.items()}, quota),
+        np.array([one.saving_rate for one in plans.values()]),
+        np.array([one.transfer_rate for one in plans.values()]),
+        max(one.residual for one in plans.values()),
+    )
