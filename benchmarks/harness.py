@@ -51,7 +51,8 @@ def unit():
 
 def show(what, value, unit, *, at_most=None, at_least=None):
     """Print one row of a Markdown table, with the target and whether it is met."""
-    limits = [f"≥ {at_least:g}"] * (at_least is not None) + [f"≤ {at_most:g}"] * bool(at_most)
+    ends = {"≥": at_least, "≤": at_most}
+    limits = [f"{sign} {end:g}" for sign, end in ends.items() if end is not None]
     met = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)
     figure = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
     print(

@@ -11,12 +11,14 @@ if TYPE_CHECKING:
     from fert.api.descriptions import describe as describe
     from fert.api.experiments import experiment as experiment
     from fert.api.experiments import simulate as simulate
+    from fert.api.regression import regress as regress
     from fert.api.replication import replicate as replicate
     from fert.api.runs import run as run
 
 _MODULES = {
     "api.descriptions": "describe",
     "api.experiments": "experiment simulate",
+    "api.regression": "regress",
     "api.replication": "replicate",
     "api.runs": "run",
     "core.errors": "FertError InputError SolveError",
@@ -26,6 +28,7 @@ _MODULES = {
     "core.protocols": "Estimator Model Specification",
     "core.results": "Figure Fit Panel Solution",
     "core.specs": "ModelSpec Spec Takes hookimpl",
+    "surveys.reading": "read",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted(_HOMES)

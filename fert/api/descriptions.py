@@ -1,12 +1,15 @@
 """What a model, a policy, an instrument or an estimator is, and what it can be told."""
 
+import os
+import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from fert.api.experiments import summary
-from fert.core.errors import unknown
+from fert.core.errors import InputError, unknown
 from fert.core.protocols import Experiments
 from fert.core.record import Record, choices
 from fert.core.reforms import find_policy, takers
@@ -16,9 +19,20 @@ from fert.core.scenario import Scenario, Settings
 from fert.report.study import Study
 
 
-def describe(name: str, parameters: Settings | None = None) -> Study:
-    """Describe anything that `fert list` names, or a policy file or sum of policies."""
-    found = registry()
+def describe(name: Any, parameters: Settings | None = None, **of_file: Any) -> Study:
+    """Describe anything that `fert list` names, a policy file or sum, or data files.
+
+    A model takes `parameters`. Data files take `columns`, `by`, `weights` and `reading`.
+    """
+    found, name = registry(), name if isinstance(name, list | tuple) else os.fspath(name)
+    if parameters and name not in list(found.models):
+        raise InputError(f"{name} is not a model, so it has no parameters to set")
+    if not isinstance(name, str) or _is_data(name):
+        from fert.api.regression import describe_data
+
+        return describe_data(name, **of_file)
+    for option in (option for option, value in of_file.items() if value):
+        raise InputError(f"{option} applies to a data file, and {name!r} is none")
     if name in found.models:
         return _model(Scenario.of(name, settings=parameters))
     if name in found.estimators:
@@ -29,6 +43,12 @@ def describe(name: str, parameters: Settings | None = None) -> Study:
         return _instrument(name)
     shelves = found.models, found.policies, found.estimators, found.instruments
     raise unknown("name", name, [known for shelf in shelves for known in shelf])
+
+
+def _is_data(name: str) -> bool:
+    if any(name in shelf for shelf in registry().shelves.values()) or name.endswith(".toml"):
+        return False
+    return re.search(r"^example:|\.[A-Za-z]\w*$", name) is not None or Path(name).exists()
 
 
 def _study(name: str, about: str, lead: Iterable[str], **tables: Any) -> Study:

@@ -7,15 +7,23 @@ from typing import Any
 
 import click
 
-from fert.cli import catalogue, models, survey
+from fert.cli import catalogue, models, regress, survey
 from fert.core.errors import FertError, InputError
 from fert.core.files import protecting_inputs
 
 
 class _Stderr(logging.Handler):
+    """Says each thing once, however many solves have it to say."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        click.echo(prefix + record.getMessage(), err=True)
+        line = "Warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
+        if line not in self._said:
+            self._said.add(line)
+            click.echo(line, err=True)
 
 
 class _Fert(click.Group):
@@ -48,7 +56,7 @@ class _Fert(click.Group):
 
 @click.group(
     cls=_Fert,
-    commands=[*catalogue.COMMANDS, *models.COMMANDS, survey.survey],
+    commands=[*catalogue.COMMANDS, *models.COMMANDS, regress.regress, survey.survey],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="fert", message="fert %(version)s")

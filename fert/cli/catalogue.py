@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import fert
 from fert.cli import options
 
 _KINDS = ("models", "policies", "estimators", "instruments", "designs")
@@ -48,15 +49,16 @@ def _rows(kind: str) -> list[dict[str, Any]]:
     ]
 
 
-@click.command()
-@click.argument("name")
+@click.command(cls=options.ReadsFiles)
+@click.argument("names", metavar="NAME|FILE...", nargs=-1, required=True)
 @options.settings
+@click.option("--columns", metavar="LIST", help="Of a file: give the means of these columns.")
+@click.option("--by", metavar="TEXT", help="Of a file: give the means for each of these groups.")
+@click.option("--weights", metavar="TEXT", help="Of a file: weight the means by this column.")
 @options.output_format
-def describe(name: str, parameters: dict[str, str], form: str) -> None:
-    """Explain a model, policy, instrument or estimator."""
-    from fert.api import descriptions
-
-    options.print_result(descriptions.describe(name, parameters), form)
+def describe(names: tuple[str, ...], form: str, **given: Any) -> None:
+    """Explain a model, policy, instrument, estimator or data file."""
+    options.print_result(fert.describe(names[0] if len(names) == 1 else names, **given), form)
 
 
 COMMANDS = [list_, describe]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fert.core.errors import InputError
-from fert.core.files import as_output
+from fert.core.files import as_folder, as_output
 
 if TYPE_CHECKING:
     from fert.report.page import Page
@@ -56,9 +56,34 @@ settings = pairs(
 )
 params = click.option("--params", metavar="FILE", help="A TOML file of parameters.")
 seed = click.option("--seed", type=click.IntRange(min=0), default=0, help="Seed of the draws.")
-output_format = click.option(
-    "--format", "form", type=click.Choice(["table", "json", "csv"]), default="table", help="Output."
+column = pairs(
+    "--column", "column", "ROLE=NAME", "Your column or condition for a role; repeatable."
 )
+
+
+def _formats(*more: str) -> Callable[[Command], Command]:
+    forms = click.Choice(["table", "json", "csv", *more])
+    return click.option("--format", "form", type=forms, default="table", help="Form of the output.")
+
+
+output_format = _formats()
+
+
+class ReadsFiles(click.Command):
+    """A command with the reading flags, which arrive as one dict `reading`.
+
+    They are made when the command is called, so that `fert --help` need not import pandas.
+    """
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        from fert.cli.flags import add_flags, take
+        from fert.surveys.sources import Reading
+
+        if not any(param.name == "encoding" for param in self.params):
+            add_flags(self, Reading)
+        rest = super().parse_args(ctx, args)
+        ctx.params["reading"] = take(ctx.params, Reading)
+        return rest
 
 
 def print_page(page: "Page") -> None:
@@ -75,6 +100,8 @@ def print_result(result: "Result", form: str) -> None:
         print_page(result._page())
     elif form == "json":
         click.echo(export.to_json(result._content()), nl=False)
+    elif form != "csv":
+        click.echo(getattr(result, f"to_{form}")(), nl=False)
     else:
         click.echo(export.to_csv(result.to_frame()), nl=False)
         for note in result._page().notes:  # CSV has no place for them
@@ -86,28 +113,34 @@ def shows_result(command: Command) -> Command:
 
     The command exits with 1 if the result has `passed` and it is false.
     """
+    return output_format(_showing(command))
 
-    @output_format
+
+def shows_estimates(command: Command) -> Command:
+    save = output_file("--save-params", "Write the estimates as a model's --params file.")
+    return _formats("latex", "html")(save(_showing(command)))
+
+
+def _showing(command: Command) -> Command:
     @output_file("--plot", "Draw the figure (.png, .svg or .pdf).")
     @output_file("--report", "Write a self-contained HTML page.")
     @click.option("--out", metavar="DIR", help="Save JSON, CSV tables and the figure.")
     @wraps(command)
-    def show(
-        form: str, plot: str | None, report: str | None, out: str | None, **given: Any
-    ) -> None:
-        from fert.core.files import as_folder
-
+    def show(form: str, **given: Any) -> None:
         context = click.get_current_context()
-        if out is not None:
-            as_folder(out)
+        files = {flag: given.pop(flag, None) for flag in ("save_params", "plot", "report", "out")}
+        if files["out"] is not None:
+            as_folder(files["out"])
         result = command(**given)
         print_result(result, form)  # first, so that a file that fails loses nothing
-        if plot is not None:
-            result.plot(plot)
-        if report is not None:
-            result.report(report, context.meta["command"])
-        if out is not None:
-            result.save(out)
+        if files["save_params"] is not None:
+            result.save_params(files["save_params"])
+        if files["out"] is not None:
+            result.save(files["out"])
+        if files["report"] is not None:
+            result.report(files["report"], context.meta["command"])
+        if files["plot"] is not None:
+            result.plot(files["plot"])
         if not getattr(result, "passed", True):
             context.exit(1)
 

@@ -52,11 +52,11 @@ def choices(record: type[Record], name: str) -> tuple[Any, ...]:
 
 
 def split_list(text: str) -> list[str]:
-    """Split at the commas that are outside brackets, so `factor(a,2),b` has two items."""
+    """Split at the commas outside brackets and backticks, so `factor(a,2),b` has two items."""
     items, depth = [""], 0
     for character in text:
         depth += (character in "([") - (character in ")]")
-        if character == "," and depth <= 0:
+        if character == "," and depth <= 0 and items[-1].count("`") % 2 == 0:
             items.append("")
         else:
             items[-1] += character

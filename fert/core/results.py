@@ -72,6 +72,8 @@ class Panel:
     """Stretches of the x axis to mark: from, to and label."""
     reference: float | None = None
     """The height of a horizontal guide."""
+    only: tuple[str, object] | None = None
+    """A column and a value: draw just those rows."""
 
 
 @dataclass(frozen=True, eq=False)

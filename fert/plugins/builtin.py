@@ -37,3 +37,19 @@ def fert_instruments() -> list[Spec]:
         Spec("education_subsidy", "Help with the cost of schooling", f"{home}:EducationSubsidy"),
         Spec("pension", "An income in old age, and what is paid in for it", f"{home}:Pension"),
     ]
+
+
+@hookimpl
+def fert_estimators() -> list[Spec]:
+    summaries = {
+        "ols": "Least squares, with fixed effects",
+        "did": "Difference in differences",
+        "ddd": "Triple difference",
+        "event_study": "Effects by time since treatment, with a pre-trend test",
+        "iv": "Two-stage least squares, with first stages and tests",
+        "poisson": "Poisson regression, with fixed effects",
+        "probit": "Probit for a 0/1 outcome",
+        "tobit": "Tobit for an outcome censored from below",
+        "heckman": "Heckman's two-step correction for selection",
+    }
+    return [Spec(n, about, f"fert.reducedform.estimators:{n}") for n, about in summaries.items()]

@@ -85,6 +85,8 @@ def _series(panel: Panel, layers: Layers) -> Iterator[_Series]:
         if panel.table not in tables:
             continue
         table = tables[panel.table]
+        if panel.only:
+            table = table[table[panel.only[0]] == panel.only[1]]
         groups = table.groupby(panel.by, sort=False) if panel.by else [("", table)]
         for group, rows in groups:
             for y, name in columns.items():

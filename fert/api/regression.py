@@ -1,0 +1,115 @@
+"""Any estimator on any data, and the description of a data file."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from fert.core.columns import MissingColumn, find, match
+from fert.core.errors import InputError, unknown
+from fert.core.provenance import versions
+from fert.core.record import split_list
+from fert.core.registry import instance, registry
+from fert.core.results import Solution
+from fert.reducedform.design import Sample
+from fert.reducedform.roles import Roles
+from fert.reducedform.terms import variable
+from fert.report.fitted import Fitted
+from fert.report.page import text
+from fert.report.study import Study
+from fert.surveys import summary
+from fert.surveys.reading import Files, load
+from fert.surveys.sources import Reading
+
+Data: TypeAlias = pd.DataFrame | Files
+SIMULATED = "These data are simulated."
+
+
+def frame(
+    data: Data, columns: Any, reading: Mapping[str, Any] | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The columns that a function of the names chooses, and the notes on reading them."""
+
+    def choose(available: Sequence[str]) -> Collection[str]:
+        return {*columns(available), *{"simulated"} & set(available)}
+
+    if isinstance(data, pd.DataFrame):
+        if reading:
+            raise InputError(f"{next(iter(reading))} applies to a file, not to a DataFrame")
+        data = data.rename(columns=str)
+        for name in data.columns[data.columns.duplicated()]:
+            raise InputError(f"the data has two columns called {name!r}")
+        wanted = choose(list(data.columns))
+        table = data[[name for name in data if name in wanted]]
+    else:
+        table = load(data, choose, Reading.build(reading or {}, "reading option"))
+    notes, table.attrs = list(table.attrs.get("notes", ())), {}  # pandas copies attrs at each step
+    return table, [SIMULATED] * ("simulated" in table and bool(table.simulated.any())) + notes
+
+
+def regress(
+    estimator: str,
+    data: Data,
+    *,
+    column: Mapping[str, str] | None = None,
+    reading: Mapping[str, Any] | None = None,
+    **spec: Any,
+) -> Fitted:
+    """Run an estimator on a DataFrame, a file or several wave files.
+
+    `spec` has the estimator's options, `column` maps its roles to the data's names, and `reading`
+    has the options of `fert.read`.
+    """
+    entry = registry().estimators[estimator]
+    method = instance(entry)
+    options = method.Specification.build(spec, "option")
+    roles = Roles(options.roles, column or {})
+    names: list[str] = []
+
+    def columns(available: Sequence[str]) -> Collection[str]:
+        names.extend(available)
+        return roles.columns(available, options.columns)
+
+    table, notes = frame(data, columns, reading)
+    try:
+        fit = method.fit(roles.apply(table), options)
+    except MissingColumn as error:
+        hint = f" Map it with --column {error.name}=NAME." if error.name in options.roles else ""
+        raise InputError(f"{unknown('column', error.name, names)}{hint}") from None
+    given = {name: getattr(options, name) for name in spec}
+    stated = "; ".join(f"{name}: {text(value)}" for name, value in given.items() if value)
+    context = {"estimator": estimator, "specification": vars(options), "versions": versions()}
+    fit = replace(fit, notes=[*notes, *fit.notes])
+    return Fitted(f"{estimator}: {entry.summary}", fit, context, [f"{stated}."] * bool(stated))
+
+
+def describe_data(
+    files: Files,
+    columns: Sequence[str] | None = None,
+    by: str | None = None,
+    weights: str | None = None,
+    reading: Mapping[str, Any] | None = None,
+) -> Study:
+    """A file's columns; with `by`, `weights` or `columns`, also their means."""
+    columns = split_list(columns) if isinstance(columns, str) else columns
+
+    def choose(available: Sequence[str]) -> Collection[str]:
+        keys = [c for term in (by, weights) if term for c in variable(term, available).columns]
+        marks = [name for name in available if name == "simulated"]
+        return [*(find(name, available) for name in columns or available), *keys, *marks]
+
+    data = load(files, choose, Reading.build(reading or {}, "reading option"), strict=False)
+    tables, shown = {"columns": summary.inventory(data)}, {"columns": ""}
+    notes, data.attrs = [SIMULATED] * ("simulated" in data) + data.attrs["notes"], {}
+    if by or weights or columns:
+        sample = Sample(data, weights=weights)
+        sample.need([by])
+        keys = {match(term, data.columns) for term in (by, weights, "simulated") if term}
+        numeric = [name for name in data.select_dtypes("number") if name not in keys]
+        tables["summary"] = summary.means(sample, numeric, by)
+        shown = {"summary": "Means" + f", weighted by {weights}" * bool(weights)}
+        notes += [f"Left out {rows} rows: {reason}." for reason, rows in sample.dropped.items()]
+    name = ", ".join(map(str, files)) if isinstance(files, list | tuple) else str(files)
+    title = f"{name}: {len(data)} rows, {data.shape[1]} columns"
+    return Study(title, Solution(tables=tables, notes=notes, shown=shown), {"nobs": len(data)})

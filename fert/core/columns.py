@@ -1,0 +1,56 @@
+"""Finding a user's column, and reading it as numbers."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from fert.core.errors import InputError, unknown
+
+
+class MissingColumn(InputError):
+    name = ""
+
+
+def fold(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def match(name: str, columns: Collection[str]) -> str | None:
+    """The column of this name, or else the one that differs only in letter case and spaces."""
+    if name in columns:
+        return name
+    alike = [column for column in columns if fold(column) == fold(name)]
+    if len(alike) > 1:
+        raise InputError(f"{name!r} could be the column {alike[0]!r} or {alike[1]!r}")
+    return alike[0] if alike else None
+
+
+def find(name: str, columns: Collection[str]) -> str:
+    if (column := match(name, columns)) is None:
+        error = MissingColumn(str(unknown("column", name, columns)))
+        error.name = name
+        raise error
+    return column
+
+
+def row_of(flags: pd.Series) -> int:
+    """The first flagged row, counted from 1 as a user would."""
+    label = flags.idxmax()
+    return int(label if isinstance(label, int | np.integer) else np.argmax(flags)) + 1
+
+
+def as_numbers(column: pd.Series) -> pd.Series:
+    """Float64, so that no square or product overflows. A word is an error that names its row."""
+    if column.dtype.kind in "mM":
+        raise InputError(f"column {column.name!r} holds dates; give a number such as the year")
+    if not pd.api.types.is_numeric_dtype(column):
+        cells = column.astype(object)
+        numbers = pd.to_numeric(cells, errors="coerce")
+        if (stray := numbers.isna() & cells.notna() & (cells != "")).any():
+            raise InputError(
+                f"column {column.name!r} must hold numbers, "
+                f"but row {row_of(stray)} has {cells[stray].iloc[0]!r}"
+            )
+        column = numbers
+    return column.astype("float64")

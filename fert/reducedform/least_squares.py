@@ -1,0 +1,43 @@
+"""Weighted least squares on columns that are already swept and independent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fert.reducedform.design import Array
+from fert.reducedform.inference import Covariance, residual_df, sandwich
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The map from an outcome to its coefficients on `x`."""
+
+    x: Array
+    weights: Array
+    bread: Array
+    """The inverse of X'WX."""
+    loadings: Array
+    """W X (X'WX)^-1: how much each row's outcome moves each coefficient."""
+
+    @classmethod
+    def on(cls, x: Array, weights: Array) -> "Projection":
+        root = np.sqrt(weights)[:, None]
+        q, r = np.linalg.qr(x * root)  # X'WX itself would square the condition number
+        inverse = np.linalg.inv(r)
+        return cls(x, weights, inverse @ inverse.T, (q * root) @ inverse.T)
+
+    def coefficients(self, y: Array) -> Array:
+        return self.loadings.T @ y
+
+    def residuals(self, y: Array) -> Array:
+        return y - self.x @ self.coefficients(y)
+
+    def covariance(
+        self, residuals: Array, *, absorbed: int, iid: bool, clusters: Array | None
+    ) -> Covariance:
+        k = self.x.shape[1] + absorbed
+        if not iid:
+            return sandwich(self.loadings * residuals[:, None], clusters, k)
+        df = residual_df(len(residuals), k)
+        variance = self.weights @ residuals**2 / df
+        return Covariance(variance * self.bread, f"iid: s² over N-K with K = {k}", df)

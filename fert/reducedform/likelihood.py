@@ -1,0 +1,86 @@
+"""Maximum likelihood by Newton's method, which tells separation from slow convergence."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fert.core.errors import InputError, SolveError
+from fert.reducedform.design import Array
+from fert.reducedform.inference import Covariance, sandwich
+
+Likelihood = Callable[[Array], tuple[Array, Array]]
+"""From parameters to each row's log likelihood and its scores, already weighted."""
+
+
+@dataclass(frozen=True)
+class Maximum:
+    estimates: Array
+    log_likelihood: float
+    scores: Array
+    bread: Array
+    """The inverse of the observed information."""
+
+    def covariance(self, *, iid: bool, clusters: Array | None, k: int) -> Covariance:
+        if iid:
+            return Covariance(self.bread, "observed information: no factor")
+        return replace(sandwich(self.scores @ self.bread, clusters, k), df=np.inf)
+
+
+def separation(names: Sequence[str], moves: Array) -> InputError:
+    """`moves` is the last step of each coefficient, on a common scale."""
+    moving = [
+        n for n, move in zip(names, moves, strict=True) if move > max(1e-3 * max(moves), 1e-6)
+    ]
+    culprits = ", ".join(name for name in moving if name != "constant") or "the constant or effects"
+    return InputError(
+        f"separation: {culprits} predicts some outcomes perfectly, so no finite estimate exists; "
+        "leave out that term or those rows"
+    )
+
+
+def maximise(
+    likelihood: Likelihood,
+    start: Array,
+    names: Sequence[str],
+    information: Callable[[Array], Array] | None = None,
+    iterations: int = 200,
+) -> Maximum:
+    """Without `information` (minus the Hessian), it comes from differences of the scores."""
+    theta = np.asarray(start, float)
+    values, scores = likelihood(theta)
+    scale = np.sqrt((scores**2).mean(axis=0)).clip(1e-12)  # makes steps free of units
+    flat = 0
+    for _ in range(iterations):
+        matrix = information(theta) if information else _curvature(likelihood, theta, scale)
+        roots, axes = np.linalg.eigh(matrix / np.outer(scale, scale))
+        # Taking each root as positive gives a step uphill even where the surface is not concave.
+        bread = (axes / np.abs(roots).clip(1e-300)) @ axes.T / np.outer(scale, scale)
+        gradient = scores.sum(axis=0)
+        step = bread @ gradient
+        moves, level = np.abs(step) * scale, values.sum()
+        if moves.max() < 1e-7 and roots[0] > 0:
+            values, scores = likelihood(theta + step)
+            return Maximum(theta + step, float(values.sum()), scores, bread)
+        # At a maximum the steps shrink with the gain. Under separation only the gain does.
+        flat = flat + 1 if gradient @ step < 1e-9 else 0
+        if flat > 3:
+            raise separation(names, moves)
+        for length in 0.5 ** np.arange(40):
+            with np.errstate(all="ignore"):
+                values, scores = likelihood(theta + length * step)
+            if values.sum() >= level - 1e-12 * abs(level):
+                break
+        else:
+            break
+        theta = theta + length * step
+    raise SolveError("the likelihood did not converge; try fewer terms, or look for outliers")
+
+
+def _curvature(likelihood: Likelihood, theta: Array, scale: Array) -> Array:
+    rows = [
+        (likelihood(theta - h)[1].sum(axis=0) - likelihood(theta + h)[1].sum(axis=0))
+        / (2 * h.sum())
+        for h in np.diag(1e-5 / scale)
+    ]
+    return (np.array(rows) + np.array(rows).T) / 2
