@@ -1,10 +1,10 @@
 """The couple's problem once its family is complete: eqs. (1) to (9) and (13) to (18)."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from fert.plugins.li_sex_ratio.instruments import Levers
 from fert.plugins.li_sex_ratio.parameters import LiParameters
@@ -44,67 +44,71 @@ class Beliefs(NamedTuple):
     surplus: float  # boys with no girl to match them, as a share of boys: 1 - 100 / kappa
 
 
-@dataclass(frozen=True)
-class Types:
-    """Couples by relative income: their own, their parents' and their children's expected one."""
+class Couples(NamedTuple):
+    """Every type with every family. The arrays broadcast to the axes (family, i, j, k)."""
 
-    own: Array
-    grandparents: Array
     children: Array
+    selected: Array
+    income: Array  # class i; each income is relative to the mean of its own period
+    grandparent_income: Array  # class j
+    child_income: Array  # class k, which the couple expects
 
     @classmethod
-    def of(cls, p: LiParameters, incomes: ArrayLike) -> "Types":
-        return cls(*np.meshgrid(incomes, p.past_incomes, p.incomes, indexing="ij"))
+    def of(cls, p: LiParameters, families: Sequence[Family], incomes: Sequence[float]) -> "Couples":
+        sizes = [family.size for family in families]
+        children, *types = np.ix_(sizes, incomes, p.past_incomes, p.incomes)
+        selected = np.reshape([family.selected for family in families], children.shape)
+        return cls(children, selected, *types)
 
 
-def shares_given_income(p: LiParameters, incomes: ArrayLike, weighting: str) -> Array:
-    """The share of each type among the couples of its own income. Section 4.2."""
+def shares_given_income(p: LiParameters, incomes: Sequence[float], weighting: str) -> Array:
+    """The share of each type (i, j, k) among the couples of its own income. Section 4.2."""
     shares, classes = np.array(p.class_shares), np.arange(len(p.incomes))
-    rank = np.interp(np.asarray(incomes), p.incomes, classes)[:, None]
-    prospects = PERSISTENCE ** abs(rank - classes) if weighting == "adj" else shares + 0 * rank
-    prospects /= prospects.sum(axis=1, keepdims=True)
-    return shares[:, None] * prospects[:, None, :]
+    if weighting == "raw":
+        prospects = np.tile(shares, (len(incomes), 1))
+    else:
+        rank = np.interp(incomes, p.incomes, classes)
+        prospects = PERSISTENCE ** abs(rank[:, None] - classes)
+    return np.einsum("j,ik->ijk", shares, prospects / prospects.sum(axis=1, keepdims=True))
 
 
-def working_time(p: LiParameters, levers: Levers, children: int) -> float:
-    """1 - nb, with the part of b that daycare leaves."""
-    return 1 - children * p.child_time_cost * (1 - levers.daycare)
+def earnings(p: LiParameters, levers: Levers, couples: Couples) -> Array:
+    """(1 - nb) W before tax, with the part of b that daycare leaves."""
+    return (1 - couples.children * p.child_time_cost * (1 - levers.daycare)) * couples.income
 
 
-def pension_wealth(p: LiParameters, levers: Levers, types: Types, children: int) -> Array:
+def pension_wealth(p: LiParameters, levers: Levers, couples: Couples) -> Array:
     """SI / R, the pension's present value. Eq. (17)."""
-    earnings = working_time(p, levers, children) * types.own
-    return levers.basic + levers.refund * levers.contribution * earnings
+    return levers.basic + levers.refund * levers.contribution * earnings(p, levers, couples)
 
 
-def grandparent_wealth(p: LiParameters, types: Types) -> Array:
+def grandparent_wealth(p: LiParameters, couples: Couples) -> Array:
     """The grandparents' savings for each of their children; they have no pension. Eq. (16).
 
     Departure: growth is net, where Appendix 7.3 writes it as gross.
     """
-    wage = types.grandparents / (1 + p.past_growth)
+    wage = couples.grandparent_income / (1 + p.past_growth)
     return p.past_interest * p.past_saving * wage / p.past_fertility
 
 
-def resources(p: LiParameters, levers: Levers, types: Types, family: Family) -> Array:
+def child_wealth(p: LiParameters, levers: Levers, couples: Couples) -> Array:
+    """The present value of a child's expected income after tax. Eq. (15)."""
+    return (1 - levers.contribution) * (1 + p.growth) * couples.child_income / p.interest
+
+
+def resources(p: LiParameters, levers: Levers, couples: Couples) -> Array:
     """X: all that can go to the couple, its parents and its old age. Eqs. (14), (16) and (17)."""
-    n = family.size
-    earnings = (1 - levers.contribution) * working_time(p, levers, n) * types.own
-    rearing = n * (p.child_fixed_cost - levers.allowance)
-    selection = family.selected * (levers.selection_fixed_cost + p.selection_time_cost * types.own)
-    wealth = pension_wealth(p, levers, types, n) + grandparent_wealth(p, types)
-    return earnings - rearing - selection + wealth
+    after_tax = (1 - levers.contribution) * earnings(p, levers, couples)
+    rearing = couples.children * (p.child_fixed_cost - levers.allowance)
+    selection = levers.selection_fixed_cost + p.selection_time_cost * couples.income
+    wealth = pension_wealth(p, levers, couples) + grandparent_wealth(p, couples)
+    return after_tax - rearing - couples.selected * selection + wealth
 
 
-def asset_floor(p: LiParameters, levers: Levers, types: Types, children: int) -> Array:
+def asset_floor(p: LiParameters, levers: Levers, couples: Couples) -> Array:
     """The least that assets, saving plus pension wealth, can be. Section 5.3."""
     locked = 1 - p.collateral if p.liquidity_constraint else 0
-    return locked * pension_wealth(p, levers, types, children)
-
-
-def child_wealth(p: LiParameters, levers: Levers, types: Types) -> Array:
-    """The present value of a child's expected income after tax. Eq. (15)."""
-    return (1 - levers.contribution) * (1 + p.growth) * types.children / p.interest
+    return locked * pension_wealth(p, levers, couples)
 
 
 def consumption(p: LiParameters, spent: Array) -> Array:
@@ -112,29 +116,27 @@ def consumption(p: LiParameters, spent: Array) -> Array:
     return spent / (1 + p.altruism)
 
 
-def utility(p: LiParameters, spent: Array, old_age: Array, chances: Array) -> Array:
-    """Eq. (13). `old_age` holds present values, with a last axis over the children's transfers."""
+def utility(p: LiParameters, spent: Array, old_age: Array) -> Array:
+    """Eq. (13). `old_age` is the expected log of the present value of consumption in old age."""
     own = consumption(p, spent)
     parents = p.altruism * np.log(p.altruism * p.past_fertility * own) if p.altruism else 0
-    return np.log(own) + p.discount * (np.log(old_age) @ chances + np.log(p.interest)) + parents
+    return np.log(own) + p.discount * (old_age + np.log(p.interest)) + parents
 
 
-def saving_rate(
-    p: LiParameters, levers: Levers, types: Types, children: int, assets: Array
-) -> Array:
+def saving_rate(p: LiParameters, levers: Levers, couples: Couples, assets: Array) -> Array:
     """s, as a share of income after tax."""
-    saving = assets - pension_wealth(p, levers, types, children)
-    return saving / ((1 - levers.contribution) * types.own)
+    saving = assets - pension_wealth(p, levers, couples)
+    return saving / ((1 - levers.contribution) * couples.income)
 
 
-def transfer_rate(p: LiParameters, levers: Levers, types: Types, spent: Array) -> Array:
+def transfer_rate(p: LiParameters, levers: Levers, couples: Couples, spent: Array) -> Array:
     """d, what the couple gives its parents as a share of income after tax. Eq. (9)."""
-    given = p.altruism * consumption(p, spent) - grandparent_wealth(p, types)
-    return given / ((1 - levers.contribution) * types.own)
+    given = p.altruism * consumption(p, spent) - grandparent_wealth(p, couples)
+    return given / ((1 - levers.contribution) * couples.income)
 
 
-def public_cost(p: LiParameters, levers: Levers, types: Types, children: int) -> Array:
+def public_cost(p: LiParameters, levers: Levers, couples: Couples) -> Array:
     """Subsidies and the pension's present value, less contributions."""
-    subsidies = children * (levers.allowance + levers.daycare * p.child_time_cost * types.own)
-    paid_in = levers.contribution * working_time(p, levers, children) * types.own
-    return subsidies + pension_wealth(p, levers, types, children) - paid_in
+    subsidy = levers.allowance + levers.daycare * p.child_time_cost * couples.income
+    paid_in = levers.contribution * earnings(p, levers, couples)
+    return couples.children * subsidy + pension_wealth(p, levers, couples) - paid_in

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -30,7 +31,7 @@ class Economy:
     jumps: tuple[str, ...] = ()
     """The beliefs that hold only because couples who are indifferent split."""
 
-    @property
+    @cached_property
     def shares(self) -> Array:
         """Of each type in the population."""
         given_income = shares_given_income(self.p, self.p.incomes, self.weighting)
@@ -38,9 +39,9 @@ class Economy:
 
     def by_family(self, chances: Array) -> Array:
         """One of the arrays of `Choices`, averaged over the population."""
-        return np.tensordot(chances, self.shares, axes=3)
+        return np.einsum("...ijk,ijk", chances, self.shares)
 
-    @property
+    @cached_property
     def births(self) -> tuple[float, float]:
         """Boys and girls per couple."""
         return self.by_family(self.choices.boy).sum(), self.by_family(self.choices.girl).sum()

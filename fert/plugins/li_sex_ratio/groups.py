@@ -1,6 +1,6 @@
 """A population as a weighted mix of economies: groups (section 4.5.3) and weightings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import isclose
@@ -20,6 +20,8 @@ from fert.plugins.li_sex_ratio.equilibrium import Economy, equilibrium
 from fert.plugins.li_sex_ratio.instruments import levers_of
 from fert.plugins.li_sex_ratio.parameters import LiParameters
 
+WHOLE = "all"  # the only group, when there is no file
+
 
 @dataclass(frozen=True)
 class Group:
@@ -27,7 +29,7 @@ class Group:
     weight: float
     p: LiParameters
     policy: Policy
-    notes: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Part:
 
 
 def population(p: LiParameters, policy: Policy) -> list[Part]:
-    groups = read_groups(p.groups, p, policy) if p.groups else [Group("all", 1, p, policy)]
+    groups = read_groups(p.groups, p, policy) if p.groups else [Group(WHOLE, 1, p, policy)]
     parts = []
     for group in groups:
         levers = levers_of(group.p, group.policy)
@@ -71,7 +73,9 @@ def read_groups(file: Path, p: LiParameters, reform: Policy) -> list[Group]:
             own = common.vary(_dotted(entry.parameters), _policy_beside(file, entry.policy))
             policy = amend(own.policy, _dotted(reform.instruments))
             levers_of(own.parameters, policy)  # so that a refusal names the group
-        notes = tuple(f"Group {name}: {note}" for note in own.notes if note not in common.notes)
+        notes = [note for note in own.notes if note not in common.notes]
+        if kept := [key for key, value in given.items() if own.value(key) != value]:
+            notes.append(f"It keeps its own {', '.join(sorted(kept))}.")
         groups.append(Group(name, entry.weight, own.parameters, policy, notes))
     if not isclose(total := sum(group.weight for group in groups), 1, abs_tol=1e-6):
         raise InputError(f"{file}: the weights of the groups sum to {total:.7g}, and must sum to 1")

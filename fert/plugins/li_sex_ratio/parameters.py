@@ -120,8 +120,10 @@ class LiParameters(Parameters):
     @model_validator(mode="after")
     def _classes_agree(self) -> Self:
         shares = self.class_shares
-        if min(shares) < 0 or not isclose(sum(shares), 1, abs_tol=1e-6):
-            raise ValueError(f"class_shares must be at least 0 and sum to 1, not {sum(shares):.7g}")
+        if min(shares) < 0:
+            raise ValueError(f"class_shares cannot be negative, as {min(shares):g} is")
+        if not isclose(sum(shares), 1, abs_tol=1e-6):
+            raise ValueError(f"class_shares must sum to 1, not {sum(shares):.7g}")
         for name in ("incomes", "past_incomes"):
             levels = vars(self)[name]
             if len(levels) != len(shares):

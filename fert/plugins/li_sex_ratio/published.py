@@ -1,9 +1,10 @@
 """The figures that Li (2011) prints, and their computation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import inf
+from typing import Any
 
-from fert.core.results import Figure
+from fert.core.results import Figure, Tables
 from fert.core.scenario import Scenario, Settings
 from fert.plugins.li_sex_ratio.experiments import CHANNELS, INSURED, QUOTAS
 from fert.plugins.li_sex_ratio.parameters import MONTHS
@@ -168,6 +169,10 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
                 yield Figure(f"{row}, {year}", source, printed, reason=NO_INPUTS)
 
 
+def _table(scenario: Scenario, policy: str, settings: Settings, name: str) -> Mapping[str, Any]:
+    return Tables(scenario.vary(settings, policy).solve().tables).columns(name)
+
+
 def _cells(
     scenario: Scenario,
     block: Block,
@@ -179,8 +184,7 @@ def _cells(
     for policy, row in zip(POLICIES[-len(block) :], block, strict=True):
         printed = iter(row)
         for belief in beliefs:
-            solved = scenario.vary({**settings, "expectations": belief}, policy).solve()
-            parts = solved.tables.columns("components")
+            parts = _table(scenario, policy, {**settings, "expectations": belief}, "components")
             for weighting, computed in zip(parts["weighting"], parts["sex_ratio"], strict=True):
                 yield _name(policy, belief, weighting, label), next(printed), computed
 
@@ -225,7 +229,7 @@ def _transfers(scenario: Scenario) -> Iterator[Figure]:
         for policy, row in zip(POLICIES, block, strict=True):
             for belief, (mean, spread) in zip(BELIEFS, (row[:2], row[2:]), strict=True):
                 settings = {"transfers": "endogenous", "eta": eta, "expectations": belief}
-                given = scenario.vary(settings, policy).solve().tables.columns("beliefs")
+                given = _table(scenario, policy, settings, "beliefs")
                 for moment, printed, tolerance in [("mean", mean, 0.16), ("sd", spread, 0.21)]:
                     name = _name(policy, belief, f"eta {eta}", f"transfer {moment} (%)")
                     computed = 100 * given[f"transfer_{moment}"][0]
@@ -236,7 +240,7 @@ def _by_income(scenario: Scenario) -> Iterator[Figure]:
     """What section 4.3 reads off Figure 10, for myopic parents and the Raw weighting."""
     curves = {}
     for policy in dict.fromkeys(policy for policy, *_ in SECTION_4_3):
-        table = scenario.vary({"weighting": "raw"}, policy).solve().tables.columns("by_income")
+        table = _table(scenario, policy, {"weighting": "raw"}, "by_income")
         curves[policy] = dict(zip(table["income"], table["sex_ratio"], strict=True))
 
     ratios = {income: inf if ratio is None else ratio for income, ratio in curves["1cp"].items()}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fert.core.errors import InputError
-from fert.plugins.li_sex_ratio.economics import Array, Types
+from fert.plugins.li_sex_ratio.economics import Array
 from fert.plugins.li_sex_ratio.equilibrium import Economy
 from fert.plugins.li_sex_ratio.groups import Part
 
@@ -53,13 +53,12 @@ def _histories(economy: Economy, draws: Array) -> dict[str, Any]:
             order[born] += child
             here &= ~born
 
-    types = Types.of(economy.p, economy.p.incomes)
     boys, girls, selected = np.array(families)[node].T
     return {
         "weighting": economy.weighting,
-        "income": types.own[kind],
-        "grandparent_income": types.grandparents[kind],
-        "child_income": types.children[kind],
+        "income": np.take(economy.p.incomes, kind[0]),
+        "grandparent_income": np.take(economy.p.past_incomes, kind[1]),
+        "child_income": np.take(economy.p.incomes, kind[2]),
         "births": pd.array(np.where(order == "", "none", order), dtype="str"),
         "children": boys + girls,
         "boys": boys,

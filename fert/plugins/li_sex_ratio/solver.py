@@ -1,23 +1,24 @@
-"""Saving at each complete family, for all types at once."""
+"""Saving once the family is complete, for all types at once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fert.core.errors import SolveError
 from fert.plugins.li_sex_ratio import economics
-from fert.plugins.li_sex_ratio.economics import Array, Beliefs, Family, Types
+from fert.plugins.li_sex_ratio.economics import Array, Beliefs, Couples, Family
 from fert.plugins.li_sex_ratio.instruments import Levers
 from fert.plugins.li_sex_ratio.parameters import LiParameters
 from fert.plugins.li_sex_ratio.support import support
 
-TOLERANCE = 1e-10  # on the Euler equation, as a share of resources
+TOLERANCE = 1e-7  # on the Euler equation, as a share of resources; utility errs by its square
 MAX_STEPS = 100
-_GRID = np.linspace(0, 1, 96)
+_GRID = np.linspace(0, 1, 128)
 
 
-class Plan(NamedTuple):
-    """Each type's optimum with one family. Where that is unaffordable, utility is -inf."""
+class Plans(NamedTuple):
+    """The optimum of each of `Couples`. A family that is unaffordable has utility -inf."""
 
     utility: Array
     saving_rate: Array
@@ -25,26 +26,39 @@ class Plan(NamedTuple):
     residual: float
 
 
-def plan(p: LiParameters, levers: Levers, beliefs: Beliefs, types: Types, family: Family) -> Plan:
+def plan(
+    p: LiParameters,
+    levers: Levers,
+    beliefs: Beliefs,
+    families: Sequence[Family],
+    incomes: Sequence[float],
+) -> Plans:
     """Eq. (13), in units of a child's wealth, which makes the transfers the same for all types."""
-    transfers, chances = support(p, beliefs, family)
-    resources = economics.resources(p, levers, types, family)
-    floor = economics.asset_floor(p, levers, types, family.size)
-    unit = economics.child_wealth(p, levers, types)
-    can = (resources > floor) & (economics.working_time(p, levers, family.size) > 0)
+    couples = Couples.of(p, families, incomes)
+    resources = economics.resources(p, levers, couples)
+    floor = economics.asset_floor(p, levers, couples)
+    affordable = (resources > floor) & (economics.earnings(p, levers, couples) > 0)
+    resources = np.where(affordable, resources, abs(floor) + 1)  # a stand-in keeps the logs finite
+    unit = economics.child_wealth(p, levers, couples)
+    budgets, floors = resources / unit, floor / unit
 
-    assets, utility, residual = np.zeros(can.shape), np.full(can.shape, -np.inf), 0.0
-    if can.any():
-        patience = p.discount / (1 + p.altruism)
-        wanted, residual = solve_euler((resources / unit)[can], transfers, chances, patience)
-        assets[can] = np.maximum(wanted * unit[can], floor[can])
-        old_age = assets[can, None] + np.outer(unit[can], transfers)
-        utility[can] = economics.utility(p, (resources - assets)[can], old_age, chances)
-    return Plan(
-        utility,
-        economics.saving_rate(p, levers, types, family.size, assets),
-        economics.transfer_rate(p, levers, types, resources - assets),
-        residual,
+    assets, old_age = np.empty((2, *budgets.shape))
+    patience, residuals = p.discount / (1 + p.altruism), []
+    for boys, girls in {(family.boys, family.girls) for family in families}:
+        rows = [row for row, family in enumerate(families) if family[:2] == (boys, girls)]
+        transfers, chances = support(p, beliefs, boys, girls)
+        shape = (len(rows), *budgets.shape[1:])
+        wanted, residual = solve_euler(budgets[rows].ravel(), transfers, chances, patience)
+        assets[rows] = held = np.maximum(wanted.reshape(shape), floors[rows])
+        old_age[rows] = (chances @ np.log(transfers[:, None] + held.ravel())).reshape(shape)
+        residuals.append(residual)
+
+    spent = resources - assets * unit
+    return Plans(
+        np.where(affordable, economics.utility(p, spent, old_age + np.log(unit)), -np.inf),
+        economics.saving_rate(p, levers, couples, assets * unit),
+        economics.transfer_rate(p, levers, couples, spent),
+        max(residuals),
     )
 
 
@@ -59,10 +73,10 @@ def solve_euler(
 
     def implied(assets: Array) -> tuple[Array, Array]:
         """The resources at which these assets are optimal, and their slope."""
-        marginal = np.add.outer(assets, transfers)
+        marginal = transfers[:, None] + assets
         np.reciprocal(marginal, out=marginal)
-        mean = marginal @ chances
-        second = np.square(marginal, out=marginal) @ chances
+        mean = chances @ marginal
+        second = chances @ np.square(marginal, out=marginal)
         return assets + 1 / (patience * mean), 1 + second / (patience * mean**2)
 
     # A couple saves at least what the risk of outliving all its children calls for.

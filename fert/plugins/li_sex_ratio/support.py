@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, betaincinv, ndtr, ndtri
 
-from fert.plugins.li_sex_ratio.economics import Array, Beliefs, Family
+from fert.plugins.li_sex_ratio.economics import Array, Beliefs
 from fert.plugins.li_sex_ratio.parameters import LiParameters
 
 POINTS = 100  # for the transfer rate, and for income, before they are multiplied
@@ -21,7 +21,7 @@ class Giver(NamedTuple):
     variation: float
 
 
-def support(p: LiParameters, beliefs: Beliefs, family: Family) -> tuple[Array, Array]:
+def support(p: LiParameters, beliefs: Beliefs, boys: int, girls: int) -> tuple[Array, Array]:
     """The family's total transfers over a child's expected income, and their chances.
 
     Each child dies, marries and gives independently. The first point is zero: all have died.
@@ -34,7 +34,7 @@ def support(p: LiParameters, beliefs: Beliefs, family: Family) -> tuple[Array, A
     daughter = [(Giver(beliefs.daughter_transfer, p.daughter_variation), alive)]
 
     survivors: dict[tuple[Giver, ...], float] = {(): 1.0}
-    for fates in [son] * family.boys + [daughter] * family.girls:
+    for fates in [son] * boys + [daughter] * girls:
         before, survivors = survivors, defaultdict(float)
         for givers, chance in before.items():
             survivors[givers] += chance * p.mortality
@@ -59,7 +59,8 @@ def _total(givers: tuple[Giver, ...], income_risk: float, bins: int) -> Array:
 
 def bin_means(values: Array, bins: int) -> Array:
     """The means of equally likely slices of equally likely values."""
-    running = np.concatenate([[0], np.sort(values, axis=None).cumsum()]) / values.size
+    ordered = np.sort(values, axis=None, kind="stable")  # which merges rows that are in order
+    running = np.concatenate([[0], ordered.cumsum()]) / values.size
     edges = np.arange(bins + 1) * (values.size / bins)
     return bins * np.diff(np.interp(edges, np.arange(values.size + 1), running))
 

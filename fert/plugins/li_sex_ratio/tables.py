@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fert.core.results import Panel
-from fert.plugins.li_sex_ratio.economics import Array, Types, public_cost, shares_given_income
+from fert.plugins.li_sex_ratio.economics import Array, Couples, public_cost, shares_given_income
 from fert.plugins.li_sex_ratio.equilibrium import Economy
-from fert.plugins.li_sex_ratio.groups import Part
+from fert.plugins.li_sex_ratio.groups import WHOLE, Part
 from fert.plugins.li_sex_ratio.tree import choose
 
 Columns: TypeAlias = dict[str, Any]
@@ -41,8 +41,8 @@ def ratio(part: float, whole: float) -> float | None:
 
 def measures(economy: Economy) -> dict[str, float | None]:
     p, choices, (boys, girls) = economy.p, economy.choices, economy.births
-    ending, types = economy.by_family(choices.stop), Types.of(p, p.incomes)
-    costs = [public_cost(p, economy.levers, types, family.size) for family in choices.families]
+    ending = economy.by_family(choices.stop)
+    costs = public_cost(p, economy.levers, Couples.of(p, choices.families, p.incomes))
     return {
         "sex_ratio": ratio(100 * boys, girls),
         "fertility": boys + girls,
@@ -55,8 +55,8 @@ def measures(economy: Economy) -> dict[str, float | None]:
 
 def outcomes(parts: Sequence[Part]) -> dict[str, float | None]:
     each = columns(measures(part.economy) for part in parts)
-    weights = [part.weight for part in parts]
-    return {k: None if None in v else np.average(v, weights=weights) for k, v in each.items()}
+    weights = np.array([part.weight for part in parts])
+    return {name: None if None in values else weights @ values for name, values in each.items()}
 
 
 def census_outcomes(parts: Sequence[Part], sex_ratio: float | None) -> dict[str, float | None]:
@@ -151,10 +151,11 @@ CAVEATS = (
 
 
 def notes(parts: Sequence[Part]) -> list[str]:
-    found, mixed = [], parts[0].group is not parts[-1].group
-    for part in parts:
-        where = f"Group {part.group.name}: " * mixed
-        found += [*part.group.notes, *(where + note for note in _remarks(part.economy))]
+    found = [
+        f"Group {part.group.name}: {note}" if part.group.name != WHOLE else note
+        for part in parts
+        for note in [*part.group.notes, *_remarks(part.economy)]
+    ]
     return [*dict.fromkeys(found), *CAVEATS]
 
 

@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fert.plugins.li_sex_ratio.economics import Array, Beliefs, Family, Types
+from fert.plugins.li_sex_ratio.economics import Array, Beliefs, Family
 from fert.plugins.li_sex_ratio.instruments import Levers
 from fert.plugins.li_sex_ratio.parameters import LiParameters
 from fert.plugins.li_sex_ratio.solver import plan
 
+Mask: TypeAlias = NDArray[np.bool_]
+
 
 @dataclass(frozen=True)
 class Choices:
-    """What couples do. Each array runs over the families, then over the three axes of `Types`."""
+    """What couples do. Each array has the axes of `Couples`."""
 
     families: tuple[Family, ...]
     stop: Array
@@ -36,6 +40,7 @@ def may_conceive(family: Family, quota: float) -> bool:
     return family.size + 1 <= quota or (quota == 1.5 and family == Family(girls=1))
 
 
+@cache
 def grow(quota: float) -> tuple[Family, ...]:
     """Every family that the quota allows, the smaller first. A couple selects at most once."""
     families = [Family()]
@@ -46,7 +51,7 @@ def grow(quota: float) -> tuple[Family, ...]:
     return tuple(families)
 
 
-def decide(utility: Mapping[Family, Array], quota: float) -> dict[Family, tuple[Array, Array]]:
+def decide(utility: Mapping[Family, Array], quota: float) -> dict[Family, tuple[Mask, Mask]]:
     """Whether each type conceives at each open node, and whether it would abort a girl there."""
     value, decisions = dict(utility), {}
     for family in reversed(grow(quota)):
@@ -54,7 +59,7 @@ def decide(utility: Mapping[Family, Array], quota: float) -> dict[Family, tuple[
             boy, girl = value[family.with_boy()], value[family.with_girl()]
             selected = -np.inf if family.selected else value[family.with_boy(selected=True)]
             conceiving = (boy + np.maximum(girl, selected)) / 2
-            decisions[family] = 1.0 * (conceiving > value[family]), 1.0 * (selected > girl)
+            decisions[family] = conceiving > value[family], selected > girl
             value[family] = np.maximum(value[family], conceiving)
     return decisions
 
@@ -68,7 +73,7 @@ def follow(utility: Mapping[Family, Array], quota: float) -> tuple[Array, Array,
         if family in decisions:
             conceives, aborts = decisions[family]
             half = stop[node] * conceives / 2
-            boy[node], girl[node] = half * (1 + aborts), half * (1 - aborts)
+            boy[node], girl[node] = half + half * aborts, half * ~aborts
             stop[node] -= 2 * half
             stop[families.index(family.with_boy())] += half
             stop[families.index(family.with_boy(selected=True))] += half * aborts
@@ -81,12 +86,8 @@ def choose(
     p: LiParameters, levers: Levers, beliefs: Beliefs, incomes: tuple[float, ...]
 ) -> Choices:
     """Solve every family's saving and the tree above it, for couples with these incomes."""
-    quota, types = min(levers.quota, p.max_children), Types.of(p, incomes)
-    plans = {family: plan(p, levers, beliefs, types, family) for family in grow(quota)}
-    return Choices(
-        tuple(plans),
-        *follow({family: one.utility for family, one in plans.items()}, quota),
-        np.array([one.saving_rate for one in plans.values()]),
-        np.array([one.transfer_rate for one in plans.values()]),
-        max(one.residual for one in plans.values()),
-    )
+    quota = min(levers.quota, p.max_children)
+    families = grow(quota)
+    plans = plan(p, levers, beliefs, families, incomes)
+    chances = follow(dict(zip(families, plans.utility, strict=True)), quota)
+    return Choices(families, *chances, plans.saving_rate, plans.transfer_rate, plans.residual)
