@@ -1,0 +1,44 @@
+"""From a policy to the model's terms: a pension scheme, and the share of couples with a son."""
+
+from dataclasses import dataclass
+
+from fert.core.errors import InputError
+from fert.core.instruments import BirthQuota, Pension
+from fert.core.policy import Policy
+from fert.plugins.huang_retirement.economics import Scheme, chance_of_son
+from fert.plugins.huang_retirement.parameters import OLD_AGE, HuangParameters
+
+NO_PENSION = Scheme(benefit=0.0, start_age=OLD_AGE, contribution=0.0)
+_MOST_BIRTHS = 3
+
+
+@dataclass(frozen=True)
+class Regime:
+    pension: Scheme
+    births: float
+    """The most that a couple has in trying for a son."""
+    share_with_son: float
+
+
+def regime(p: HuangParameters, policy: Policy) -> Regime:
+    quota = policy.get(BirthQuota)
+    births = _births(quota or BirthQuota())
+    share = chance_of_son(births) if quota else p.share_with_son
+    return Regime(_scheme(policy.get(Pension)), births, share)
+
+
+def _births(quota: BirthQuota) -> float:
+    """What the quota does not mention stays as under the 1.5-child rule."""
+    limit = quota.limit("rural") or 1
+    if 1 <= limit < 2 and quota.second_if_girl is not False:
+        return 2
+    return min(limit, _MOST_BIRTHS)
+
+
+def _scheme(pension: Pension | None) -> Scheme:
+    if pension is None:
+        return NO_PENSION
+    if pension.amount is None:
+        raise InputError("huang_retirement has no pension to amend: set pension.amount too")
+    start_age = OLD_AGE if pension.start_age is None else pension.start_age
+    return Scheme(12 * pension.amount, start_age, pension.contribution or 0.0)

@@ -1,0 +1,35 @@
+"""Huang and Klein's life-cycle model, as fert sees it."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from fert.core.policy import STATUS_QUO, Policy
+from fert.core.results import Figure, Solution
+from fert.core.scenario import Scenario
+from fert.plugins.huang_retirement import auxiliary, published, simulation, tables
+from fert.plugins.huang_retirement.instruments import regime
+from fert.plugins.huang_retirement.parameters import HuangParameters
+from fert.plugins.huang_retirement.population import Population
+
+
+class HuangRetirement:
+    """A couple works and saves from the wife's age 45 to 90; a son supports it in old age."""
+
+    Parameters = HuangParameters
+    units = tables.UNITS
+
+    def solve(self, parameters: HuangParameters, policy: Policy) -> Solution:
+        now = Population.under(parameters, policy)
+        return tables.report(now, Population.under(parameters, STATUS_QUO))
+
+    def simulate(
+        self, parameters: HuangParameters, policy: Policy, households: int, seed: int
+    ) -> pd.DataFrame:
+        return simulation.panel(parameters, regime(parameters, policy), households, seed)
+
+    def auxiliary(self, data: pd.DataFrame) -> Mapping[str, float]:
+        return auxiliary.statistics(data)
+
+    def replicate(self, scenario: Scenario) -> Iterable[Figure]:
+        return published.figures(scenario)

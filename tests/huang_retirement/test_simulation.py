@@ -1,0 +1,121 @@
+"""The simulated panel, against the distribution that is found without draws."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fert
+from fert.core.errors import InputError
+from fert.plugins.huang_retirement.auxiliary import statistics
+from fert.plugins.huang_retirement.economics import alive
+from fert.plugins.huang_retirement.parameters import HuangParameters
+
+MODEL = "huang_retirement"
+COARSE = {"asset_points": 40, "wage_points": 2}
+
+
+@pytest.fixture(scope="module")
+def census():
+    return fert.simulate(MODEL, households=100_000, seed=1)
+
+
+def test_means_are_those_of_the_distribution(census):
+    profiles = fert.run(MODEL).tables["profiles"].rename(columns={"earnings": "income"})
+    exact = census[["age", "no_son"]].merge(
+        profiles.assign(no_son=1 * (profiles.group == "no son")), how="left"
+    )
+    names = ["hours", "income", "consumption", "assets"]
+    errors = (census[names] - exact[names]).groupby([census.no_son, census.household]).sum()
+    by_kind = errors.groupby("no_son")
+    assert (by_kind.mean().abs() < 3 * by_kind.sem()).all(axis=None)
+
+
+def test_couples_die_as_the_life_table_says(census):
+    seen = census[census.year == 1997]
+    chance = alive(HuangParameters())
+    expected = (chance[seen.age + 12 - 45] / chance[seen.age - 45]).mean()
+    survived = seen.household.isin(census.household[census.year == 2009]).mean()
+    assert survived == pytest.approx(expected, abs=0.01)
+
+
+def test_the_instruments_shift_families_as_in_table_4(panel):
+    couples = panel.drop_duplicates("household")
+    shifters = "first_girl,marriage_year<1975,minority"
+    fit = fert.regress("ols", couples, outcome="children,no_son", regressors=shifters)
+    slopes = fit.coefficients.query("term != 'constant'")
+    assert list(np.sign(slopes.estimate)) == [1, 1, 1, 1, -1, -1]
+    assert slopes.p_value.max() < 1e-6
+
+
+def test_the_iv_design_finds_the_models_gap(panel):
+    fit = fert.regress("huang_no_son", panel)
+    effects = fit.tables["no_son_effect"].query("outcome == 'hours'")
+    outcomes = fert.run(MODEL).outcomes
+    gaps = [outcomes["hours_gap_45_59"], outcomes["hours_gap_60_plus"]]
+    assert (abs(effects.estimate - gaps) < 3 * effects.std_error).all()
+    assert effects.std_error.max() < 2
+    assert fit.notes[0] == "These data are simulated."
+
+
+@given(share=st.floats(0, 1), seed=st.integers(0, 99))
+def test_any_share_with_a_son_is_drawn_coherently(share, seed):
+    data = fert.simulate(MODEL, parameters=COARSE | {"share_with_son": share}, seed=seed)
+    couples = data.drop_duplicates("household")
+    assert len(couples) == 1000
+    assert 1 - couples.no_son.mean() == pytest.approx(share, abs=0.06)
+    assert (couples.no_son <= couples.first_girl).all()
+    assert (couples.children > couples.first_girl - couples.no_son).all()
+    assert (data.consumption > 0).all()
+
+
+@pytest.mark.parametrize(("policy", "births"), [("1cp", 1), ("status_quo", 2), ("3cp", 3)])
+def test_a_quota_limits_births(policy, births):
+    couples = fert.simulate(MODEL, policy, COARSE, households=5000).drop_duplicates("household")
+    assert couples.children.max() == births
+    assert couples.no_son.mean() == pytest.approx(0.477**births, abs=0.02)
+
+
+def test_one_seed_draws_the_same_couples_at_any_preferences():
+    one, other = (fert.simulate(MODEL, parameters=COARSE | {"gamma": g}) for g in (0.3, 0.4))
+    pd.testing.assert_frame_equal(one.loc[:, :"no_son"], other.loc[:, :"no_son"])
+    assert other.hours.mean() > one.hours.mean()
+
+
+def test_a_low_grid_draws_a_warning(caplog):
+    fert.simulate(MODEL, parameters=COARSE | {"max_assets": 20_000})
+    assert "raise max_assets" in caplog.text
+
+
+def test_the_auxiliary_statistics_are_least_squares(panel):
+    bands = {"45_59": "(age<60)", "60_plus": "(age>=60)"}
+    terms = {
+        f"{x}_{band}": f"{x}:{rows}" for x in ("no_son", "children") for band, rows in bands.items()
+    }
+    fit = fert.regress(
+        "ols",
+        panel,
+        outcome="income",
+        regressors=list(terms.values()),
+        controls="age>=60",
+        fe="cohort,year,province",
+    )
+    found = statistics(pd.concat([panel, panel.assign(age=40, income=np.nan)]))
+    assert [found[f"income_{name}"] for name in terms] == pytest.approx(
+        list(fit.coefficients.estimate[:4])
+    )
+    assert found["hours_mean_60_plus"] == pytest.approx(panel.hours[panel.age >= 60].mean())
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda data: data[data.age < 60], "age band 60_plus"),
+        (lambda data: data.assign(hours=data.hours.where(data.age != 50)), "missing values"),
+        (lambda data: data.drop(columns="cohort"), "unknown column 'cohort'"),
+    ],
+)
+def test_the_auxiliary_statistics_refuse_unfit_data(panel, spoil, cause):
+    with pytest.raises(InputError, match=cause):
+        statistics(spoil(panel))
