@@ -11,7 +11,7 @@ from fert.plugins.li_sex_ratio.model import LiSexRatio
     ("policy", "settings"),
     [
         ("1.5cp", {"c": 0.02}),
-        ("3cp+social_insurance", {"c": 0.01, "phi": 0.03}),
+        ("3cp+social_insurance", {"c": 0.025, "phi": 0.04}),
         ("1cp", {"expectations": "forward", "weighting": "raw"}),
     ],
 )

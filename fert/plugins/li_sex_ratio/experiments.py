@@ -1,12 +1,14 @@
 """The paper's grids of runs."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from fert.core.errors import InputError
 from fert.core.results import Panel, Solution
 from fert.core.scenario import Scenario, Settings
-from fert.plugins.li_sex_ratio.tables import CAVEATS, columns
+from fert.plugins.li_sex_ratio.tables import columns
 
+_UNIT = "Boys per 100 girls"
 QUOTAS = ("1cp", "1.5cp", "2cp")
 INSURED = "+social_insurance"
 CHANNELS: Mapping[str, Settings] = {
@@ -34,18 +36,21 @@ def insurance_channels(scenario: Scenario) -> Solution:
 
 
 def _by_quota(scenario: Scenario, cases: Mapping[str, tuple[str, Settings]]) -> Solution:
-    rows, notes = [], []
+    rows, sources = [], defaultdict(list)
     for case, (insurance, settings) in cases.items():
         for name in settings.keys() & scenario.given.keys():
             raise InputError(f"this experiment varies {name} itself; leave it out")
         runs = {quota: scenario.vary(settings, quota + insurance).solve() for quota in QUOTAS}
         rows.append({"case": case} | {q: run.outcomes["sex_ratio"] for q, run in runs.items()})
         for quota, run in runs.items():
-            notes += [f"{case}, {quota}: {note}" for note in run.notes if note not in CAVEATS]
-    bars = {quota: quota for quota in QUOTAS}
+            for note in run.notes:
+                sources[note].append(f"{case}, {quota}")
     return Solution(
         tables={"sex_ratio": columns(rows)},
-        notes=[*notes, *CAVEATS],
-        panels=[Panel("sex_ratio", "case", bars, "", "Boys per 100 girls", kind="points")],
-        shown={"sex_ratio": "Boys per 100 girls"},
+        notes=[
+            note if len(cells) == len(cases) * len(QUOTAS) else f"{'; '.join(cells)}: {note}"
+            for note, cells in sources.items()
+        ],
+        panels=[Panel("sex_ratio", "case", {q: q for q in QUOTAS}, "", _UNIT, kind="points")],
+        shown={"sex_ratio": _UNIT},
     )

@@ -101,8 +101,8 @@ class LiParameters(Parameters):
     )
 
     max_children: int = parameter(6, "The largest family that is solved", ge=2, le=8)
-    bins: int = parameter(
-        25, "Points that stand for a transfer", origin=published("Appendix 7.1"), ge=2, le=400
+    bins: Literal[25, 50, 100, 200, 400] = parameter(
+        25, "Points that stand for a transfer", origin=published("Appendix 7.1")
     )
 
     @model_validator(mode="after")

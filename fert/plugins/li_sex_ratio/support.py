@@ -60,9 +60,7 @@ def _total(givers: tuple[Giver, ...], income_risk: float, bins: int) -> Array:
 def bin_means(values: Array, bins: int) -> Array:
     """The means of equally likely slices of equally likely values."""
     ordered = np.sort(values, axis=None, kind="stable")  # which merges rows that are in order
-    running = np.concatenate([[0], ordered.cumsum()]) / values.size
-    edges = np.arange(bins + 1) * (values.size / bins)
-    return bins * np.diff(np.interp(edges, np.arange(values.size + 1), running))
+    return ordered.reshape(bins, -1).mean(axis=1)
 
 
 def beta_points(mean: float, variation: float) -> Array:
@@ -74,7 +72,7 @@ def beta_points(mean: float, variation: float) -> Array:
     edges = betaincinv(a, b, _RANKS)
     # The second term is zero, but for an edge that rounds to 1 in a U-shaped distribution.
     below = mean * betainc(a + 1, b, edges) + edges * (_RANKS - betainc(a, b, edges))
-    return np.clip(POINTS * np.diff(below), 0, 1)
+    return np.maximum(POINTS * np.diff(below), 0)
 
 
 def lognormal_points(sigma: float) -> Array:

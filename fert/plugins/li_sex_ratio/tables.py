@@ -143,20 +143,20 @@ def by_income(parts: Sequence[Part]) -> Columns:
     }
 
 
-CAVEATS = (
-    "The sex ratio is a step function of fitted inputs (cv_b, cv_g, sigma): a small change in "
-    "one can move it by several points.",
-    "The natural sex ratio here is 100; multiply by 1.05 to compare with a census.",
-)
-
-
 def notes(parts: Sequence[Part]) -> list[str]:
     found = [
         f"Group {part.group.name}: {note}" if part.group.name != WHOLE else note
         for part in parts
         for note in [*part.group.notes, *_remarks(part.economy)]
     ]
-    return [*dict.fromkeys(found), *CAVEATS]
+    if parts[0].group.name != WHOLE:
+        found.append("With groups, the status quo is each group's own policy in the file.")
+    return [
+        *dict.fromkeys(found),
+        "The sex ratio is a step function of fitted inputs (cv_b, cv_g, sigma): a small change in "
+        "one can move it by several points.",
+        "The natural sex ratio here is 100; multiply by 1.05 to compare with a census.",
+    ]
 
 
 def _remarks(economy: Economy) -> Iterator[str]:
