@@ -5,7 +5,15 @@ from typing import Literal
 
 import numpy as np
 
-from fert.plugins.yin_olg.economics import Choice, Conditions, Values, choose, citizens, farmers
+from fert.plugins.yin_olg.economics import (
+    Choice,
+    Conditions,
+    Values,
+    birth_time,
+    choose,
+    citizens,
+    farmers,
+)
 from fert.plugins.yin_olg.instruments import survival
 from fert.plugins.yin_olg.numerics import bracketed_root
 from fert.plugins.yin_olg.parameters import YinParameters
@@ -49,31 +57,24 @@ def balanced_path(
         tastes = p if np.all(growth == 1) else p.model_copy(update={"home_goods": 0.0})
         return tastes, Conditions(child, young, young, middle, [wage * growth**k for k in range(3)])
 
-    def on_farm(tastes: YinParameters, c: Conditions, log_ratio: Values) -> Choice:
-        wages, skilled = [np.exp(log_ratio) * w for w in c.skilled_wages], c.skilled_wages[2]
+    def on_farm(tastes: YinParameters, c: Conditions, ratio: float) -> Choice:
+        wages, skilled = [ratio * w for w in c.skilled_wages], c.skilled_wages[2]
         return choose(tastes, c, farmers(c, wages, skilled, skilled))
 
-    def gain(log_ratio: Values) -> Values:
-        uu, us = on_farm(tastes, c, log_ratio).utility
-        return us - uu
-
-    # Farmers are indifferent to educating their children. Without old-age support, eq. (A.4).
     tastes, c = setting(factory_growth)
-    log_ratio = bracketed_root(
-        gain, np.log(p.rearing_cost / (p.rearing_cost + p.skill_cost)) - 1, 0.0
-    )
-    farm, city = on_farm(tastes, c, log_ratio), choose(tastes, c, citizens(c, c.skilled_wages))
+    ratio = birth_time(p, c, 0) / birth_time(p, c, 1)  # eq. (A.4): farmers are indifferent
+    farm, city = on_farm(tastes, c, ratio), choose(tastes, c, citizens(c, c.skilled_wages))
     (uu, us), ss = farm.children.ravel(), city.children.item()
     bounds = (factory_growth * ss**p.land_share, factory_growth * uu**p.land_share)
 
     if farm_growth >= bounds[1]:  # farms would need more children than farmers have
 
         def excess(growth: Values) -> Values:  # eqs. (A.9) and (A.10)
-            children = on_farm(*setting(growth), 0.0).children[0]
+            children = on_farm(*setting(growth), 1.0).children[0]
             return farm_growth * children**-p.land_share - growth
 
         growth = bracketed_root(excess, factory_growth + 1e-12, 10 * farm_growth).item()
-        farm = on_farm(*setting(growth), 0.0)
+        farm = on_farm(*setting(growth), 1.0)
         return BalancedPath(
             "unskilled", 1, 0, farm.children[0].item(), growth, None, farm, city, bounds
         )
@@ -87,7 +88,7 @@ def balanced_path(
         educating=educating,
         population_growth=ss + surplus,
         wage_growth=factory_growth,
-        wage_ratio=np.exp(log_ratio).item(),
+        wage_ratio=ratio,
         farm=farm,
         city=city,
         mixed_between=bounds,

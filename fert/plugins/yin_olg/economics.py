@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fert.plugins.yin_olg.numerics import bracketed_root
 from fert.plugins.yin_olg.parameters import YinParameters
 
-Values: TypeAlias = NDArray[np.float64] | Any
-"""Numbers that broadcast against (kind of parent, trial, period)."""
+Values: TypeAlias = Any
+"""Numbers or arrays that broadcast against (kind of parent, trial, period)."""
 
 EDUCATES = np.array([0.0, 1.0]).reshape(2, 1, 1)
 """The two kinds of farmer: uu, whose children stay unskilled, and us, who educate theirs."""

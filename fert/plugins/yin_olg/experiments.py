@@ -47,9 +47,12 @@ def decomposition(scenario: Scenario) -> Solution:
     alone = _paths(scenario, {force: [force] for force in forces})
     eras = [*history(p), *[(2020, 2040, "3cp")] * p.one_child_policy]
     panels = [
-        Panel(table, "mid_year", column, "Year", axis, title, by="forces", eras=eras)
-        for table, title in (("cumulative", "Added in turn"), ("one_at_a_time", "Each alone"))
-        for column, axis in (("tfr", TFR_AXIS), ("agri_percent", SHARE_AXIS))
+        Panel(table, "mid_year", column, "Year", axis, f"{what}: {how}", by="forces", eras=eras)
+        for table, how in (("cumulative", "forces added in turn"), ("one_at_a_time", "each alone"))
+        for column, axis, what in (
+            ("tfr", TFR_AXIS, "Fertility"),
+            ("agri_percent", SHARE_AXIS, "Agricultural share"),
+        )
     ]
     tables = {
         "contributions": _contributions(cumulative, forces),
@@ -68,13 +71,13 @@ def decomposition(scenario: Scenario) -> Solution:
         f"three children from 2021 ({p.announcement}). Contributions depend on the order."
     ]
     if echo_fades(p) or echo_fades(p.replace(tfp_growth=False)):
-        notes.append(f"{'Every row' if echo_fades(p) else 'Rows without TFP'}: {NOT_UNIQUE}")
+        notes.append(NOT_UNIQUE)
     return Solution(tables=tables, notes=notes, panels=panels, shown=shown)
 
 
 def _paths(scenario: Scenario, runs: dict[str, list[str]]) -> pd.DataFrame:
     paths = {
-        label: with_forces(scenario, forces).solve().tables["path"].head(len(_PERIODS))
+        label: pd.DataFrame(with_forces(scenario, forces).solve().tables["path"])[: len(_PERIODS)]
         for label, forces in runs.items()
     }
     table = pd.concat(paths, names=["forces"]).reset_index("forces").reset_index(drop=True)

@@ -26,7 +26,9 @@ class Campaign(Instrument):
     name = "campaign"
 
     strength: float | None = Field(
-        None, ge=0, description="Strength, as a multiple of the Later, Longer, Fewer campaign's"
+        default=None,
+        ge=0,
+        description="Strength, as a multiple of the Later, Longer, Fewer campaign's",
     )
 
 
@@ -36,10 +38,13 @@ class Hukou(Instrument):
     name = "hukou"
 
     conversion: float | None = Field(
-        None, ge=0, le=1, description="Share of young migrants who get an urban hukou"
+        default=None, ge=0, le=1, description="Share of young migrants who get an urban hukou"
     )
     subsidy: float | None = Field(
-        None, ge=0, lt=1, description="Share of urban output spent on holders of an urban hukou"
+        default=None,
+        ge=0,
+        lt=1,
+        description="Share of urban output spent on holders of an urban hukou",
     )
 
 
@@ -112,7 +117,7 @@ def _limit(quota: BirthQuota, area: Literal["rural", "urban"]) -> float | None:
 
 
 def _refunds(p: YinParameters, policy: Policy) -> tuple[float, float]:
-    """What the state pays for a surviving child, and more for a skilled one, in a parent's wages."""
+    """The wages that the state pays for a surviving child, and those it adds for a skilled one."""
     allowance, care, schooling = (
         getattr(policy.get(kind), "share", 0.0)
         for kind in (ChildAllowance, Daycare, EducationSubsidy)

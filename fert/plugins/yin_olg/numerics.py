@@ -22,7 +22,8 @@ def bracketed_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
     A function that is negative at `low` gives `low`.
     """
     kept, f_kept = low, np.maximum(function(low), 0)
-    last, f_last = high, function(high)
+    last = np.where(f_kept > 0, high, low)
+    f_last = function(last)
     for _ in range(200):
         step = np.where(f_last == 0, 0, f_last * (last - kept) / (f_last - f_kept))
         new = last - step
@@ -30,8 +31,6 @@ def bracketed_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
             return new
         f_new = function(new)
         crossed = f_new * f_last < 0
-        # A root at the kept end is exact, whatever rounding does to the step that reaches it.
-        f_new = np.where(f_kept == 0, 0, f_new)
         kept, f_kept = np.where(crossed, last, kept), np.where(crossed, f_last, f_kept / 2)
         last, f_last = new, f_new
     raise SolveError("a household's choice did not converge; try less extreme parameters")

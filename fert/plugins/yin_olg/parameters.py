@@ -10,9 +10,9 @@ PERIOD_YEARS = 20
 CAMPAIGN_PERIOD = 1  # 1961-80
 QUOTA_PERIOD = 2  # from 1981
 REFORM_PERIOD = 4  # from 2021
-SETTLING_PERIODS = 8  # kept free of news before the horizon
+SETTLING_PERIODS = 6  # kept free of news before the horizon
 
-Survival = tuple[Annotated[float, Field(gt=0, le=1)], ...]
+Survival = tuple[Annotated[float, Field(ge=0.01, le=1)], ...]
 Growth = tuple[Annotated[float, Field(ge=0.1, le=10)], ...]
 Chance = tuple[Annotated[float, Field(ge=0, le=1)], ...]
 Rate = tuple[Annotated[float, Field(ge=0, lt=1)], ...]
@@ -27,7 +27,7 @@ def year(period: Any) -> Any:
 
 
 def _number(
-    default: float, description: str, symbol: str, unit: str, at: str, **limits: float
+    default: float, description: str, symbol: str, unit: str, at: str, **limits: Any
 ) -> Any:
     return parameter(default, description, symbol=symbol, unit=unit, origin=published(at), **limits)
 
@@ -62,7 +62,7 @@ class YinParameters(Parameters):
     )
 
     discount: float = _number(0.44, "Discount factor", "beta", _GROSS, "Table 2", gt=0, le=1)
-    interest: float = _number(1.51, "Gross interest rate", "R", _GROSS, "Table 2", gt=0)
+    interest: float = _number(1.51, "Gross interest rate", "R", _GROSS, "Table 2", ge=0.01)
     land_share: float = _number(
         0.235, "Land's share of farm output", "alpha", "", "Table 2", gt=0, lt=1
     )
@@ -155,7 +155,13 @@ class YinParameters(Parameters):
         True, "If false, every migrant gets an urban hukou", only={"variant": "hukou"}
     )
 
-    periods: int = parameter(32, "Periods solved, at most", unit="20 years", ge=13, le=100)
+    periods: int = parameter(
+        32,
+        "Length of the path; a path that is not unique is cut short",
+        unit="20 years",
+        ge=11,
+        le=100,
+    )
 
     calibrations = (
         Calibration(

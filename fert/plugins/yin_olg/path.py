@@ -8,7 +8,7 @@ from fert.plugins.yin_olg.economics import Choice, Conditions, Values
 from fert.plugins.yin_olg.numerics import Array
 from fert.plugins.yin_olg.parameters import YinParameters
 
-KINDS = ("farmer", "educating farmer", "migrant", "urban")
+KINDS = ("uu", "us", "migrant", "ss")
 UU, US, MIGRANT, CITIZEN = range(4)
 FARM, CITY = slice(UU, MIGRANT), slice(MIGRANT, None)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from fert.core.results import Figure, Solution
+from fert.core.results import Figure, Solution, Tables
 from fert.core.scenario import Scenario
 from fert.plugins.yin_olg.experiments import with_forces
 from fert.plugins.yin_olg.tables import span
@@ -41,7 +41,7 @@ _FALLS = (
     ("baseline", "mortality", "tfr", True, "section 5", 1, {3: 32.1}),
     ("baseline", "TFP", "tfr", True, "section 5", 1, {2: 32.4, 3: 37.9}),
     ("baseline", "policies", "tfr", True, "section 5", 1, {3: 30.0}),
-    ("baseline", "mortality and TFP", "tfr", True, "section 7", 1, {3: 70.0}),
+    ("baseline", "no policy", "tfr", True, "section 7", 1, {3: 70.0}),
     ("baseline", "LLF", "tfr", False, "footnote 27", 0.025, {1: 0.52}),
     ("baseline", "LLF alone", "tfr", False, "App. E", 0.015, {1: 0.64}),
     ("baseline", "all forces", "agri_share", False, "section 5", 0.1, {3: 46.3}),
@@ -56,7 +56,7 @@ _FALLS = (
 _BETWEEN = {
     "mortality": ("no change", "mortality only"),
     "TFP": ("mortality only", "with TFP"),
-    "mortality and TFP": ("no change", "with TFP"),
+    "no policy": ("no change", "with TFP"),
     "LLF": ("with TFP", "with LLF"),
     "LLF alone": ("no change", "LLF only"),
     "quotas": ("with LLF", "benchmark"),
@@ -66,9 +66,9 @@ _BETWEEN = {
 }
 _LABELS = {
     "tfr": "TFR",
-    "agri_share": "farm %",
-    "skilled_children": "skilled children %",
-    "skilled_adults": "skilled adults %",
+    "agri_share": "farm share",
+    "skilled_children": "skilled children",
+    "skilled_adults": "skilled adults",
 }
 _FLAT_FARM_TFP = (
     "The paper's numbers come out if farm TFP stays flat until 2020 (the fitted rows), whereas "
@@ -80,7 +80,6 @@ _REASONS = {
     ("quotas only", "tfr", 3): _FLAT_FARM_TFP,
     ("quotas only", "agri_share", 3): _FLAT_FARM_TFP,
 }
-_ESTIMATES = {"g_u0": 1.1908, "chi": 0.1407, "c0": 0.3731, "q0": 0.2127}
 
 
 def figures(scenario: Scenario) -> Iterator[Figure]:
@@ -102,7 +101,7 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
     for variant, force, column, relative, source, tolerance, values in _FALLS:
         for t, value in values.items():
             scale = 100 / fall(variant, "all forces", column, t) if relative else 1
-            name = f"{'% of ' * relative}{_LABELS[column]} fall by {span(t)}: {force}"
+            name = f"{'% of ' * relative}fall in {_LABELS[column]} by {span(t)}: {force}"
             yield Figure(name, source, value, scale * fall(variant, force, column, t), tolerance)
 
     yield from _remarks(scenario, solved("baseline", "benchmark"))
@@ -127,8 +126,8 @@ def _remarks(scenario: Scenario, benchmark: Solution) -> Iterator[Figure]:
     yield Figure("TFR 2021-40, no quota", "section 5", 2.60, tfr, 0.025, reason=reason)
 
     reason = "The twelve targets of the estimation are only drawn, in Figure 7."
-    for symbol, value in _ESTIMATES.items():
-        yield Figure(f"estimate of {symbol}", "Table 3", value, reason=reason)
+    for symbol in ("g_u0", "chi", "c0", "q0"):
+        yield Figure(f"estimate of {symbol}", "Table 3", scenario.value(symbol), reason=reason)
 
 
 def _quotas_with_flat_farm_tfp(scenario: Scenario) -> Iterator[Figure]:
@@ -138,13 +137,14 @@ def _quotas_with_flat_farm_tfp(scenario: Scenario) -> Iterator[Figure]:
     solution = with_forces(flat, ["TFP", "quotas"]).solve()
     for _, economy, column, source, tolerance, values in _LEVELS:
         for t, value in values.items() if economy == "quotas only" else ():
-            name = f"{_LABELS[column]} {span(t)}, quotas, flat farm TFP"
+            name = f"{_LABELS[column]} {span(t)}, quotas, flat TFP"
             yield Figure(name, source, value, _value(solution, column, t), tolerance, fitted=True)
 
 
 def _value(solution: Solution, column: str, period: int) -> float:
     """Shares are in percent, as in the paper."""
-    return float(solution.tables.columns("path")[column][period]) * (1 if column == "tfr" else 100)
+    value = float(Tables(solution.tables).columns("path")[column][period])
+    return value if column == "tfr" else 100 * value
 
 
 def _name(variant: str, name: str) -> str:

@@ -23,13 +23,15 @@ def equilibrium(p: YinParameters, policy: Policy) -> tuple[Path, Root]:
     else:
         past = initial_path(p)
     system = Transition(p, policy, past)
-    root = newton(system.residuals, system.guess(), system.reach)
+    root = newton(system.residuals, system.guess(), reach=2)
+    if system.has_transfers:  # they depend on the urban population, so on every earlier period
+        root = newton(system.residuals, system.with_transfers(root.point), reach=p.periods + 2)
     path = past.then(system.path(root.point))
     _check_feasible(p, path)
     if not root.converged:
         raise SolveError(
             f"found no equilibrium path (residual {root.residual:.1g} after {root.steps} steps); "
-            "try a milder policy, parameters nearer the published ones, or fewer `periods`"
+            "try a milder policy, parameters nearer the published ones, or shorter sequences"
         )
     return path, root
 
@@ -71,7 +73,8 @@ class Transition:
     def __init__(self, p: YinParameters, policy: Policy, past: Path) -> None:
         start = past.young.shape[1]
         # A fading echo leaves a distant horizon too weak a hold on the present for Newton's method.
-        stop = p.shortest_horizon if echo_fades(p) else p.periods
+        horizon = p.shortest_horizon if echo_fades(p) else p.periods
+        stop = horizon + 2  # two more periods close the system
         self.p, self.c = p, conditions(p, policy, start, stop)
         self.born = past.young[:, -1] * past.children[:, -1]
         self.middle = past.young[:, -1] * survival(p, p.young_survival, start - 1)
@@ -80,8 +83,6 @@ class Transition:
         self.ahead = np.minimum(np.arange(stop - start) + np.arange(3)[:, None], stop - start - 1)
         has_migrants = self.middle[MIGRANT] > 0 or np.any(self.c.conversion < 1)
         self.has_transfers = bool(has_migrants and np.any(self.c.urban_subsidy))
-        # Transfers depend on the urban population, and so on every earlier period.
-        self.reach = stop if self.has_transfers else 2
 
     def residuals(self, unknowns: Array) -> Array:
         p = self.p
@@ -99,14 +100,13 @@ class Transition:
         # The last two cohorts' children work beyond the horizon, so h is held constant instead.
         education[:, -2:] = leaving[:, -2:] - leaving[:, -3:-1]
 
-        budget = unknowns[2:] - self._transfers(unknowns) if self.has_transfers else ()
+        budget = unknowns[2:] - self._transfers(unknowns) if len(unknowns) > 2 else ()
         return np.array([market, education, *budget])
 
     def guess(self) -> Array:
         """Keep the initial wage ratio, as far as farmers have the children for it."""
         p, c = self.p, self.c
-        unknowns = np.zeros((4 if self.has_transfers else 2, 1, len(self.farm_tfp)))
-        unknowns[0], unknowns[2:] = np.log(self.ratio), c.urban_subsidy
+        unknowns = np.full((2, 1, len(self.farm_tfp)), np.log(self.ratio))
         wage, farm, _, _ = self._farm(unknowns)
         work = np.log(self.farm_tfp / wage) / p.land_share
         per_head = np.log(farm.labour[UU].clip(0.1) + p.middle_age_time * c.young_survival)
@@ -117,8 +117,13 @@ class Transition:
         unknowns[0] += p.land_share * (work - per_head - lag(np.log(self.born[UU]), unknowns[1]))
         return unknowns[:, 0]
 
+    def with_transfers(self, solution: Array) -> Array:
+        """A guess at all four unknowns, from a solution that leaves out T and B."""
+        return np.vstack([solution, self._transfers(solution[:, None])[:, 0]])
+
     def path(self, solution: Array) -> Path:
-        return Path(*(values[:, 0] for values in self._paths(solution[:, None])))
+        """The economy at a solution, without the two closing periods."""
+        return Path(*(values[:, 0, :-2] for values in self._paths(solution[:, None])))
 
     def _foresee(self, share: Array) -> Array:
         """A share of the skilled wage, as an amount in t, t+1 and t+2."""
@@ -126,7 +131,7 @@ class Transition:
 
     def _city_incomes(self, unknowns: Array) -> tuple[Array, Array]:
         """Of the skilled without and with an urban hukou (section 6)."""
-        if not self.has_transfers:
+        if len(unknowns) == 2:
             return self.c.skilled_wages, self.c.skilled_wages
         tax, subsidy = unknowns[2:]
         return self._foresee(1 - tax), self._foresee(1 - tax + subsidy)
@@ -163,13 +168,12 @@ class Transition:
 
 
 def _check_feasible(p: YinParameters, path: Path) -> None:
-    faults = {
-        "have no children; lower q0 or the campaign's strength": path.births < 1e-9,
-        "spend more time on children and fines than they have; lower chi, c0 or the subsidy": path.labour
-        < 0,
-        "consume less than nothing; lower c0": path.least_consumption < p.home_goods - 1e-9,
-    }
-    for fault, found in faults.items():
+    faults = [
+        (path.births < 1e-9, "have no children; lower q0 or the campaign's strength"),
+        (path.labour < 0, "have no time left to work; lower chi, c0 or the subsidy"),
+        (path.least_consumption < p.home_goods - 1e-9, "consume less than nothing; lower c0"),
+    ]
+    for found, fault in faults:
         if found.any():
             first = year(found.any(axis=0).argmax())
-            raise SolveError(f"no equilibrium: some parents of {first} would {fault}")
+            raise SolveError(f"found no equilibrium: some parents of {first} would {fault}")

@@ -1,13 +1,13 @@
 """From an equilibrium path to outcomes, tables, a figure and notes."""
 
-from collections.abc import Callable, Mapping
-from functools import cache, partial
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fert.core.policy import STATUS_QUO, Policy
-from fert.core.results import Panel, Solution
+from fert.core.results import Panel, Solution, Table
 from fert.plugins.yin_olg.economics import Values
 from fert.plugins.yin_olg.instruments import conditions, survival
 from fert.plugins.yin_olg.numerics import Array
@@ -26,11 +26,11 @@ Columns = Mapping[str, Any]
 
 SHOWN_PERIODS = 8  # to 2100
 TFR_AXIS = "Births per couple"
-SHARE_AXIS = "Agriculture, % of labour"
+SHARE_AXIS = "% of all labour"
 NOT_UNIQUE = (
-    "Without TFP growth in manufacturing to draw labour off the farm, the equilibrium need not be "
-    "unique: farm cohorts can alternate in size. The smoothest path is shown. Others differ "
-    "little in fertility, but by several points in the agricultural share."
+    "Without TFP growth, or if farm TFP keeps pace with manufacturing's for ever, the equilibrium "
+    "is in general not unique: farm cohorts can alternate in size. The path shown is the one that "
+    "ends smoothly. Others differ most in the agricultural share."
 )
 UNITS = {
     "fertility_rural": "births per couple",
@@ -46,21 +46,21 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
     path, root = equilibrium(p, policy)
     columns = path_columns(p, path)
     now = {name: values[REFORM_PERIOD] for name, values in columns.items()}
+    before, last = columns["tfr"][-2:]
     outcomes = {
         "fertility": now["tfr"],
         "fertility_rural": now["tfr_rural"],
         "fertility_urban": now["tfr_urban"],
-        "fertility_long_run": columns["tfr"][-1],
+        "fertility_long_run": last if abs(last - before) < 1e-3 else None,  # not yet settled
         "agri_share": now["agri_share"],
         "skilled_children": now["skilled_children"],
         "population_2100": columns["population"][SHOWN_PERIODS - 1],
         "public_cost": now["public_cost"],
     }
-    status_quo = cache(lambda: path_columns(p, equilibrium(p, STATUS_QUO)[0]))
-    tables = {
+    tables: dict[str, Table] = {
         "path": columns,
-        "summary": partial(_summary, p, policy, columns, status_quo),
-        "households": partial(_households, path),
+        "summary": partial(_summary, p, policy, columns),
+        "households": partial(household_columns, path),
         "figure": partial(figure_columns, columns),
     }
     diagnostics = {
@@ -70,9 +70,12 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
         "initial_farm_tfp": path.initial_farm_tfp(p),
     }
     eras = _eras(p, policy)
+    fertility = "Total fertility rate (2.1 is replacement)"
     panels = [
-        Panel("figure", "year", "tfr", "Year", TFR_AXIS, "Total fertility rate", eras=eras),
-        Panel("figure", "year", "agri_percent", "Year", SHARE_AXIS, "Work on the farm", eras=eras),
+        Panel("figure", "year", "tfr", "Year", TFR_AXIS, fertility, eras=eras, reference=2.1),
+        Panel(
+            "figure", "year", "agri_percent", "Year", SHARE_AXIS, "Agricultural share", eras=eras
+        ),
     ]
     shown = {"summary": "The path to 2100"}
     return Solution(outcomes, tables, _notes(p, policy, path), diagnostics, panels, shown)
@@ -136,22 +139,21 @@ def _eras(p: YinParameters, policy: Policy) -> list[tuple[float, float, str]]:
     return history(p) + [(year(REFORM_PERIOD) - 1, year(SHOWN_PERIODS) - 1, label)] * bool(label)
 
 
-def _summary(
-    p: YinParameters, policy: Policy, columns: Columns, status_quo: Callable[[], Columns]
-) -> Columns:
+def _summary(p: YinParameters, policy: Policy, columns: Columns) -> Columns:
     periods, eras = range(SHOWN_PERIODS), _eras(p, policy)
     table: dict[str, Any] = {
         "period": [span(t) for t in periods],
         "era": [next((e for start, end, e in eras if start < year(t) < end), "") for t in periods],
     }
+    before = path_columns(p, equilibrium(p, STATUS_QUO)[0]) if policy.instruments else {}
     for name in ("tfr", "agri_share"):
-        if policy.instruments:
-            table[f"{name}_status_quo"] = status_quo()[name][:SHOWN_PERIODS]
+        if before:
+            table[f"{name}_status_quo"] = before[name][:SHOWN_PERIODS]
         table[name] = columns[name][:SHOWN_PERIODS]
     return table
 
 
-def _households(path: Path) -> Columns:
+def household_columns(path: Path) -> Columns:
     def long(values: Values) -> Array:
         return np.broadcast_to(values, path.young.shape).T.ravel()
 
@@ -175,22 +177,26 @@ def _notes(p: YinParameters, policy: Policy, path: Path) -> list[str]:
             else "The policy starts in 2021 as a surprise, so history stays as it was. "
             "In the paper it is foreseen."
         )
-    c = conditions(p, policy, REFORM_PERIOD, REFORM_PERIOD + 1)
-    quota = np.array([c.rural_quota] * 3 + [c.urban_quota]).ravel()
-    held = (quota > 0) & (np.abs(path.children[:, REFORM_PERIOD] - quota) < 1e-9)
-    young = path.young[:, REFORM_PERIOD]
-    if young[~held].sum() == 0:
-        notes.append(
-            "The quota holds back every parent of 2021-40, so nothing else moves births much until "
-            "it is eased. Policies add up, as in `3cp+child_allowance`."
-        )
-    else:
-        if share := young[held].sum() / young.sum():
-            notes.append(f"The quota still holds back {share:.0%} of the parents of 2021-40.")
-        notes.append(
-            "The model may overstate the rebound, as Yin (2023, footnote 28) warns: it leaves out "
-            "house prices, and faster growth in manufacturing would mean fewer births."
-        )
+    notes += _quota_note(p, policy, path)
+    notes.append(
+        "The model may overstate the rebound from easing the quota, as Yin (2023, footnote 28) "
+        "warns: it leaves out house prices, and faster growth in manufacturing would lower births."
+    )
     if "hukou" in policy.instruments and p.variant != "hukou":
         notes.append("This variant's history has no hukou barrier; try `--set variant=hukou`.")
     return notes + [NOT_UNIQUE] * echo_fades(p)
+
+
+def _quota_note(p: YinParameters, policy: Policy, path: Path) -> list[str]:
+    c = conditions(p, policy, REFORM_PERIOD, REFORM_PERIOD + 1)
+    quota = np.array([c.rural_quota] * 3 + [c.urban_quota]).ravel()
+    excess = np.where(quota > 0, path.children[:, REFORM_PERIOD] - quota, -1).round(9)
+    parents = path.young[:, REFORM_PERIOD] / path.young[:, REFORM_PERIOD].sum()
+    if not parents[excess != 0].any():
+        return [
+            "Every parent of 2021-40 stops at the quota, so little else can raise births until it "
+            "is eased. Policies add up, as in `3cp+child_allowance`."
+        ]
+    shares = {"stop at it": parents[excess == 0].sum(), "pay the fine": parents[excess > 0].sum()}
+    found = " and ".join(f"{share:.0%} {what}" for what, share in shares.items() if share)
+    return [f"The quota still binds: of the parents of 2021-40, {found}."] * bool(found)
