@@ -127,7 +127,8 @@ def test_the_transition_converges_to_each_balanced_path(variant, position, kind)
     farm_growth = low + position * (high - low)
     limit = balanced_path(scenario.parameters, 9, farm_growth, 2)
     # Where the echo fades, only a long sequence makes for a long path.
-    path = scenario.vary({"g_u": (1, *[farm_growth] * 25), "g_s": (1, 2)}).solve().tables["path"]
+    future = {"g_u": (1, *[farm_growth] * 25), "g_s": (1, 2), "periods": 33}
+    path = scenario.vary(future).solve().tables["path"]
     end, before = path.iloc[-3], path.iloc[-4]
     assert limit.kind == kind
     assert end.tfr == pytest.approx(limit.fertility, abs=2e-3)

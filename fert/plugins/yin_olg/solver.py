@@ -37,8 +37,10 @@ def equilibrium(p: YinParameters, policy: Policy) -> tuple[Path, Root]:
 
 
 def echo_fades(p: YinParameters) -> bool:
-    """Whether the young end up doing most farm work. An echo in cohort sizes then dies out by
-    itself, so that the far future does not pin down the present, and equilibria may be many."""
+    """Whether the young, who work 1 / (1 + χ) of their time, end up doing most of the farm work.
+
+    An echo in cohort sizes then dies out by itself, and so the far future cannot rule it out.
+    """
     farm, factory = growth(p)
     log_labour_growth = np.log(farm[-1] / factory[-1]) / p.land_share
     middle_aged = p.middle_age_time * survival(p, p.young_survival, p.periods)
@@ -94,7 +96,8 @@ class Transition:
         work = young + p.middle_age_time * middle  # eq. (17)
         market = np.log(wage / self.farm_tfp) + p.land_share * np.log(work)  # eq. (7)
 
-        # Some farmers educate and all are indifferent, or none does and none wants to.
+        # Some farmers educate and all are indifferent, or none does and none wants to: the
+        # Fischer-Burmeister function is zero just if its arguments are (+, 0), (0, +) or (0, 0).
         loss = (uu_utility - us_utility) / p.child_weight
         education = leaving + loss - np.hypot(leaving, loss)
         # The last two cohorts' children work beyond the horizon, so h is held constant instead.
@@ -108,10 +111,12 @@ class Transition:
         p, c = self.p, self.c
         unknowns = np.full((2, 1, len(self.farm_tfp)), np.log(self.ratio))
         wage, farm, _, _ = self._farm(unknowns)
+        # In logs: the work that pays this wage, and the cohort that would supply it next period.
         work = np.log(self.farm_tfp / wage) / p.land_share
         per_head = np.log(farm.labour[UU].clip(0.1) + p.middle_age_time * c.young_survival)
         needed = (work - per_head)[:, self.ahead[1]]
         needed[:, -1] += work[:, -1] - work[:, -2]
+        # A shortfall of children carries forward, and raises the wage.
         most = np.log(self.born[UU]) + np.cumsum(np.log(farm.children[UU]), axis=-1)
         unknowns[1] = most + np.minimum.accumulate(np.minimum(needed - most, 0), axis=-1)
         unknowns[0] += p.land_share * (work - per_head - lag(np.log(self.born[UU]), unknowns[1]))

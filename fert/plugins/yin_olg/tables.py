@@ -28,9 +28,9 @@ SHOWN_PERIODS = 8  # to 2100
 TFR_AXIS = "Births per couple"
 SHARE_AXIS = "% of all labour"
 NOT_UNIQUE = (
-    "Without TFP growth, or if farm TFP keeps pace with manufacturing's for ever, the equilibrium "
-    "is in general not unique: farm cohorts can alternate in size. The path shown is the one that "
-    "ends smoothly. Others differ most in the agricultural share."
+    "Without TFP growth, and whenever the young end up doing most of the farm work, the "
+    "equilibrium is in general not unique: farm cohorts can alternate in size. The path shown is "
+    "the one that ends smoothly. Others differ most in the agricultural share."
 )
 UNITS = {
     "fertility_rural": "births per couple",
