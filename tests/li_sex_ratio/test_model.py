@@ -194,6 +194,7 @@ def test_an_undefined_ratio_is_null(cli, tmp_path, settings, note):
         (["past_incomes=0,1,2,3,4,5,6,7"], "past_incomes must rise"),
         (["birth_quota.children=2.5"], "takes a whole number"),
         (["birth_quota.children=none", "child_allowance.share=0.2"], "would never stop"),
+        (["pension.basic=1e300"], "must be at most 1e6"),
         (["selection_cost.months=-1"], "months = '-1'"),
     ],
 )

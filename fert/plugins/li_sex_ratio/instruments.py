@@ -52,6 +52,8 @@ def levers_of(p: LiParameters, policy: Policy) -> Levers:
         allowance=(allowance.share if allowance else None) or 0,
         daycare=(daycare.share if daycare else None) or 0,
     )
+    if (benefit := max(levers.basic, levers.refund)) > 1e6:
+        raise InputError(f"a pension's basic and refund must be at most 1e6, not {benefit:g}")
     time_cost = p.child_time_cost * (1 - levers.daycare) * (1 - levers.contribution)
     price = p.child_fixed_cost - levers.allowance + time_cost * p.incomes[0]
     if levers.quota == inf and price <= 0:
