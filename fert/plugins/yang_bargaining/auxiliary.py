@@ -1,0 +1,165 @@
+"""The 58 statistics of section 5.3.2, computed alike on a panel and on the model's expectations."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fert.core.columns import as_numbers, find
+from fert.core.errors import InputError
+from fert.plugins.yang_bargaining.economics import (
+    CHILDREN,
+    COMPLETED,
+    FIRST_AGE,
+    PERIODS,
+    REFORM_YEAR,
+    expected_gap,
+    period_at,
+)
+from fert.plugins.yang_bargaining.lives import Lives
+from fert.plugins.yang_bargaining.parameters import YangParameters
+
+_PROVINCES = ("loose", "strict")
+_GROUPS = [f"{province}_{era}" for province in _PROVINCES for era in ("before", "after")]
+_CODES = dict.fromkeys(("year", "marriage_year"), range(1950, 2051)) | {"strict": range(2)}
+_CODES |= dict.fromkeys(("education", "education_husband"), range(3))
+_IDEALS = ((2, 2), (1, 2), (2, 1))
+
+Statistics = Iterator[tuple[str, float]]
+
+
+class Waves(NamedTuple):
+    """A row for each couple in each wave. Pairs are arrays by spouse and row."""
+
+    period: np.ndarray
+    married: np.ndarray
+    strict: np.ndarray
+    post: np.ndarray
+    education: np.ndarray
+    ideal: np.ndarray
+    wages: np.ndarray
+    hours: np.ndarray
+    children: np.ndarray
+    birth: np.ndarray
+    weight: np.ndarray
+
+
+def of_panel(data: pd.DataFrame) -> dict[str, float]:
+    """From a person-wave panel. A statistic uses the rows that have all that it needs."""
+    own = ["education", "ideal", "wage", "hours"]
+    shared = ["year", "age", "marriage_year", "strict", "children", "birth"]
+    table = {name: as_numbers(data[find(name, data.columns)]) for name in [*own, *shared, "female"]}
+    people = pd.DataFrame(table | {"household": data[find("household", data.columns)]})
+    keys = ["household", "year"]
+    wives, husbands = people[people.female == 1], people.loc[people.female == 0, [*keys, *own]]
+    try:
+        rows = wives.merge(husbands, on=keys, suffixes=("", "_husband"), validate="one_to_one")
+    except pd.errors.MergeError:
+        raise InputError("a household has two wives or two husbands in one year") from None
+    rows = rows[rows.age.between(FIRST_AGE, FIRST_AGE + 2 * PERIODS - 1)]  # the model's horizon
+    if rows.empty:
+        raise InputError("no household has both spouses in a wave, with a wife aged 20 to 41")
+    for name, values in _CODES.items():
+        if not rows[name].isin(values).all():
+            raise InputError(f"{name} must be from {values[0]} to {values[-1]} in every row")
+    education, ideal, wages, hours = (rows[[c, f"{c}_husband"]].to_numpy().T for c in own)
+    year, age, wedding, strict, children, birth = (rows[name].to_numpy() for name in shared)
+    period, married = period_at(age), period_at(age - np.maximum(year - wedding, 0))
+    whole = (x.astype(int) for x in (period, married, strict, year >= REFORM_YEAR, education))
+    return statistics(
+        Waves._make([*whole, ideal, wages, hours, children, birth, np.ones(len(rows))])
+    )
+
+
+def of_lives(lives: Lives) -> dict[str, float]:
+    """Without the noise of drawing births: each number of children is a row, with its chance."""
+    world, c, (size, births) = lives.world, lives.world.couples, lives.family
+    couple, period = np.nonzero(c.surveyed)
+    wages = (world.wages * np.exp(c.errors))[:, couple, period]
+    traits = c.married[couple], c.strict[couple], c.post[couple, period]
+    fixed = (period, *traits, c.education[:, couple], c.ideal[:, couple], wages)
+    hours = np.hstack([world.choices(n).hours[:, couple, period] for n in CHILDREN])
+    chance = size[couple, period].T.ravel()
+    arrived = np.pad(births[couple, period], ((0, 0), (1, 0))).T.ravel()
+    birth = np.divide(arrived, chance, out=np.zeros(len(chance)), where=chance > 0)
+    repeated = (np.tile(column, len(CHILDREN)) for column in fixed)
+    return statistics(Waves._make([*repeated, hours, CHILDREN.repeat(len(couple)), birth, chance]))
+
+
+def statistics(w: Waves) -> dict[str, float]:
+    """Those that the rows can give: one with no rows, or a collinear regression, is left out."""
+    return dict([*_time_use(w), *_fertility(w), *_births(w)])
+
+
+def _time_use(w: Waves) -> Statistics:
+    """Table 9: mean hours, and equation (5.1) for the wife's share of them."""
+    total, everyone = w.hours.sum(axis=0), np.zeros(len(w.period), int)
+    share = w.hours[0] / np.where(total > 0, total, np.nan)
+    for name, values in zip(("wife", "husband", "share"), (*w.hours, share), strict=True):
+        yield from _means([f"hours_{name}"], everyone, values, w.weight)
+    gaps = _published_gaps()
+    regressors = {
+        "initial_gap": gaps[*w.education, w.strict, w.married],
+        "shock_gap": w.wages[0] - w.wages[1] - gaps[*w.education, w.strict, w.period],
+        "wage_wife": w.wages[0],
+        "wage_husband": w.wages[1],
+        "children": w.children,
+    }
+    yield from _slopes("share", share, regressors, w.weight)
+
+
+def _fertility(w: Waves) -> Statistics:
+    """Children by years married (Figure 5), and at 38 and over (Table D.8 and equation 5.2)."""
+    names = [f"children_{province}_{2 * t}" for province in _PROVINCES for t in range(PERIODS)]
+    yield from _means(names, w.strict * PERIODS + w.period - w.married, w.children, w.weight)
+    w = Waves._make(column[..., w.period >= COMPLETED] for column in w)
+    group, excess = 2 * w.strict + w.post, np.clip(w.children - 1, 0, 1)
+    yield from _means([f"fertility_{name}" for name in _GROUPS], group, w.children, w.weight)
+    yield from _means([f"excess_{name}" for name in _GROUPS], group, excess, w.weight)
+    regressors = {
+        "ideal_wife": w.ideal[0],
+        "ideal_husband": w.ideal[1],
+        "age": FIRST_AGE + 2 * w.period,
+        "post": w.post,
+        "strict": w.strict,
+        "post_strict": w.post * w.strict,
+        "wage_wife": w.wages[0],
+        "wage_husband": w.wages[1],
+    }
+    yield from _slopes("fertility", w.children, regressors, w.weight)
+
+
+def _births(w: Waves) -> Statistics:
+    """Footnote 15: the chance of a birth, by the wife's and the husband's ideal."""
+    for wife, husband in _IDEALS:
+        these = (w.ideal[0] == wife) & (w.ideal[1] == husband)
+        names = [f"birth_{wife}{husband}_{name}" for name in _GROUPS]
+        yield from _means(names, 2 * w.strict + w.post, w.birth, w.weight * these)
+
+
+@cache
+def _published_gaps() -> np.ndarray:
+    """Expected wage gaps under Table 5, so that no statistic moves with a trial parameter."""
+    wife, husband, strict, period = np.indices((3, 3, 2, PERIODS))
+    return expected_gap(YangParameters(), (wife, husband), strict, period)
+
+
+def _means(names: list[str], cell: np.ndarray, x: np.ndarray, weight: np.ndarray) -> Statistics:
+    known = np.isfinite(x)
+    totals = np.bincount(cell, np.where(known, x, 0) * weight, len(names))
+    counts = np.bincount(cell, known * weight, len(names))
+    return ((n, float(t / c)) for n, t, c in zip(names, totals, counts, strict=True) if c > 0)
+
+
+def _slopes(
+    name: str, y: np.ndarray, regressors: Mapping[str, np.ndarray], weight: np.ndarray
+) -> Statistics:
+    table = np.array([y, *regressors.values(), np.ones(len(y))])
+    known = np.isfinite(table).all(axis=0)
+    table = table[:, known]
+    products = (table * weight[known]) @ table.T
+    slopes, _, rank, _ = np.linalg.lstsq(products[1:, 1:], products[1:, 0], rcond=1e-13)
+    if rank == len(slopes):
+        yield from zip([f"{name}_on_{x}" for x in regressors], slopes[:-1].tolist(), strict=True)

@@ -1,0 +1,212 @@
+"""Backward induction, compiled.
+
+With W(n) = flow(n) + β E V′(n), the logit shock gives V(n) = logaddexp(W(n), W(n + 1)), and the log
+odds of a birth are W(n + 1) − W(n). V lives on a grid of the two wage shocks. Its expectation takes
+normal-density weights, which serve at any wage, so nothing is interpolated.
+
+Couples with the same schooling, province and wedding age form a class, which shares its wages and
+its budget. Those in a class with the same ideals form a type, which shares V.
+"""
+
+from math import factorial
+from typing import NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from fert.core.jit import kernel
+from fert.plugins.yang_bargaining.economics import (
+    PERIODS,
+    Pair,
+    Prospects,
+    Regime,
+    Tastes,
+    allocation,
+    budget_unit,
+    enjoyment,
+    logistic,
+    pareto_weights,
+    regret,
+)
+
+for _equation in (logistic, pareto_weights, budget_unit, allocation, enjoyment, regret):
+    register_jitable(error_model="numpy")(_equation)
+
+_compiled = kernel(nogil=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
+
+
+class Shock(NamedTuple):
+    """One spouse's AR(1) wage shock, on nodes in stationary standard deviations."""
+
+    nodes: np.ndarray
+    persistence: float
+    spread: float
+
+
+class Groups(NamedTuple):
+    """Couples in order of class and type."""
+
+    order: np.ndarray
+    types: np.ndarray
+    """Where each type begins in `order`, and where the last one ends."""
+    classes: np.ndarray
+    """Where each class begins in `types`, and where the last one ends."""
+
+
+@_compiled
+def induct(
+    share: np.ndarray,
+    groups: Groups,
+    tastes: Tastes,
+    discount: float,
+    regime: Regime,
+    outlook: Prospects,
+    penalty: np.ndarray,
+    shocks: tuple[Shock, Shock],
+    ideal: np.ndarray,
+    paths: np.ndarray,
+    start: np.ndarray,
+    odds: np.ndarray,
+) -> None:
+    """Fill `odds` for the couples of the classes in `share`, from the last period back."""
+    hers, his = shocks
+    rows, columns = len(hers.nodes), len(his.nodes)
+    moves = _chances(hers, hers.nodes), _chances(his, his.nodes)
+    nodes = np.empty((2, rows * columns))
+    for i in range(rows * columns):
+        nodes[0, i], nodes[1, i] = hers.nodes[i // columns], his.nodes[i % columns]
+
+    for k in share:
+        types = groups.types[groups.classes[k] : groups.classes[k + 1] + 1]
+        members = groups.order[types[0] : types[-1]]
+        values = np.zeros((len(types) - 1, 4 * rows, columns))  # next period's V, by type
+        states, earliest = np.empty((2, len(members))), PERIODS
+        for couple in members:
+            earliest = min(earliest, start[couple])
+        for t in range(PERIODS - 1, earliest - 1, -1):
+            for i, couple in enumerate(members):
+                states[0, i], states[1, i] = paths[0, couple, t], paths[1, couple, t]
+            chances = _chances(hers, states[0]), _chances(his, states[1])
+            on_path = _flow(tastes, regime, outlook, k, t, shocks, states)
+            on_grid = _flow(tastes, regime, outlook, k, t, shocks, nodes)
+            for j in range(len(values)):
+                low, high = types[j] - types[0], types[j + 1] - types[0]
+                losses = _losses(tastes, ideal[:, members[low]], penalty[k])
+                worth = _worth(on_path, losses, discount, values[j], chances, low, high)
+                for i, couple in enumerate(members[low:high]):
+                    for n in range(3 if t >= start[couple] else 0):
+                        odds[couple, t, n] = worth[n + 1, i] - worth[n, i]
+                _bellman(on_grid, losses, discount, values[j], moves)
+
+
+@_compiled
+def _flow(
+    tastes: Tastes,
+    regime: Regime,
+    outlook: Prospects,
+    k: int,
+    t: int,
+    shocks: tuple[Shock, Shock],
+    states: np.ndarray,
+) -> Pair:
+    """Class k's weighted enjoyment by children and wage state, and θ by wage state."""
+    flow, weight = np.zeros((4, states.shape[1])), np.empty(states.shape[1])
+    for i in range(len(weight)):
+        wages = (
+            outlook.median_wages[0, k, t] * np.exp(shocks[0].spread * states[0, i]),
+            outlook.median_wages[1, k, t] * np.exp(shocks[1].spread * states[1, i]),
+        )
+        weights = pareto_weights(outlook.anchor[k, t], outlook.slope, wages)
+        weight[i] = weights[0]
+        for n in range(4):
+            time = regime.time[0, n], regime.time[1, n]
+            unit = budget_unit(tastes, wages, weights, time, regime.cost[n])
+            for g in range(2):
+                consumption, leisure = allocation(tastes, unit, weights[g], wages[g], time[g], n)
+                flow[n, i] += weights[g] * enjoyment(tastes, consumption, leisure)
+    return flow, weight
+
+
+@_compiled
+def _losses(tastes: Tastes, ideal: np.ndarray, penalty: np.ndarray) -> np.ndarray:
+    """Each spouse's regret, by children."""
+    losses = np.empty((4, 2))
+    for n in range(4):
+        for g in range(2):
+            losses[n, g] = regret(tastes, n, ideal[g], penalty[n])
+    return losses
+
+
+@_compiled
+def _worth(
+    on_path: Pair,
+    losses: np.ndarray,
+    discount: float,
+    value: np.ndarray,
+    chances: Pair,
+    low: int,
+    high: int,
+) -> np.ndarray:
+    """W by children, for the members `low` to `high` of a class at their own wages."""
+    (flow, weight), rows = on_path, chances[0].shape[1]
+    worth, over_his = np.empty((4, high - low)), chances[1][low:high] @ value.T
+    for i in range(low, high):
+        for n in range(4):
+            ahead = 0.0
+            for a in range(rows):
+                ahead += chances[0][i, a] * over_his[i - low, n * rows + a]
+            loss = weight[i] * losses[n, 0] + (1 - weight[i]) * losses[n, 1]
+            worth[n, i - low] = flow[n, i] - loss + discount * ahead
+    return worth
+
+
+@_compiled
+def _bellman(
+    on_grid: Pair, losses: np.ndarray, discount: float, value: np.ndarray, moves: Pair
+) -> None:
+    """Take V one period back, in place. A couple with three children has no choice."""
+    (flow, weight), rows = on_grid, len(moves[0])
+    over_his, worth = value @ moves[1].T, value.reshape(4, -1)
+    for n in range(4):
+        np.dot(moves[0], over_his[n * rows : (n + 1) * rows], value[n * rows : (n + 1) * rows])
+        hers, his = losses[n, 0], losses[n, 1]
+        for i in range(len(weight)):
+            loss = weight[i] * hers + (1 - weight[i]) * his
+            worth[n, i] = flow[n, i] - loss + discount * worth[n, i]
+    for n in range(3):
+        wait, birth = worth[n], worth[n + 1]
+        for i in range(len(weight)):
+            wait[i] = logaddexp(wait[i], birth[i])
+
+
+@_compiled
+def _chances(shock: Shock, states: np.ndarray) -> np.ndarray:
+    """The chance of each node next period, from each of these states."""
+    chances = np.empty((len(states), len(shock.nodes)))
+    precision = 0.5 / (1 - shock.persistence**2)
+    for i, state in enumerate(states):
+        total = 0.0
+        for a, node in enumerate(shock.nodes):
+            chances[i, a] = np.exp(-precision * (node - shock.persistence * state) ** 2)
+            total += chances[i, a]
+        for a in range(len(shock.nodes)):
+            chances[i, a] /= total
+    return chances
+
+
+_EXP = tuple(1 / factorial(k) for k in reversed(range(8)))
+_ATANH = tuple(1 / k for k in reversed(range(1, 24, 2)))
+
+
+@_compiled
+def logaddexp(a: float, b: float) -> float:
+    """NumPy's function to 1e-12, in plain arithmetic that the compiler turns into vector code."""
+    small, ratio = -min(abs(a - b), 32.0) / 128, 0.0
+    for coefficient in _EXP:
+        ratio = ratio * small + coefficient
+    for _ in range(7):  # exp(x) = exp(x / 128) ** 128
+        ratio *= ratio
+    z, series = ratio / (2 + ratio), 0.0  # ln(1 + r) = 2 atanh(r / (2 + r))
+    for coefficient in _ATANH:
+        series = series * z * z + coefficient
+    return max(a, b) + 2 * z * series

@@ -1,0 +1,59 @@
+"""The model, as the registry sees it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import ClassVar
+
+import pandas as pd
+
+from fert.core.policy import STATUS_QUO, Policy
+from fert.core.results import Figure, Solution
+from fert.core.scenario import Scenario
+from fert.plugins.yang_bargaining import auxiliary, experiments, published, simulation
+from fert.plugins.yang_bargaining.instruments import policy_notes
+from fert.plugins.yang_bargaining.lives import follow, population_size
+from fert.plugins.yang_bargaining.parameters import YangParameters
+from fert.plugins.yang_bargaining.population import Traits
+from fert.plugins.yang_bargaining.tables import UNITS, Report
+
+_SYNTHETIC = "The couples are synthetic, matched to Table 1; --set couples=FILE takes your own."
+_GAPS = (
+    "The published parameters miss two of the paper's results under 2cp: fertility is 0.2 to 0.4 "
+    "lower (see --set calibration=refit), and wives in strict provinces lose 15% of consumption, "
+    "not 6%. Trust changes in fertility over its level, and the sign of that loss over its size."
+)
+
+
+class YangBargaining:
+    Parameters = YangParameters
+    units = UNITS
+    experiments: ClassVar[Mapping[str, Callable[[Scenario], Solution]]] = {
+        "policies": experiments.policies
+    }
+
+    def solve(self, parameters: YangParameters, policy: Policy) -> Solution:
+        own = _own_couples(parameters)
+        sample = own, population_size(parameters, own), parameters.seed
+        report = Report(*(follow(parameters, one, *sample) for one in (policy, STATUS_QUO)))
+        notes = policy_notes(parameters, policy)
+        notes += [_GAPS] * (parameters.calibration == "published") + [_SYNTHETIC] * (own is None)
+        return report.solution(notes)
+
+    def simulate(
+        self, parameters: YangParameters, policy: Policy, households: int, seed: int
+    ) -> pd.DataFrame:
+        lives = follow(parameters, policy, _own_couples(parameters), households, seed)
+        return simulation.panel(lives, seed)
+
+    def auxiliary(self, data: pd.DataFrame) -> Mapping[str, float]:
+        return auxiliary.of_panel(data)
+
+    def replicate(self, scenario: Scenario) -> Iterable[Figure]:
+        return published.figures(scenario)
+
+
+def _own_couples(parameters: YangParameters) -> Traits | None:
+    if parameters.couples is None:
+        return None
+    from fert.plugins.yang_bargaining.couples_file import read_couples
+
+    return read_couples(parameters.couples)

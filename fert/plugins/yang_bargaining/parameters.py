@@ -1,0 +1,190 @@
+"""The parameters of Yang (2023), and the inputs that the paper omits."""
+
+from math import isclose
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fert.core.parameters import (
+    Calibration,
+    Parameters,
+    assumed,
+    fitted,
+    parameter,
+    published,
+)
+
+Amount = Annotated[float, Field(ge=0)]
+Three = tuple[Amount, Amount, Amount]
+
+_LEARNT = {"solver": "policy_gradient"}
+_SYNTHETIC = {"couples": None}
+
+
+def _estimate(value: float, description: str, symbol: str, unit: str, **limits: Any) -> Any:
+    origin = published("Table 8")
+    return parameter(value, description, symbol=symbol, unit=unit, origin=origin, **limits)
+
+
+def _wage(value: float, description: str, symbol: str, unit: str = "log CNY", **limits: Any) -> Any:
+    origin, limits = published("Table 5"), limits or {"ge": -2, "le": 2}
+    return parameter(value, description, symbol=symbol, unit=unit, origin=origin, **limits)
+
+
+def _intercept(value: float, description: str, symbol: str) -> Any:
+    origin = fitted("Table 1, mean wages")
+    return parameter(value, description, symbol=symbol, unit="log CNY", origin=origin, ge=-5, le=9)
+
+
+def _hours(value: float, description: str, symbol: str) -> Any:
+    origin, unit = fitted("Table 7, hours"), "hours a week"
+    return parameter(value, description, symbol=symbol, unit=unit, origin=origin, gt=0, le=168)
+
+
+def _cost(value: object, description: str, symbol: str, unit: str, **limits: Any) -> Any:
+    origin = published("Table 4")
+    return parameter(value, description, symbol=symbol, unit=unit, origin=origin, **limits)
+
+
+def _sample(value: object, description: str, unit: str, origin: Any, **limits: Any) -> Any:
+    return parameter(value, description, unit=unit, origin=origin, only=_SYNTHETIC, **limits)
+
+
+class YangParameters(Parameters):
+    calibration: Literal["published", "refit"] = parameter(
+        "published", "Table 8, or its eight parameters estimated again under the exact solver"
+    )
+
+    taste_consumption: float = _estimate(7.8209, "Utility of log consumption", "gamma1", "", gt=0)
+    taste_leisure: float = _estimate(5.0844, "Utility of log leisure", "gamma2", "", gt=0)
+    taste_ideal: float = _estimate(
+        2.8429, "Loss from the squared gap to the ideal number of children", "gamma3", "", ge=0
+    )
+    weight_constant: float = _estimate(0.0321, "Constant in the wife's weight", "gamma4", "logit")
+    weight_initial_gap: float = _estimate(
+        0.1239, "Response of the weight to the wage gap at marriage", "gamma5", "logit per CNY"
+    )
+    weight_shock_gap: float = _estimate(
+        0.1814, "Response of the weight to the gap in wage surprises", "gamma6", "logit per CNY"
+    )
+    penalty_strict: float = _estimate(
+        1.3732, "Penalty for two or more children, strict provinces", "p1", "utility", ge=0
+    )
+    penalty_loose: float = _estimate(
+        0.7413, "Penalty for two or more children, loose provinces", "p2", "utility", ge=0
+    )
+    discount: float = parameter(
+        0.95,
+        "Discount factor",
+        symbol="beta",
+        unit="per two years",
+        origin=published("Table 3"),
+        ge=0,
+        le=1,
+    )
+
+    care_hours: tuple[Amount, Amount, Amount, Amount] = _cost(
+        (22, 39.75, 52.5, 51), "Housework and care with 0 to 3 children", "Q", "hours a week"
+    )
+    care_share_wife: float = _cost(0.73, "The wife's part of those hours", "tau", "", ge=0, le=1)
+    education_cost_before: Three = _cost(
+        (4357.15, 4463.89, 5005.25), "Schooling of 1 to 3 children, to 2015", "C0", "CNY a year"
+    )
+    education_cost_after: Three = _cost(
+        (6313.69, 7302.47, 7523.31), "Schooling of 1 to 3 children, from 2016", "C1", "CNY a year"
+    )
+    time_wife: float = _hours(79.80, "Her time for work, care and leisure", "hbar_f")
+    time_husband: float = _hours(84.63, "His time for work, care and leisure", "hbar_m")
+
+    wage_intercept_wife: float = _intercept(1.974, "Her log hourly wage: constant", "beta0_f")
+    wage_age_wife: float = _wage(0.1351, "Her wage: period", "beta1_f")
+    wage_age_squared_wife: float = _wage(-0.0099, "Her wage: period squared", "beta2_f")
+    wage_high_school_wife: float = _wage(0.2642, "Her wage: high school", "beta3_f")
+    wage_college_wife: float = _wage(0.5343, "Her wage: college", "beta4_f")
+    wage_strict_wife: float = _wage(-0.0628, "Her wage: strict province", "beta5_f")
+    wage_post_wife: float = _wage(0.3671, "Her wage: from 2016, reform or not", "beta6_f")
+    wage_reform_wife: float = _wage(0.0461, "Her wage: the reform, if strict", "beta7_f")
+    persistence_wife: float = _wage(0.7144, "Her wage shocks: AR(1)", "rho_f", "", gt=-1, lt=1)
+    shock_variance_wife: float = _wage(0.0168, "Her wage shocks: variance", "xi_f", "", ge=0, le=2)
+    error_variance_wife: float = _wage(0.1855, "Her reporting error", "eps_f", "", ge=0, le=2)
+
+    wage_intercept_husband: float = _intercept(2.446, "His log hourly wage: constant", "beta0_m")
+    wage_age_husband: float = _wage(0.0896, "His wage: period", "beta1_m")
+    wage_age_squared_husband: float = _wage(-0.0067, "His wage: period squared", "beta2_m")
+    wage_high_school_husband: float = _wage(0.1552, "His wage: high school", "beta3_m")
+    wage_college_husband: float = _wage(0.4397, "His wage: college", "beta4_m")
+    wage_strict_husband: float = _wage(-0.0934, "His wage: strict province", "beta5_m")
+    wage_post_husband: float = _wage(0.4277, "His wage: from 2016, reform or not", "beta6_m")
+    wage_reform_husband: float = _wage(0.0843, "His wage: the reform, if strict", "beta7_m")
+    persistence_husband: float = _wage(0.7416, "His wage shocks: AR(1)", "rho_m", "", gt=-1, lt=1)
+    shock_variance_husband: float = _wage(
+        0.1070, "His wage shocks: variance", "xi_m", "", ge=0, le=2
+    )
+    error_variance_husband: float = _wage(0.1858, "His reporting error", "eps_m", "", ge=0, le=2)
+
+    couples: Path | None = parameter(None, "A file of couples, in place of the synthetic ones")
+    education_wife: Three = _sample(
+        (0.468, 0.250, 0.282), "Wives below, at and above high school", "", published("Table 1")
+    )
+    education_husband: Three = _sample(
+        (0.460, 0.241, 0.299), "Husbands below, at and above high school", "", published("Table 1")
+    )
+    ideal_wife: Three = _sample(
+        (0.292, 0.666, 0.042), "Wives who want 1, 2 and 3", "", fitted("Table 1, mean and s.d.")
+    )
+    ideal_husband: Three = _sample(
+        (0.242, 0.695, 0.063), "Husbands who want 1, 2 and 3", "", fitted("Table 1, mean and s.d.")
+    )
+    education_match: float = _sample(
+        0.6, "Gaussian copula of the spouses' schooling", "correlation", assumed(), ge=-1, le=1
+    )
+    ideal_match: float = _sample(
+        0.6, "Gaussian copula of the spouses' ideals", "correlation", assumed(), ge=-1, le=1
+    )
+    share_strict: float = _sample(
+        0.5, "Couples in strict provinces", "", assumed("a median split"), ge=0, le=1
+    )
+    age_mean: float = _sample(
+        31.0, "Centre of wives' ages in 2016", "years", fitted("Table 1, age"), ge=20, le=40
+    )
+    age_spread: float = _sample(
+        6.0, "Normal spread of those ages, cut at 40", "years", fitted("Table 1, age"), ge=1
+    )
+    marriage_delay: float = _sample(
+        4.0, "Mean Poisson wait from 20 to marriage", "years", fitted("Table 1, age"), ge=0, le=20
+    )
+    lives: int = parameter(8000, "Couples followed, each on its own wage path", ge=1, le=1_000_000)
+    seed: int = parameter(0, "Seed of the couples, their wages and the learning", ge=0)
+
+    solver: Literal["exact", "policy_gradient"] = parameter(
+        "exact", "Backward induction, or the paper's learnt logistic rule"
+    )
+    nodes_wife: int = parameter(11, "Grid points for her wage shock", ge=3, le=101)
+    nodes_husband: int = parameter(17, "Grid points for his wage shock", ge=3, le=101)
+    gradient: Literal["reduced_variance", "as_printed"] = parameter(
+        "reduced_variance", "With variance reduction, or Algorithm 1 to the letter", only=_LEARNT
+    )
+    iterations: int = parameter(2000, "Gradient steps", only=_LEARNT, ge=1)
+    step_size: float = parameter(0.03, "Size of each step", only=_LEARNT, gt=0, le=10)
+    batch_size: int = parameter(128, "Couples in each step", only=_LEARNT, ge=1, le=100_000)
+
+    calibrations = (
+        Calibration(
+            {"gradient": "as_printed"},
+            published("section 5.3.1"),
+            {"iterations": 10_000, "step_size": 1e-4},
+        ),
+        Calibration({"calibration": "refit"}, fitted("Tables 9, D.8 and D.9"), {}),
+    )
+
+    @model_validator(mode="after")
+    def _shares_add_up(self) -> Self:
+        for name in ("education_wife", "education_husband", "ideal_wife", "ideal_husband"):
+            if not isclose(total := sum(getattr(self, name)), 1, abs_tol=0.002):
+                raise ValueError(f"the shares in {name} add up to {total:g}, not to 1")
+        return self
+
+    def both(self, name: str) -> tuple[Any, Any]:
+        """The wife's and the husband's value of a parameter that each has."""
+        return getattr(self, f"{name}_wife"), getattr(self, f"{name}_husband")

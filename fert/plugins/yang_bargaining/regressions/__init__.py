@@ -1,0 +1,1 @@
+"""The paper's empirical work, as estimators on a person-wave panel."""

@@ -1,0 +1,57 @@
+"""Table 4: the time and money that children take."""
+
+from typing import ClassVar
+
+import pandas as pd
+
+from fert.core.errors import InputError
+from fert.core.protocols import Specification
+from fert.core.results import Fit
+from fert.plugins.yang_bargaining.economics import CHILDREN, REFORM_YEAR
+from fert.plugins.yang_bargaining.regressions import panel
+
+
+class Options(Specification):
+    roles: ClassVar = panel.roles("household year female children care_hours education_cost")
+
+
+class ChildCosts:
+    Specification = Options
+
+    def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
+        keys, amounts = ["household", "year"], ["care_hours", "education_cost"]
+        sample = panel.complete(data, [*keys, "female", "children"], amounts)
+        sample.keep(sample.data.children.isin(CHILDREN), "not 0 to 3 children")
+        rows = sample.data
+        if rows.duplicated([*keys, "female"]).any():
+            raise InputError("a household has two wives or two husbands in one year")
+        for name in amounts:
+            if (rows[name] < 0).any():
+                raise InputError(f"{name} has the value {rows[name].min():g}; see --missing")
+        waves = rows.assign(hers=rows.care_hours.where(rows.female == 1)).groupby(keys)
+        couples = waves[["children", "hers", "education_cost"]].first()
+        couples = couples.assign(care=waves.care_hours.sum(min_count=2)).reset_index()
+        post = couples.year >= REFORM_YEAR
+
+        def by_children(values: pd.Series, counts: range) -> dict[str, pd.Series]:
+            return {f"children={n}": values[couples.children == n] for n in counts}
+
+        cells = {
+            "care_hours": by_children(couples.care, range(4)),
+            "care_share_wife": {"all": couples.hers / couples.care},
+            "education_cost_before": by_children(couples.education_cost.mask(post), range(1, 4)),
+            "education_cost_after": by_children(couples.education_cost.where(post), range(1, 4)),
+        }
+        groups = {(name, cell): x for name, row in cells.items() for cell, x in row.items()}
+        for (name, cell), values in groups.items():
+            if values.isna().all():
+                raise InputError(f"no couple gives {name} where {cell}")
+        table = panel.means(groups, couples.household)
+        saved = {name: rows.estimate.tolist() for name, rows in table.groupby("equation")}
+        (saved["care_share_wife"],) = saved["care_share_wife"]
+        counts = {"couple_waves": len(couples), "with_care_hours": int(couples.care.count())}
+        counts["with_education_cost"] = int(couples.education_cost.count())
+        vcov = "means, with errors clustered by household (CR1)"
+        return Fit(
+            table, len(sample), vcov, sample.dropped, counts, parameters=(panel.MODEL, saved)
+        )

@@ -1,0 +1,118 @@
+"""What Yang's estimators share: the columns of the panel, and facts about a couple."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from fert.core.columns import as_numbers, find
+from fert.core.errors import InputError
+from fert.core.files import naming
+from fert.core.protocols import Specification
+from fert.plugins.yang_bargaining.economics import REFORM_YEAR
+from fert.reducedform.design import Array, Sample
+from fert.reducedform.inference import coefficient_table, sandwich
+from fert.reducedform.terms import label
+from fert.surveys.reading import read
+
+MODEL = "yang_bargaining"
+_MEANINGS = {
+    "household": "Id of the couple, the same in every wave",
+    "person": "Id of the person",
+    "year": "Year of the wave",
+    "province": "Code or name of the province",
+    "strict": "1 if the province enforced the one-child policy strictly",
+    "female": "1 for the wife, 0 for the husband",
+    "age": "Age in years",
+    "education": "0 below high school, 1 high school, 2 college",
+    "married": "1 if married at this wave",
+    "marriage_year": "Year of the wedding",
+    "urban": "1 if living in a town",
+    "ideal": "Ideal number of children",
+    "children": "Number of children",
+    "young_child": "1 if there is a young child at home",
+    "first_birth": "Year of the first birth; missing if none",
+    "second_birth": "Year of the second birth; missing if none",
+    "wage": "CNY an hour; missing for a person who does not work",
+    "hours": "Paid hours a week",
+    "leisure": "Hours of leisure a week",
+    "tv_hours": "Hours of television a week",
+    "care_hours": "Hours of housework and care a week",
+    "education_cost": "The household's spending on schooling, CNY a year",
+    "industry": "Code or name of the industry",
+    "traditional": "1 if the person agrees that wives belong at home; the husband's is used",
+    "alcohol": "1 if the person drank on three days or more last week",
+    "birth_rate": "Births per 1,000 people in the province that year",
+    "agriculture": "1 if in farming, or the province's share who are",
+    "house_price": "The province's house price",
+    "gdp": "The province's GDP per head",
+}
+_NAMES = {"household", "person", "province", "industry"}
+
+
+def roles(names: str) -> dict[str, str]:
+    return {name: _MEANINGS[name] for name in names.split()}
+
+
+def complete(data: pd.DataFrame, required: Iterable[str], optional: Iterable[str] = ()) -> Sample:
+    """The rows with every `required` role. An `optional` one needs a column but may be blank."""
+    required = list(required)
+    named = [find(role, data.columns) for role in [*required, *optional]]
+    data = data.reset_index(drop=True)
+    sample = Sample(data.assign(**{n: as_numbers(data[n]) for n in named if n not in _NAMES}))
+    sample.need(required)
+    for role in {"female", "strict", "married", "urban"}.intersection(required):
+        sample.flags(role)
+    if "education" in named and len(other := set(sample.data.education.dropna()) - {0, 1, 2}):
+        raise InputError(f"education must be {_MEANINGS['education']}; it has {max(other):g}")
+    return sample
+
+
+def of_spouse(data: pd.DataFrame, values: pd.Series, *, female: int) -> pd.Series:
+    """One spouse's median over the waves, on all the rows of the household."""
+    return values.where(data.female == female).groupby(data.household).transform("median")
+
+
+def age_at_reform(data: pd.DataFrame, *, female: int) -> pd.Series:
+    return of_spouse(data, data.age + REFORM_YEAR - data.year, female=female) // 1
+
+
+def means(groups: Mapping[tuple[str, str], pd.Series], households: pd.Series) -> pd.DataFrame:
+    """A coefficient table of means by (equation, term), with errors clustered by household."""
+
+    def error(values: pd.Series) -> float:
+        clusters = pd.factorize(households.loc[values.index])[0]
+        if not clusters.any():
+            return np.nan
+        influence: Array = (values - values.mean()).round(9).to_numpy()[:, None] / len(values)
+        return float(np.sqrt(sandwich(influence, clusters, 1).matrix[0, 0]))
+
+    known = [values.dropna() for values in groups.values()]
+    equations, terms = zip(*groups, strict=True)
+    table = coefficient_table(equations, terms, [x.mean() for x in known], list(map(error, known)))
+    return table.assign(p_value=np.nan)
+
+
+class ByStrictness(Specification):
+    strictness: Path | None = Field(
+        None, description="The provinces.csv of yang_strictness, in place of the column strict"
+    )
+
+    def classify(self, data: pd.DataFrame) -> pd.DataFrame:
+        """With `strict` from the file, if one is given; it is missing in a province not listed."""
+        if self.strictness is None:
+            return data
+        listed = read(self.strictness, ["province", "strict"])
+        provinces = data[find("province", data.columns)].map(label, na_action="ignore")
+        strict = listed.set_index(find("province", listed.columns)).iloc[:, 0]
+        strict.index = strict.index.map(label)
+        with naming(self.strictness):
+            if strict.index.has_duplicates:
+                raise InputError(f"it lists {strict.index[strict.index.duplicated()][0]} twice")
+            if not provinces.isin(strict.index).any():
+                raise InputError(
+                    f"it lists none of the data's provinces, such as {provinces.max()}"
+                )
+        return data.assign(strict=provinces.map(strict))

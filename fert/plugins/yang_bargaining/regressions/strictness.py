@@ -1,0 +1,107 @@
+"""Section 3.1: a province is strict if it has fewer second births than its people would explain."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy import stats
+
+from fert.core.columns import as_numbers, find
+from fert.core.errors import InputError
+from fert.core.protocols import Specification
+from fert.core.results import Fit, Panel
+from fert.plugins.yang_bargaining.regressions import panel
+from fert.reducedform.estimators import ols
+
+_TRAITS = ["education", "agriculture", "ideal", "age", "house_price", "gdp"]
+_REGRESSORS = ["high_school", "agriculture", "ideal", "age", "log(house_price)", "log(gdp)"]
+_PANEL = Panel(
+    "provinces",
+    "province",
+    "residual",
+    "Province",
+    "Residual of the excess fertility rate",
+    by="group",
+    kind="bars",
+)
+
+
+class Options(Specification):
+    roles: ClassVar = panel.roles(
+        f"person province year female first_birth second_birth {' '.join(_TRAITS)}"
+    )
+
+    years: tuple[int, int] = Field(
+        (2010, 2014), description="First and last year in which mothers of one child are counted"
+    )
+    wave: int = Field(2014, description="The wave that describes each province")
+    measures: tuple[str, ...] = Field((), description="Columns of other measures of strictness")
+
+    def columns(self, available: Sequence[str]) -> Collection[str]:
+        return [*super().columns(available), *(find(name, available) for name in self.measures)]
+
+
+class Strictness:
+    Specification = Options
+
+    def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
+        keys = ["person", "province", "year", "female"]
+        sample = panel.complete(data, keys, ["first_birth", "second_birth", *_TRAITS])
+        rows = sample.data.assign(high_school=sample.data.education.clip(upper=1))
+        if not (described := rows.year == spec.wave).any():
+            raise InputError(f"there is no wave {spec.wave}; name another with --wave")
+        traits = rows[described].groupby("province")[["high_school", *_TRAITS[1:]]].mean()
+        provinces = excess_rates(rows, *spec.years).to_frame().join(traits, how="outer")
+        fit = ols(provinces, outcome="excess_rate", regressors=_REGRESSORS)
+
+        design = provinces.iloc[:, 1:].assign(constant=1.0)
+        for name in ("house_price", "gdp"):
+            design[f"log({name})"] = np.log(design[name].where(design[name] > 0))
+        slopes = fit.coefficients.set_index("term").estimate
+        residual = (provinces.excess_rate - design[slopes.index] @ slopes).dropna().sort_values()
+        table = provinces.loc[residual.index, ["excess_rate"]].assign(
+            residual=residual, strict=(residual < residual.median()).astype(int)
+        )
+        tables = {"provinces": table.reset_index()}
+        tables["provinces"]["group"] = np.where(table.strict, "strict", "loose")
+        shown = {"provinces": "Strict: the residual is below the median"}
+        if spec.measures:
+            others = {name: as_numbers(rows[find(name, rows.columns)]) for name in spec.measures}
+            measures = table[["residual"]].join(pd.DataFrame(others).groupby(rows.province).mean())
+            tables["correlations"] = _correlations(measures)
+            shown["correlations"] = "Measures of strictness, across provinces (Table D.5)"
+        dropped = {**sample.dropped, **{f"province {why}": n for why, n in fit.dropped.items()}}
+        return replace(fit, dropped=dropped, tables=tables, shown=shown, panels=[_PANEL])
+
+
+def excess_rates(data: pd.DataFrame, first: int, last: int) -> pd.Series:
+    """By province, the mean yearly share of mothers of one child who have a second the next year.
+
+    A woman counts in a year only if she is interviewed in the next one or later.
+    """
+    women = data[data.female == 1].sort_values("year").groupby("person")
+    women = women[["province", "year", "first_birth", "second_birth"]].last()
+    if (women.second_birth.notna() & ~(women.first_birth <= women.second_birth)).any():
+        raise InputError("a woman's second_birth has no first_birth in or before its year")
+    shares = {}
+    for year in range(first, last + 1):
+        exposed = women[(women.first_birth <= year) & ~(women.second_birth <= year)]
+        exposed = exposed[exposed.year > year]
+        shares[year] = (exposed.second_birth == year + 1).groupby(exposed.province).mean()
+    if (table := pd.DataFrame(shares)).empty:
+        raise InputError(f"no woman has exactly one child in any year from {first} to {last}")
+    return table.mean(axis=1).rename("excess_rate")
+
+
+def _correlations(measures: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for one, other in combinations(measures, 2):
+        pair = measures[[one, other]].dropna()
+        if len(pair) < 3 or (pair.nunique() == 1).any():
+            raise InputError(f"{one!r} and {other!r} must both vary over three provinces or more")
+        rows.append((one, other, *stats.pearsonr(pair[one], pair[other]), len(pair)))
+    return pd.DataFrame(rows, columns=["measure", "with", "correlation", "p_value", "provinces"])

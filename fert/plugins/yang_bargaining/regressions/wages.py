@@ -1,0 +1,115 @@
+"""Table 5: each spouse's wage equation, and the AR(1) process in its residuals (Appendix C)."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from fert.core.errors import InputError
+from fert.core.results import Fit
+from fert.plugins.yang_bargaining.economics import FIRST_AGE, PERIODS, REFORM_YEAR, period_at
+from fert.plugins.yang_bargaining.regressions import panel
+from fert.reducedform.estimators import heckman, ols
+from fert.reducedform.inference import coefficient_table, sandwich, side_by_side
+from fert.reducedform.limited import mills
+
+_SLOPES = ("age", "age_squared", "high_school", "college", "strict", "post", "reform")
+_TERMS = [f"wage_{name}" for name in _SLOPES]
+_SHOCKS = ["persistence", "shock_variance", "error_variance"]
+
+
+class Options(panel.ByStrictness):
+    roles: ClassVar = panel.roles(
+        "household year province strict female age education wage traditional"
+    )
+
+
+class WageProcess:
+    Specification = Options
+
+    def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
+        needed = ["household", "year", "strict", "female", "age", "education"]
+        sample = panel.complete(spec.classify(data), needed, ["wage", "traditional"])
+        rows = sample.data
+        if rows.duplicated(["household", "year", "female"]).any():
+            raise InputError("a household has two wives or two husbands in one year")
+        age = panel.age_at_reform(rows, female=1) + rows.year - REFORM_YEAR
+        t, post = period_at(age) + 1, rows.year >= REFORM_YEAR
+        values = t, t**2, rows.education == 1, rows.education == 2, rows.strict, post
+        sample.data = rows.assign(
+            **{
+                term: 1.0 * x for term, x in zip(_TERMS, (*values, rows.strict * post), strict=True)
+            },
+            traditional=panel.of_spouse(rows, rows.traditional, female=0),
+            works=(rows.wage > 0).astype(int),
+        )
+        sample.keep((age >= FIRST_AGE) & (t <= PERIODS), "no wife aged 20 to 41 at the wave")
+        fits = {
+            spouse: _process(sample.data[sample.data.female == female], spouse)
+            for spouse, female in (("wife", 1), ("husband", 0))
+        }
+        fit = side_by_side(fits)
+        saved = {
+            f"{row.term}_{row.equation}": row.estimate
+            for row in fit.coefficients.itertuples()
+            if row.equation in fits and row.term != "lambda"
+        }
+        dropped = {**sample.dropped, **fit.dropped}
+        return replace(fit, dropped=dropped, covariance=None, parameters=(panel.MODEL, saved))
+
+
+def _process(rows: pd.DataFrame, spouse: str) -> Fit:
+    """Wives take Heckman's two steps, with the husband's traditional view excluded from wages."""
+    options = {"outcome": "log(wage)", "regressors": _TERMS, "cluster": "household"}
+    selected = spouse == "wife" and not rows.works.all()
+    if selected:
+        fit = heckman(
+            rows, **options, selected="works", selection_regressors=[*_TERMS, "traditional"]
+        )
+        rows = rows.dropna(subset="traditional")
+    else:
+        fit = ols(rows, **options)
+    estimates = fit.coefficients.set_index(["equation", "term"]).estimate
+    beta, workers = estimates["log(wage)"], rows[rows.works == 1].assign(constant=1.0)
+    hidden = 0.0
+    if selected:
+        index = workers[estimates["selection"].index] @ estimates["selection"]
+        workers["lambda"] = ratio = mills(index)
+        hidden = beta["lambda"] ** 2 * (ratio * (ratio + index)).mean()
+    residuals = np.log(workers.wage) - workers[beta.index] @ beta
+    shocks = _shocks(workers.assign(residual=residuals), hidden, spouse)
+
+    notes = list(fit.notes)
+    if spouse == "wife" and not selected:
+        notes.append("Every wife has a wage, so there is no selection step.")
+    if abs(shocks.estimate[0]) >= 1 or (shocks.estimate[1:] < 0).any():
+        notes.append("The residuals fit no stationary AR(1); the model will refuse these values.")
+    table = fit.coefficients
+    table = table.assign(term=table.term.replace("constant", "wage_intercept"))
+    return replace(fit, coefficients=pd.concat([table, shocks]), notes=notes)
+
+
+def _shocks(rows: pd.DataFrame, hidden: float, spouse: str) -> pd.DataFrame:
+    """ρ, σ²_ξ and σ²_ε from the autocovariances of the residuals at zero, one and two periods.
+
+    `hidden` is the variance of the persistent shock that selection into work takes from view.
+    """
+    u = rows.pivot(index="household", columns="wage_age", values="residual")
+    u = u.reindex(columns=range(1, PERIODS + 1))
+    products = [u * u.shift(lag, axis=1) for lag in range(3)]
+    counts = np.array([x.count(axis=1) for x in products])
+    sums = np.array([x.sum(axis=1) for x in products])
+    if not counts.any(axis=1).all():
+        raise InputError(
+            f"no {spouse} has wages both two and four years apart; ρ needs three waves"
+        )
+    m0, m1, m2 = moments = sums.sum(axis=1) / counts.sum(axis=1)
+    rho, seen = m2 / m1, m1**2 / m2
+    estimates = [rho, (seen + hidden) * (1 - rho**2), m0 - seen]
+    d_rho, d_seen = np.array([[0, -rho / m1, 1 / m1], [0, 2 / rho, -1 / rho**2]])
+    d_shock = d_seen * (1 - rho**2) - 2 * rho * (seen + hidden) * d_rho
+    jacobian = np.array([d_rho, d_shock, [1, 0, 0] - d_seen])
+    influence = (sums.T - counts.T * moments) / counts.sum(axis=1) @ jacobian.T
+    errors = np.sqrt(np.diag(sandwich(influence, None, 1).matrix))
+    return coefficient_table("log(wage)", _SHOCKS, estimates, errors)
