@@ -160,7 +160,9 @@ def test_refusals(settings, cause):
         run(**settings)
 
 
-def test_overflow_is_an_error():
+def test_numbers_beyond_floating_point_are_errors():
+    with pytest.raises(SolveError, match="lost in rounding"):
+        run(max_assets=1e12, kappa=1e-9, rho=-0.999999999, asset_points=60, wage_points=3)
     with pytest.raises(SolveError, match="overflows"):
         run(nu=20, base_income=1e-200)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fert.core.errors import SolveError
 from fert.plugins.huang_retirement import economics
 from fert.plugins.huang_retirement.economics import AGES, Array, Scheme
 from fert.plugins.huang_retirement.parameters import FIRST_AGE, HuangParameters
@@ -26,7 +27,7 @@ class Cohort:
     flow: float
     """The part of it that comes from consumption and leisure."""
     residual: float
-    """Its distance from the utility summed over the cohort's life, relative to `flow`."""
+    """Its distance from the utility summed over the cohort's life, as a share of consumption."""
     at_top: float
     """The largest share of the cohort that is alive and saves all that the grid allows."""
 
@@ -43,10 +44,13 @@ def follow(p: HuangParameters, pension: Scheme, son: bool) -> Cohort:
 
     resources = (1 + p.interest_rate) * grids.assets + rules.chosen(rules.income)
     consumption = resources - rules.saving
+    if consumption.min() <= 0:
+        raise SolveError("consumption is lost in rounding beside assets; lower max_assets")
+    degree = economics.homogeneity(p)
     unit_utility = economics.utility(p, 1.0, grids.hours).take(rules.choice)
     alive = economics.alive(p)
     discount = alive * p.discount_factor ** (AGES - FIRST_AGE)
-    flow = discount @ mean(unit_utility * consumption ** economics.homogeneity(p))
+    flow = discount @ mean(unit_utility * consumption**degree)
     dying = p.discount_factor * (1 - economics.survival(p))
     estates = dying * mean(economics.bequest(p, rules.saving))
     lived = flow + discount @ (estates + economics.son_utility(p, son))
@@ -67,7 +71,7 @@ def follow(p: HuangParameters, pension: Scheme, son: bool) -> Cohort:
         values=values,
         value=value,
         flow=flow,
-        residual=abs((value - lived) / flow),
+        residual=abs((value - lived) / (degree * flow)),
         at_top=(alive * mean(rules.saving >= grids.assets[-1])).max(),
     )
 

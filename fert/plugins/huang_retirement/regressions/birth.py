@@ -1,6 +1,6 @@
 """Figure 7: a mother's hours around her last birth, as an event study for each sex of child."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import ClassVar
 
@@ -10,13 +10,14 @@ from pydantic import Field
 
 from fert.core.errors import InputError
 from fert.core.results import Fit
+from fert.plugins.huang_retirement.regressions.options import ByCouple
 from fert.reducedform.design import Sample
 from fert.reducedform.estimators import event_study
 from fert.reducedform.inference import coefficient_table, side_by_side
-from fert.reducedform.specification import Common, Required
+from fert.reducedform.specification import Required
 
 
-class Options(Common):
+class Options(ByCouple):
     roles: ClassVar[Mapping[str, str]] = {
         "household": "the couple's id",
         "year": "survey wave",
@@ -26,16 +27,10 @@ class Options(Common):
     }
 
     outcome: Required = Field(("wife_hours",), max_length=1, description="The outcome")
-    cluster: str | None = Field(
-        None, description="Cluster the errors on this column; on household unless vcov is given"
-    )
     window: tuple[float, float] = Field(
         (-3, 6), description="First and last year from the birth; years beyond join the ends"
     )
     two_stage: bool = Field(False, description="Use Gardner's estimator for staggered adoption")
-
-    def columns(self, available: Sequence[str]) -> Collection[str]:
-        return {*super().columns(available), *self.roles.keys() & set(available)}
 
 
 class AroundBirth:
@@ -48,7 +43,7 @@ class AroundBirth:
         if boy.all() or not boy.any():
             raise InputError("last_boy does not vary, so there are no two sexes to compare")
         options = spec.model_dump(exclude={"where"}) | {
-            "cluster": spec.cluster or (None if spec.vcov else "household"),
+            "cluster": spec.clustered_on,
             "unit": "household",
             "time": "year",
             "first_treated": "last_birth_year",

@@ -1,6 +1,6 @@
 """Tables 4 and 5: the effects of children, and of having no son, by the wife's age."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any, ClassVar
@@ -11,10 +11,11 @@ from scipy.stats import binomtest
 
 from fert.core.errors import InputError
 from fert.core.results import Fit, Panel
+from fert.plugins.huang_retirement.regressions.options import ByCouple
 from fert.reducedform.design import Sample
 from fert.reducedform.estimators import iv
 from fert.reducedform.inference import combine, side_by_side
-from fert.reducedform.specification import Common, Terms
+from fert.reducedform.specification import Terms
 
 _OUTCOMES = {
     "hours": "hours of work a week, both spouses together",
@@ -44,17 +45,11 @@ _MARRIAGES = {  # against 1985-2000
 _INSTRUMENTS = ("first_girl", *_MARRIAGES, "minority")
 
 
-class Options(Common):
+class Options(ByCouple):
     roles: ClassVar[Mapping[str, str]] = _DESIGN | _OUTCOMES
 
     outcome: Terms = Field((), description="Outcomes; unless told, all of the four that are there")
-    cluster: str | None = Field(
-        None, description="Cluster the errors on this column; on household unless vcov is given"
-    )
     natural_sex_ratio: float = Field(104, gt=0, description="Boys per 100 girls with no selection")
-
-    def columns(self, available: Sequence[str]) -> Collection[str]:
-        return {*super().columns(available), *self.roles.keys() & set(available)}
 
 
 class NoSon:
@@ -62,12 +57,9 @@ class NoSon:
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
         outcomes = spec.outcome or tuple(name for name in _OUTCOMES if name in data) or ("hours",)
-        cluster = spec.cluster or (None if spec.vcov else "household")
-        sample = Sample(data, where=spec.where, weights=spec.weights, cluster=cluster)
-        if absent := [] if spec.outcome else [name for name in _OUTCOMES if name not in data]:
-            sample.notes.append(
-                f"Left out, since the data has no such column: {', '.join(absent)}."
-            )
+        sample = Sample(data, where=spec.where, weights=spec.weights, cluster=spec.clustered_on)
+        if not spec.outcome and (absent := [name for name in _OUTCOMES if name not in data]):
+            sample.notes.append(f"Not in the data, and so left out: {', '.join(absent)}.")
         sample.need([*_DESIGN, *outcomes, *spec.controls])  # one sample for all, as in the paper
         for name in ("children", *outcomes):
             sample.values(name)  # a stray word is then reported with its row in the file
@@ -82,7 +74,10 @@ class NoSon:
             "instruments": by_age(_INSTRUMENTS),
             "controls": [*later, *spec.controls],
             "fe": ["cohort", "year", "province"],
-        } | {"cluster": cluster, "vcov": spec.vcov, "weights": spec.weights}
+            "cluster": spec.clustered_on,
+            "vcov": spec.vcov,
+            "weights": spec.weights,
+        }
         fits = {outcome: iv(table, outcome=[outcome], **options) for outcome in outcomes}
         fit, first = side_by_side(fits), fits[outcomes[0]].tables
         stages = pd.DataFrame(first["first_stage"])
