@@ -8,13 +8,15 @@ from typing import Any
 
 import pandas as pd
 
+from fert.core.errors import InputError
 from fert.core.files import PathLike
 from fert.core.frozen import Frozen
+from fert.core.parameter_file import ParameterFile
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
 from fert.core.results import Panel, Solution
 from fert.core.scenario import Scenario, Settings
-from fert.report.page import Grid, Page, number, numbers
+from fert.report.page import Grid, Page, number, numbers, signed
 from fert.report.result import Result
 
 
@@ -24,13 +26,22 @@ def run(
     parameters: Settings | None = None,
     *,
     params: PathLike | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> "Run":
     """Solve a model under a policy and under its status quo.
 
     `parameters` are as for `--set`: by name, by symbol or as `instrument.field`. They override the
-    parameter file `params`.
+    parameter file `params`. If that has bootstrap draws, the effects get 95% intervals, on `jobs`
+    cores or a Dask `scheduler`.
     """
-    return Run.of(Scenario.of(model, policy, parameters, params))
+    scenario = Scenario.of(model, policy, parameters, params)
+    fixed = scenario.by_name(parameters or {})
+    stored = map(scenario.by_name, ParameterFile.read(params).draws if params else ())
+    draws = [{name: x for name, x in draw.items() if name not in fixed} for draw in stored]
+    if not draws and (jobs != 1 or scheduler):
+        raise InputError("jobs and scheduler apply to a parameter file with bootstrap draws")
+    return Run.of(scenario, draws, jobs, scheduler)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,12 +53,25 @@ class Run(Result):
     _scenario: Scenario
     _after: Solution
     _before: Solution
+    _draws: Sequence[Settings] = ()
+    differences: Sequence[str] | None = None
+    """Of a repeated run: how it differs from the saved one."""
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Run":
+    def of(cls, scenario: Scenario, draws: Sequence[Settings] = (), *where: Any) -> "Run":
         after = scenario.solve()
         before = scenario.status_quo().solve() if scenario.policy.instruments else after
-        return cls(scenario, after, before)
+        if draws:
+            from fert.structural.bands import with_bands
+            from fert.structural.workers import Workers
+
+            with Workers(*where) as workers:
+                after = with_bands(scenario, before, after, draws, workers)
+        return cls(scenario, after, before, draws)
+
+    @property
+    def passed(self) -> bool:
+        return not self.differences
 
     @property
     def model(self) -> str:
@@ -89,7 +113,7 @@ class Run(Result):
 
     @cached_property
     def provenance(self) -> Mapping[str, Any]:
-        return Frozen(provenance(self._scenario), diagnostics=self.diagnostics)
+        return Frozen(provenance(self._scenario), diagnostics=self.diagnostics, draws=self._draws)
 
     @property
     def notes(self) -> Sequence[str]:
@@ -110,7 +134,8 @@ class Run(Result):
         return next(iter(self.outcomes))
 
     @property
-    def _cost_per_birth(self) -> float | None:
+    def cost_per_extra_birth(self) -> float | None:
+        """As a share of household income; None unless the policy both spends and adds births."""
         cost, births = self.effects.get("public_cost"), self.effects.get("fertility")
         return cost / births if cost and births and cost > 0 and births > 0 else None
 
@@ -128,7 +153,8 @@ class Run(Result):
     def _content(self) -> Mapping[str, Any]:
         names = "model policy outcomes baseline tables baseline_tables parameters notes provenance"
         content = {name: getattr(self, name) for name in names.split()}
-        return content | {"cost_per_extra_birth": self._cost_per_birth}
+        repeated = {} if self.differences is None else {"differences": self.differences}
+        return content | {"cost_per_extra_birth": self.cost_per_extra_birth} | repeated
 
     def _files(self) -> Mapping[str, pd.DataFrame]:
         before = self.baseline_tables if self._is_reform else {}
@@ -137,7 +163,7 @@ class Run(Result):
 
     def _chart(self) -> tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]:
         solved = {self.policy: self._after}
-        if self._is_reform:
+        if self._is_reform and not (self._draws and self._after.panels):  # those draw the effect
             solved["status quo"] = self._before
         if self._after.panels:
             return self._after.panels, {label: s.tables for label, s in solved.items()}
@@ -150,7 +176,7 @@ class Run(Result):
 
     def _page(self) -> Page:
         spec, policy = self._scenario.spec, self._scenario.policy
-        lead = [self._answer()]
+        lead = [*self._repetition(), self._answer()]
         if self._is_reform:
             lead.append(f"Policy: {policy}.")
         if spec.status_quo:
@@ -165,6 +191,12 @@ class Run(Result):
             citations=[spec.citation] * bool(spec.citation),
         )
 
+    def _repetition(self) -> list[str]:
+        if not self.differences:
+            return [] if self.differences is None else ["The same as the saved run."]
+        listed = [f"- {difference}" for difference in self.differences[:8]]
+        return [f"Differences from the saved run: {len(self.differences)}.", *listed]
+
     def _answer(self) -> str:
         name = self._headline
         before, after, change = self.baseline[name], self.outcomes[name], self.effects[name]
@@ -175,7 +207,7 @@ class Run(Result):
         if not change:
             return f"{label} {'stays at' if self._is_reform else 'is'} {amount}."
         answer = f"{label} {'rises' if change > 0 else 'falls'} from {number(before)} to {amount}."
-        if cost := self._cost_per_birth:
+        if cost := self.cost_per_extra_birth:
             answer += f" Public cost per extra birth: {number(100 * cost)}% of household income."
         return answer
 
@@ -184,7 +216,7 @@ class Run(Result):
         for name, after in self.outcomes.items():
             change = self.effects[name]
             levels = [cell or "undefined" for cell in numbers([self.baseline[name], after])]
-            cells = [*levels, "+" * bool(change and change > 0) + number(change)]
+            cells = [*levels, signed(change)]
             rows.append([name, *cells[: 3 if self._is_reform else 1], self._scenario.unit(name)])
         middle = ["status quo", "policy", "change"][: 3 if self._is_reform else 1]
         return Grid("", ["outcome", *middle, "unit"], rows, [False, *[True] * len(middle), False])

@@ -1,5 +1,6 @@
 """The command `fert`. Each subcommand imports the numerics only when it runs."""
 
+import io
 import logging
 import shlex
 import sys
@@ -34,6 +35,10 @@ class _Fert(click.Group):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(
+            sys.stdout, io.TextIOWrapper
+        ):  # a pipe on Windows would lack Greek and Chinese
+            sys.stdout.reconfigure(encoding="utf-8")
         log, handler = logging.getLogger("fert"), _Stderr()
         log.addHandler(handler)
         log.setLevel(logging.INFO)

@@ -17,7 +17,7 @@ def add_flags(command: options.Command, record: type[Record]) -> options.Command
         if not field.is_required() and field.default not in (None, (), {}, False):
             about += f" (default {text(field.default)})"
         if held == {dict}:
-            command = options.pairs(flag, name, "OLD=NEW", f"{about}.")(command)
+            command = options.pairs(flag, name, "KEY=VALUE", f"{about}.")(command)
             continue
         how: dict[str, Any] = {"required": field.is_required(), "help": f"{about}."}
         if held == {bool}:

@@ -7,17 +7,91 @@ import click
 
 import fert
 from fert.cli import options
+from fert.core.errors import InputError
+
+_policies = click.option(
+    "--policy", required=True, multiple=True, help="A name, a TOML file or a sum; repeatable."
+)
+
+
+@click.command()
+@click.option("--model", metavar="NAME", help="See `fert list models`.")
+@options.policy
+@options.settings
+@options.params
+@click.option(
+    "--from", "saved", metavar="DIR", help="Repeat a saved run, and report any difference."
+)
+@options.workers
+@options.shows_result
+def run(saved: str | None, **given: Any) -> Any:
+    """Run a policy in a model, against the status quo."""
+    if saved is None:
+        if given["model"] is None:
+            raise InputError("name a model with --model; `fert list models` shows them")
+        return fert.run(**given)
+    source = click.get_current_context().get_parameter_source
+    if any(source(name) is click.core.ParameterSource.COMMANDLINE for name in given):
+        raise InputError("--from takes the model, the policy and the parameters from the saved run")
+    return fert.rerun(saved)
+
+
+@click.command()
+@_policies
+@click.option("--model", "models", multiple=True, metavar="NAME", help="Just these; repeatable.")
+@options.pairs("--set", "parameters", "INSTRUMENT.FIELD=VALUE", "Change the policy; repeatable.")
+@options.shows_result
+def compare(**given: Any) -> Any:
+    """Run a policy in every model that takes it."""
+    return fert.compare(**given)
+
+
+@click.command()
+@options.model
+@_policies
+@options.pairs("--target", "target", "OUTCOME=VALUE", "Such as fertility=2.1.")
+@click.option(
+    "--dose", metavar="INSTRUMENT.FIELD", help="What to vary, if the policy leaves a choice."
+)
+@options.settings
+@options.params
+@options.shows_result
+def reach(**given: Any) -> Any:
+    """Find the dose that meets a target, and its cost."""
+    return fert.reach(**given)
 
 
 @click.command()
 @options.model
 @options.policy
+@options.pairs("--vary", "vary", "NAME=FROM:TO:COUNT", "Or NAME=A,B,C; repeat it for a grid.")
 @options.settings
 @options.params
+@options.workers
+@options.checkpoint
 @options.shows_result
-def run(**given: Any) -> Any:
-    """Run a policy in a model, against the status quo."""
-    return fert.run(**given)
+def sweep(**given: Any) -> Any:
+    """Solve over a grid of parameters or instrument fields."""
+    return fert.sweep(**given)
+
+
+@click.command(
+    cls=options.ReadsFiles,
+    records={"estimation": "fert.structural.options:Estimation"},
+)
+@options.model
+@options.policy
+@click.option("--targets", metavar="FILE", help="Columns moment, value and optionally std_error.")
+@click.option("--covariance", metavar="FILE", help="Of the targets, for full weights.")
+@click.option("--data", metavar="FILE", multiple=True, help="A panel; repeat it to stack waves.")
+@options.settings
+@options.params
+@options.workers
+@options.checkpoint
+@options.shows_estimates
+def estimate(estimation: dict[str, Any], data: tuple[str, ...], **given: Any) -> Any:
+    """Estimate a model's parameters from moments or a panel."""
+    return fert.estimate(data=data or None, **given, **estimation)
 
 
 @click.command()
@@ -56,4 +130,4 @@ def simulate(out: str, **given: Any) -> None:
     logging.getLogger("fert").info("Wrote %d simulated rows to %s.", len(panel), out)
 
 
-COMMANDS = [run, experiment, replicate, simulate]
+COMMANDS = [run, compare, reach, sweep, estimate, experiment, replicate, simulate]

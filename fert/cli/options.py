@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import wraps
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -69,20 +70,36 @@ def _formats(*more: str) -> Callable[[Command], Command]:
 output_format = _formats()
 
 
-class ReadsFiles(click.Command):
-    """A command with the reading flags, which arrive as one dict `reading`.
+def workers(command: Command) -> Command:
+    jobs = click.option("--jobs", type=click.IntRange(min=1), default=1, help="Cores to use.")
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="A running Dask scheduler.")
+    return jobs(scheduler(command))
 
-    They are made when the command is called, so that `fert --help` need not import pandas.
+
+checkpoint = output_file("--checkpoint", "Keep finished work here, and resume from it.")
+
+
+class ReadsFiles(click.Command):
+    """A command with the reading flags, and those of any further records. Each arrives as a dict.
+
+    The flags are made when the command is called, so that `fert --help` need not import pandas.
     """
+
+    def __init__(self, *args: Any, records: dict[str, str] | None = None, **more: Any) -> None:
+        super().__init__(*args, **more)
+        self._records = (records or {}) | {"reading": "fert.surveys.sources:Reading"}
+        self._own = list(self.params)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         from fert.cli.flags import add_flags, take
-        from fert.surveys.sources import Reading
 
-        if not any(param.name == "encoding" for param in self.params):
-            add_flags(self, Reading)
+        records = {name: resolve_name(place) for name, place in self._records.items()}
+        self.params = []
+        for record in reversed(records.values()):
+            add_flags(self, record)
+        self.params = [*self._own, *reversed(self.params)]
         rest = super().parse_args(ctx, args)
-        ctx.params["reading"] = take(ctx.params, Reading)
+        ctx.params |= {name: take(ctx.params, record) for name, record in records.items()}
         return rest
 
 
@@ -145,3 +162,6 @@ def _showing(command: Command) -> Command:
             context.exit(1)
 
     return show
+
+
+WithRecords, READING = ReadsFiles, None

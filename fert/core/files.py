@@ -60,9 +60,9 @@ def read_toml(file: PathLike) -> dict[str, Any]:
     return document
 
 
-def check_schema(schema: object, file: PathLike) -> None:
-    if schema != SCHEMA:
-        raise InputError(f"{file} has schema {schema!r}, and this fert reads schema {SCHEMA}")
+def check_schema(schema: object, file: PathLike, known: int = SCHEMA) -> None:
+    if schema != known:
+        raise InputError(f"{file} has schema {schema!r}, and this fert reads schema {known}")
 
 
 @contextmanager

@@ -29,7 +29,7 @@ class Instrument(Record):
 
 
 def _limit(description: str) -> Any:
-    return Field(None, gt=0, allow_inf_nan=True, description=f"{description}, or none")
+    return Field(default=None, gt=0, allow_inf_nan=True, description=f"{description}, or none")
 
 
 class BirthQuota(Instrument):
@@ -41,10 +41,13 @@ class BirthQuota(Instrument):
     rural: float | None = _limit("Children allowed to a rural couple, if that differs")
     urban: float | None = _limit("Children allowed to an urban couple, if that differs")
     second_if_girl: bool | None = Field(
-        None, description="A rural couple that is allowed one child may have a second after a girl"
+        default=None,
+        description="A rural couple that is allowed one child may have a second after a girl",
     )
     fine: float | None = Field(
-        None, ge=0, description="Fine for each child above the quota, in years of a couple's income"
+        default=None,
+        ge=0,
+        description="Fine for each child above the quota, in years of a couple's income",
     )
 
     @field_validator("children", "rural", "urban", mode="before")
@@ -62,15 +65,15 @@ class BirthQuota(Instrument):
 
 
 def _money(description: str) -> Any:
-    return Field(None, ge=0, description=f"{description}, in the model's currency")
+    return Field(default=None, ge=0, description=f"{description}, in the model's currency")
 
 
 def _share(description: str) -> Any:
-    return Field(None, ge=0, le=1, description=description)
+    return Field(default=None, ge=0, le=1, description=description)
 
 
 def _basis() -> Any:
-    return Field(None, description="Whom an amount is for: each child, or each household")
+    return Field(default=None, description="Whom an amount is for: each child, or each household")
 
 
 class ChildAllowance(Instrument):
@@ -91,7 +94,7 @@ class Daycare(Instrument):
     doses = ("share", "hours", "amount")
 
     share: float | None = _share("Share of the cost of care that the state pays")
-    hours: float | None = Field(None, ge=0, le=168, description="Free hours of care a week")
+    hours: float | None = Field(default=None, ge=0, le=168, description="Free hours of care a week")
     amount: float | None = _money("Money a month")
     per: Literal["child", "household"] | None = _basis()
 
@@ -111,10 +114,16 @@ class Pension(Instrument):
 
     name = "pension"
 
-    contribution: float | None = Field(None, ge=0, lt=1, description="Share of earnings paid in")
-    basic: float | None = Field(None, ge=0, description="Flat benefit, as a share of the mean wage")
+    contribution: float | None = Field(
+        default=None, ge=0, lt=1, description="Share of earnings paid in"
+    )
+    basic: float | None = Field(
+        default=None, ge=0, description="Flat benefit, as a share of the mean wage"
+    )
     refund: float | None = Field(
-        None, ge=0, description="Benefit as a multiple of the couple's own contributions"
+        default=None, ge=0, description="Benefit as a multiple of the couple's own contributions"
     )
     amount: float | None = _money("Flat benefit a month for a couple")
-    start_age: int | None = Field(None, ge=0, le=120, description="Age at the first payment")
+    start_age: int | None = Field(
+        default=None, ge=0, le=120, description="Age at the first payment"
+    )

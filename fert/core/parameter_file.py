@@ -30,7 +30,7 @@ class ParameterFile:
             rows = [dict(zip(draws, row, strict=True)) for row in zip(*draws.values(), strict=True)]
         except (AttributeError, TypeError, ValueError):
             raise InputError(f"{file}: `draws` must be a table of equally long lists") from None
-        return cls(model, _dotted(document | nested), rows)
+        return cls(model, dotted(document | nested), rows)
 
     def write(self, file: PathLike) -> None:
         document = {"schema": SCHEMA, "model": self.model, "parameters": dict(self.values)}
@@ -39,7 +39,7 @@ class ParameterFile:
         write_text(file, tomli_w.dumps(document))
 
 
-def _dotted(values: Mapping[str, Any]) -> dict[str, Any]:
+def dotted(values: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads `daycare.share = 0.2` as a table; settings want it as one key."""
     flat: dict[str, Any] = {}
     for name, value in values.items():

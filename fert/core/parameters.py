@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from math import inf
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -128,22 +127,12 @@ class Parameters(Record):
         return {name: values[key] for name, key in keys.items()}
 
     @classmethod
-    def bounds(cls, name: str) -> tuple[float, float]:
-        limits = cls._limits(name)
-        return limits.get("gt", limits.get("ge", -inf)), limits.get("lt", limits.get("le", inf))
-
-    @classmethod
-    def _limits(cls, name: str) -> dict[str, float]:
-        marks = cls.model_fields[name].metadata
-        return {k: getattr(m, k) for m in marks for k in ("gt", "ge", "lt", "le") if hasattr(m, k)}
-
-    @classmethod
     def valid_range(cls, name: str) -> str:
         if allowed := choices(cls, name):
             return ", ".join(map(str, allowed))
         if not (limits := cls._limits(name)):
             return ""
-        low, high = cls.bounds(name)
+        low, high = cls.range_of(name)
         return f"{'[' if 'ge' in limits else '('}{low:g}, {high:g}{']' if 'le' in limits else ')'}"
 
     def origin(self, name: str) -> Origin:

@@ -3,6 +3,7 @@
 import types
 from collections.abc import Iterator, Mapping
 from functools import cache
+from math import inf
 from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -25,6 +26,16 @@ class Record(BaseModel):
             return cls.model_validate({n: _typed(cls, n, v, kind) for n, v in values.items()})
         except ValidationError as error:
             raise InputError(_explain(error.errors()[0], kind)) from None
+
+    @classmethod
+    def range_of(cls, name: str) -> tuple[float, float]:
+        limits = cls._limits(name)
+        return limits.get("gt", limits.get("ge", -inf)), limits.get("lt", limits.get("le", inf))
+
+    @classmethod
+    def _limits(cls, name: str) -> dict[str, float]:
+        marks = cls.model_fields[name].metadata
+        return {k: getattr(m, k) for m in marks for k in ("gt", "ge", "lt", "le") if hasattr(m, k)}
 
 
 def alternatives(annotation: Any) -> Iterator[Any]:

@@ -27,6 +27,13 @@ def find_policy(policy: PolicyLike) -> Policy:
     return _read_policy(text) if is_file else _validated(registry().policies[text])
 
 
+def several(given: Any) -> list[Any]:
+    """One policy or name, or a sequence of them, as a list without repeats."""
+    if isinstance(given, list | tuple) and not given:
+        raise InputError("name at least one policy")
+    return list(dict.fromkeys(given)) if isinstance(given, list | tuple) else [given]
+
+
 def _read_policy(file: str) -> Policy:
     document = read_toml(file)
     name, summary = document.pop("name", Path(file).stem), document.pop("summary", "")

@@ -75,6 +75,11 @@ class Panel:
     only: tuple[str, object] | None = None
     """A column and a value: draw just those rows."""
 
+    @property
+    def columns(self) -> Mapping[str, str]:
+        """The label of each column on the y axis."""
+        return {self.y: ""} if isinstance(self.y, str) else self.y
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:

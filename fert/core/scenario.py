@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fert.core.errors import InputError
+from fert.core.errors import InputError, unknown
 from fert.core.files import PathLike, as_input, naming
 from fert.core.frozen import Frozen
 from fert.core.parameter_file import ParameterFile
@@ -104,6 +104,18 @@ class Scenario:
         if dot:
             return self.policy.instruments.get(name, {}).get(field)
         return getattr(self.parameters, self.parameters.name_of(key))
+
+    def declaration(self, key: str) -> tuple[Any, str]:
+        """The record and the field that declare a parameter, or `instrument.field`."""
+        name, dot, field = key.partition(".")
+        if not dot:
+            return self.model.Parameters, self.model.Parameters.name_of(key)
+        record = registry().instruments.load(name)
+        if field not in record.model_fields:
+            raise unknown(f"{name} field", field, record.model_fields)
+        if reason := refusal(self.spec, Policy(name, {name: {field: None}})):
+            raise InputError(reason)
+        return record, field
 
     def unit(self, outcome: str) -> str:
         return (SHARED_OUTCOMES | dict(getattr(self.model, "units", {}))).get(outcome, "")

@@ -79,7 +79,6 @@ def save(figure: Figure, file: PathLike) -> None:
 
 
 def _series(panel: Panel, layers: Layers) -> Iterator[_Series]:
-    columns = {panel.y: ""} if isinstance(panel.y, str) else panel.y
     styles: dict[tuple[str, str], int] = {}
     for depth, (layer, tables) in enumerate(layers.items()):
         if panel.table not in tables:
@@ -89,7 +88,7 @@ def _series(panel: Panel, layers: Layers) -> Iterator[_Series]:
             table = table[table[panel.only[0]] == panel.only[1]]
         groups = table.groupby(panel.by, sort=False) if panel.by else [("", table)]
         for group, rows in groups:
-            for y, name in columns.items():
+            for y, name in panel.columns.items():
                 label = ", ".join(filter(None, [str(group), name, layer * (len(layers) > 1)]))
                 style = styles.setdefault((group, y), len(styles))
                 yield _Series(label, rows, y, style, behind=depth > 0)

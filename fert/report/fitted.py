@@ -107,13 +107,11 @@ class Fitted(Result):
         if several:
             grids.insert(0, self._side_by_side(_STARS))
         elif len(table):
-            p_values = [name for name in table if name.startswith("p_")]
-            rounded = table.drop(columns="equation").round(dict.fromkeys(p_values, 4))
-            grids.insert(0, Grid.of(rounded, table.equation[0]))
+            grids.insert(0, Grid.of(table.drop(columns="equation"), table.equation[0]))
         if self.dropped:
             rows = [(reason, str(count)) for reason, count in self.dropped.items()]
             grids.append(Grid("Dropped", ["reason", "rows"], rows, [False, True]))
-        lead = [*self._lead, f"Covariance: {self.vcov}."]
+        lead = [*self._lead, *[f"Covariance: {self.vcov}."] * (self.vcov != "none")]
         facts = {"nobs": self.nobs} | dict(self.diagnostics)
         if listed := ", ".join(f"{k} = {v}" for k, v in _scalars(facts).items()):
             lead.append(f"{listed}.")

@@ -22,6 +22,7 @@ class Grid:
     @classmethod
     def of(cls, frame: Any, caption: str = "") -> "Grid":
         """From a DataFrame, with the numbers of each column rounded alike where they can be."""
+        frame = frame.round(dict.fromkeys(["p_value", "p_bootstrap"], 4))
         columns = [
             frame.iloc[:, i].astype(object).where(frame.iloc[:, i].notna(), None).tolist()
             for i in range(frame.shape[1])
@@ -66,11 +67,15 @@ def number(value: float | None) -> str:
     return f"{value + 0.0:{',' if abs(value) >= 1e4 else ''}.{_decimals(value)}f}"
 
 
+def signed(value: float | None) -> str:
+    return "+" * bool(value and value > 0) + number(value)
+
+
 def numbers(values: Iterable[float | None]) -> list[str]:
     """Numbers with their points aligned, unless that would round the smallest away."""
     values = [None if value is None or value != value else value for value in values]
     sizes = [abs(value) for value in values if value]
-    if not sizes or not 1e-3 <= max(sizes) < 1e4 or min(sizes) < max(sizes) / 300:
+    if not sizes or not 1e-3 <= max(sizes) < 1e4 or min(sizes) < max(sizes) / 30:
         return [number(value) for value in values]
     decimals = 0 if all(size == int(size) for size in sizes) else _decimals(max(sizes))
     return ["" if value is None else f"{value + 0.0:.{decimals}f}" for value in values]

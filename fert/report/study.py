@@ -20,6 +20,10 @@ class Study(Result):
     _context: Mapping[str, Any] = field(default_factory=dict)
     """Further keys for JSON."""
     _lead: Sequence[str] = ()
+    _views: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """Shorter tables to print in place of the full ones, by caption."""
+    _drawn: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """Further tables that only the panels use."""
 
     @property
     def outcomes(self) -> Mapping[str, float | None]:
@@ -40,7 +44,8 @@ class Study(Result):
 
     def _page(self) -> Page:
         shown = self._solution.shown or {name: name for name in self.tables}
-        grids = [Grid.of(self.tables[name], caption) for name, caption in shown.items()]
+        views = self._views.items() or [(title, self.tables[name]) for name, title in shown.items()]
+        grids = [Grid.of(table, caption) for caption, table in views]
         if rows := [(name, number(value)) for name, value in self.outcomes.items()]:
             grids.insert(0, Grid("", ["outcome", "value"], rows, [False, True]))
         return Page(self._title, self._lead, grids, self.notes)
@@ -58,4 +63,4 @@ class Study(Result):
         return self.tables
 
     def _chart(self) -> tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]:
-        return self._solution.panels, {"": self.tables}
+        return self._solution.panels, {"": {**self.tables, **self._drawn}}

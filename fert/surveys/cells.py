@@ -38,7 +38,9 @@ def typed(cells: pd.Series, decimal: str | None, file_decimal: str | None) -> pd
 
     The decimal mark is the one given, or else the column's own, or else the file's.
     """
-    present = cells.dropna().str.replace("−", "-")
+    present = cells.dropna()
+    if present.str.contains("[−０-９]").any():
+        present = present.str.normalize("NFKC").str.replace("−", "-")
     if len(present) and present.head(1).str.lower().isin(["true", "false"]).all():
         truth = cells.str.lower().map({"true": 1.0, "false": 0.0})
         return truth if truth.count() == len(present) else cells

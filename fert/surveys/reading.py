@@ -75,13 +75,17 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
                 own[i]: converter.convert(stored.iloc[:, j].rename(own[i]), source)
                 for j, i in enumerate(places)
             }
+        for i in places:  # a margin, or a delimiter that ends each line
+            if not source.names[i].strip() and made[own[i]].isna().all():
+                del made[own[i]]
         frames.append(pd.DataFrame(made | ({"wave": wave} if stamp else {}), stored.index))
         labels |= {own[i]: source.labels[i] for i in places if i in source.labels}
         value_labels |= {own[i]: source.value_labels[i] for i in places if i in source.value_labels}
         if absent := sorted(chosen - {*own, "wave"}):
             converter.notes.append(f"Absent from {path.name}, so missing: {_some(absent)}.")
     converter.codes.check_words(converter.words_seen)
-    data = pd.concat(frames, ignore_index=True)[[name for name in available if name in chosen]]
+    data = pd.concat(frames, ignore_index=True)
+    data = data[[name for name in available if name in chosen and name in data]]
     if stamp:
         stacked = ", ".join(f"{p.name} as wave {w}" for p, w in zip(paths, numbers, strict=True))
         converter.notes.append(f"Stacked {stacked}.")

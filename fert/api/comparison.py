@@ -1,0 +1,157 @@
+"""One policy across all the models that take it. Nothing is averaged."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fert.api.runs import Run
+from fert.core.errors import FertError, InputError
+from fert.core.frozen import Frozen
+from fert.core.reforms import PolicyLike, amend, find_policy, refusal, several
+from fert.core.registry import registry
+from fert.core.results import Panel
+from fert.core.scenario import Scenario, Settings
+from fert.report.page import Grid, Page, number, signed
+from fert.report.result import Result
+
+
+def compare(
+    policy: PolicyLike | Sequence[PolicyLike],
+    models: str | Sequence[str] | None = None,
+    parameters: Settings | None = None,
+) -> "Comparison":
+    """Run one policy, or several, in every model that takes it.
+
+    `parameters` may set `instrument.field` only, since each model has parameters of its own.
+    """
+    for key in parameters or {}:
+        if "." not in key:
+            raise InputError(
+                f"a comparison can set instrument.field, but no parameter like {key!r}"
+            )
+    policies = [amend(find_policy(each), parameters or {}) for each in several(policy)]
+    specs = [registry().models[name] for name in several(models or list(registry().models))]
+    results, skipped, failed = [], [], False
+    for spec, reform in ((spec, reform) for spec in specs for reform in policies):
+        if not (reason := refusal(spec, reform)):
+            try:
+                results.append(Run.of(Scenario.of(spec.name, reform)))
+                continue
+            except FertError as error:
+                reason, failed = str(error), failed or not isinstance(error, InputError)
+        skipped.append(Frozen(model=spec.name, policy=reform.name, reason=reason))
+    if not results and not failed:
+        raise InputError(f"no model takes it: {'; '.join(each['reason'] for each in skipped)}")
+    return Comparison(tuple(results), tuple(skipped), not failed)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Result):
+    """A run for each model and policy, and the reason for each that is skipped."""
+
+    _stem = "comparison"
+
+    results: Sequence[Run]
+    skipped: Sequence[Mapping[str, str]]
+    passed: bool
+    """False if a model was skipped because it failed, rather than because it refused."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """Fertility, and each model's own headline. Rank 1 is a model's largest rise."""
+        rows = [
+            (
+                *(run.model, run._scenario.spec.population, run.policy, name),
+                *(run._scenario.unit(name), run.baseline[name], run.effects[name]),
+                *(run.effects.get("public_cost"), run.cost_per_extra_birth),
+                "extension" if run._scenario.extensions else "paper",
+            )
+            for run in self.results
+            for name in dict.fromkeys(["fertility", run._headline])
+            if name in run.outcomes
+        ]
+        names = "model population policy outcome unit status_quo effect public_cost"
+        table = pd.DataFrame(rows, columns=[*names.split(), "cost_per_extra_birth", "mapping"])
+        table = table.astype(dict.fromkeys(table.columns[5:9], float))
+        table["rank"] = table.groupby(["model", "outcome"]).effect.rank("min", ascending=False)
+        return table.sort_values(["model", "outcome", "rank"], ignore_index=True)
+
+    def _content(self) -> Mapping[str, Any]:
+        results = [run._content() for run in self.results]
+        return {"results": results, "skipped": self.skipped, "table": self.to_frame()}
+
+    def _chart(self) -> tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]:
+        table = self.to_frame()
+        table["who"] = table.model + ": " + table.population
+        table["percent"] = 100 * table.cost_per_extra_birth
+        look: Any = {"by": "policy", "kind": "bars", "reference": 0}
+        panels = [
+            Panel(
+                "all", "who", "effect", "", f"Effect ({unit})", name, only=("outcome", name), **look
+            )
+            for name, unit in table[["outcome", "unit"]].drop_duplicates().to_numpy()
+        ]
+        costed = table[table.outcome == "fertility"]
+        if costed.percent.notna().any():
+            cost = Panel(
+                "costed",
+                "who",
+                "percent",
+                "",
+                "% of household income",
+                "cost per extra birth",
+                **look,
+            )
+            panels.insert(1, cost)
+        return panels, {"": {"all": table, "costed": costed}}
+
+    def _page(self) -> Page:
+        table = self.to_frame()
+        policies = list(dict.fromkeys(run.policy for run in self.results))
+        shown = pd.DataFrame(
+            {
+                "model": table.model.mask(table.model.duplicated(), ""),
+                "policy": table["rank"].map("{:.0f}. ".format, "ignore").fillna("") + table.policy,
+                "outcome": table.outcome,
+                "status quo": table.status_quo.map(number),
+                "effect": table.effect.map(signed),
+                "cost": table.public_cost.map(_percent),
+                "per birth": table.cost_per_extra_birth.map(_percent),
+                "mapping": table.mapping,
+                "population": table.population.mask(table.model.duplicated(), ""),
+            }
+        ).drop(columns=["policy"] * (len(policies) == 1))
+        numeric = [name in ("status quo", "effect", "cost", "per birth") for name in shown]
+        units = "; ".join(f"{o} in {u}" for o, u in zip(table.outcome, table.unit, strict=True))
+        notes = [
+            f"Units: {'; '.join(dict.fromkeys(units.split('; ')))}. Public cost, and that cost per "
+            "extra birth, are shares of household income.",
+            "The models describe different people and times, so their effects are not averaged. "
+            "`fert run` gives each model's caveats.",
+            *(f"{r.policy} changes no outcome in {r.model}." for r in self.results if r._idle),
+            *(f"Skipped {each['model']}: {each['reason']}." for each in self.skipped),
+        ]
+        specs = {run.model: run._scenario.spec for run in self.results}
+        caveats = dict.fromkeys((run.model, note) for run in self.results for note in run.notes)
+        return Page(
+            f"{', '.join(policies)} in {len(specs)} model{'s' * (len(specs) != 1)}",
+            list(dict.fromkeys(f"{r.policy}: {r._scenario.policy}." for r in self.results)),
+            [Grid("", list(shown), shown.to_numpy().tolist(), numeric)],
+            list(dict.fromkeys(notes)),
+            appendix=[
+                Grid("Status quo", ["model", "is"], [(m, s.status_quo) for m, s in specs.items()]),
+                Grid("Caveats", ["model", "note"], list(caveats)),
+                *{
+                    run.model: Grid.of(
+                        run._scenario.parameter_table(), f"Parameters of {run.model}"
+                    )
+                    for run in self.results
+                }.values(),
+            ],
+            citations=[spec.citation for spec in specs.values() if spec.citation],
+        )
+
+
+def _percent(share: float) -> str:
+    return "" if pd.isna(share) else f"{100 * share:.3g}%" if share < 9 else f"{share:,.0%}"

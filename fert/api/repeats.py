@@ -1,0 +1,59 @@
+"""A saved run, made again and compared with what was saved."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isclose
+from pathlib import Path
+from typing import Any
+
+from fert.api.runs import Run
+from fert.core.errors import InputError
+from fert.core.files import PathLike, check_schema, read_text
+from fert.core.policy import Policy
+from fert.core.scenario import Scenario
+from fert.report.export import plain
+
+_COMPARED = ("outcomes", "baseline", "tables", "baseline_tables")
+
+
+def rerun(folder: PathLike) -> Run:
+    """Repeat the run that `--out` or `save` put in a folder. See the result's `differences`."""
+    file = Path(folder) / "run.json" if not Path(folder).is_file() else Path(folder)
+    text = read_text(file)
+    try:
+        saved = json.loads(text)
+        check_schema(saved["schema"], file)
+        made, stored = saved["provenance"], saved["parameters"]
+        policy = Policy(saved["policy"], made["instruments"])
+        given = {name: stored[name] for name, origin in made["origins"].items() if origin == "user"}
+        scenario = Scenario.of(saved["model"], policy, given)
+        before = {key: saved[key] for key in _COMPARED} | {"files": made["files"]}
+    except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{file} is not a saved run") from None
+    # A default that has changed since takes its saved value.
+    now = plain(vars(scenario.parameters))
+    scenario = scenario.vary(
+        {name: value for name, value in stored.items() if now.get(name) != value}
+    )
+    run = Run.of(scenario, made.get("draws", ()))
+    again = run.to_dict()
+    differences = _differences("", before, again | {"files": again["provenance"]["files"]})
+    return replace(run, differences=tuple(differences))
+
+
+def _differences(place: str, saved: Any, new: Any) -> Iterator[str]:
+    """What a later release adds, such as a new outcome, is no difference."""
+    if isinstance(saved, dict) and isinstance(new, dict):
+        for key, value in saved.items():
+            yield from _differences(f"{place}.{key}".lstrip("."), value, new.get(key))
+    elif isinstance(saved, list) and isinstance(new, list):
+        if len(saved) != len(new):
+            yield f"{place} had {len(saved)} rows and has {len(new)}"
+        for row, pair in enumerate(zip(saved, new, strict=False), 1):
+            yield from _differences(f"{place}[{row}]", *pair)
+    elif isinstance(saved, int | float) and isinstance(new, int | float):
+        if not isclose(saved, new, rel_tol=1e-7, abs_tol=1e-10):
+            yield f"{place} was {saved:.9g} and is {new:.9g}"
+    elif saved != new:
+        yield f"{place} was {str(saved)[:40]} and is {str(new)[:40]}"

@@ -1,0 +1,174 @@
+"""Outcomes over a grid, and the dose that reaches a target."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from math import isfinite
+from typing import Any
+
+import pandas as pd
+
+from fert.api.runs import Run
+from fert.core.errors import InputError, SolveError, unknown
+from fert.core.files import PathLike
+from fert.core.provenance import provenance
+from fert.core.reforms import PolicyLike, several
+from fert.core.registry import registry
+from fert.core.results import Panel, Solution
+from fert.core.scenario import Scenario, Settings
+from fert.report.page import number, text
+from fert.report.study import Study
+from fert.structural.checkpoint import Checkpoint, fingerprint
+from fert.structural.dosing import find_dose
+from fert.structural.sweeps import Grid, axis
+from fert.structural.workers import Workers
+
+_OUTCOMES_SHOWN = 4
+
+
+def sweep(
+    model: str,
+    policy: PolicyLike = "status_quo",
+    parameters: Settings | None = None,
+    *,
+    vary: Mapping[str, str | Sequence[Any]],
+    params: PathLike | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
+) -> Study:
+    """Solve at every combination of the values in `vary`, each a list or `"FROM:TO:COUNT"`."""
+    scenario = Scenario.of(model, policy, parameters, params)
+    for name in scenario.by_name(vary).keys() & scenario.by_name(parameters or {}).keys():
+        raise InputError(f"{name} is both set and varied")
+    axes = {name: axis(name, values) for name, values in vary.items()}
+    grid = Grid.of(scenario, axes)
+    with Workers(jobs, scheduler, Checkpoint(checkpoint, fingerprint(scenario, axes))) as workers:
+        rows = pd.DataFrame(workers.map("points", grid, len(grid.points)))
+    if (solved := rows.error.isna()).sum() == 0:
+        raise SolveError(f"no point has a solution; at the first, {rows.error[0]}")
+    outcomes = [name for name in rows if name not in (*axes, "error")]
+    rows = rows[[*axes, *outcomes, "error"]]
+    moving = [name for name in outcomes if rows[name].nunique() > 1] or outcomes
+    first, *others = axes
+    brief = rows[[*axes, *moving[:_OUTCOMES_SHOWN], *["error"] * (not solved.all())]]
+    series = [", ".join(f"{n} = {text(row[n])}" for n in others) for row in grid.points]
+    record, field = scenario.declaration(first)
+    unit = record.about(field).unit if "." not in first else record.model_fields[field].description
+    panels = [
+        Panel(
+            "figure",
+            first,
+            name,
+            f"{first} ({unit})" if unit else first,
+            scenario.unit(name),
+            name,
+            by="series",
+        )
+        for name in moving[:_OUTCOMES_SHOWN]
+    ]
+    notes = scenario.vary(grid.points[solved.idxmax()]).notes
+    if len(outcomes) > len(moving[:_OUTCOMES_SHOWN]):
+        notes.append("JSON and CSV have every outcome.")
+    if not solved.all():
+        notes.append(f"{(~solved).sum()} of {len(rows)} points have no solution.")
+    return Study(
+        f"Sweep of {scenario.policy.name} in {model}",
+        Solution(tables={"rows": rows}, notes=notes, panels=panels),
+        {
+            "model": model,
+            "policy": scenario.policy.name,
+            "rows": rows,
+            "provenance": provenance(scenario),
+        },
+        _views={"": brief},
+        _drawn={"figure": rows.assign(series=series)},
+    )
+
+
+def reach(
+    model: str,
+    policy: PolicyLike | Sequence[PolicyLike],
+    parameters: Settings | None = None,
+    *,
+    target: Mapping[str, Any],
+    dose: str | None = None,
+    params: PathLike | None = None,
+) -> Study:
+    """For each policy, the dose at which an outcome meets `target`, and its public cost.
+
+    `dose` is the `instrument.field` to vary, where a policy has none or several to choose from.
+    """
+    if len(target) != 1:
+        raise InputError("give one target, such as fertility=2.1")
+    ((outcome, given),) = target.items()
+    try:
+        if not isfinite(level := float(given)):
+            raise ValueError
+    except ValueError:
+        raise InputError(f"the target {outcome} = {given!r} must be a number") from None
+    found = [
+        _reach(Scenario.of(model, p, parameters, params), outcome, level, dose)
+        for p in several(policy)
+    ]
+    table = pd.DataFrame([row for row, _, _ in found])
+    panel = Panel(
+        "doses", "policy", "public_cost", "", "Public cost (share of household income)", kind="bars"
+    )
+    notes = list(dict.fromkeys(note for _, _, run in found for note in run.notes))
+    return Study(
+        f"Reaching {outcome} = {level:g} in {model}",
+        Solution(tables={"doses": table}, notes=notes, panels=[panel]),
+        {"model": model, "target": {outcome: level}},
+        [sentence for _, sentence, _ in found],
+        _views={"": table.drop(columns=["field", "reason"])},
+    )
+
+
+def _dose_field(scenario: Scenario) -> str:
+    fields = [
+        f"{name}.{field}"
+        for name, given in scenario.policy.instruments.items()
+        for field in registry().instruments.load(name).doses
+        if field in given
+    ]
+    if len(fields) != 1:
+        has = f"the doses {' and '.join(fields)}" if fields else "no dose"
+        raise InputError(f"{scenario.policy.name} has {has}; name one with --dose INSTRUMENT.FIELD")
+    return fields[0]
+
+
+def _reach(
+    scenario: Scenario, outcome: str, level: float, field: str | None
+) -> tuple[dict[str, Any], str, Run]:
+    field = field or _dose_field(scenario)
+    record, key = scenario.declaration(field)
+    if outcome not in (known := scenario.status_quo().solve().outcomes):
+        raise unknown("outcome", outcome, known)
+
+    @cache
+    def gap(size: float) -> float:
+        if (value := scenario.vary({field: size}).solve().outcomes[outcome]) is None:
+            raise SolveError(f"{outcome} is undefined")
+        return value - level
+
+    dose = find_dose(gap, scenario.value(field) or 1.0, record.range_of(key)[1])
+    run, name = Run.of(scenario.vary({field: dose.size})), scenario.policy.name
+    cost, value = run.outcomes.get("public_cost"), run.outcomes[outcome]
+    price = f", and costs {number(100 * cost)}% of household income" if cost else ""
+    gives = f"{field} = {number(dose.size)} gives {number(value)}{price}"
+    if dose.reached:
+        sentence = f"{name} gets there: {gives}."
+    else:
+        sentence = f"{name} cannot get there. At best, {gives}; {dose.obstacle}."
+    row = {
+        "policy": name,
+        "field": field,
+        "reached": dose.reached,
+        "dose": dose.size,
+        "status_quo": run.baseline[outcome],
+        outcome: value,
+        "public_cost": cost,
+        "cost_per_extra_birth": run.cost_per_extra_birth,
+        "reason": dose.obstacle or None,
+    }
+    return row, sentence, run

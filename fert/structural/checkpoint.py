@@ -1,0 +1,51 @@
+"""Finished tasks on disk, one JSON line each, so that long work can resume after a kill."""
+
+import hashlib
+import json
+import os
+from typing import Any
+
+from fert.core.errors import InputError
+from fert.core.files import PathLike, as_output, check_schema, write_text
+from fert.core.provenance import provenance
+from fert.core.scenario import Scenario
+from fert.report.export import plain
+
+_SCHEMA = 1
+
+
+def fingerprint(scenario: Scenario, *inputs: Any) -> str:
+    """Of all that a result depends on."""
+    files = provenance(scenario)["files"]
+    whole = [scenario.spec.name, scenario.policy.instruments, vars(scenario.parameters), files]
+    return hashlib.sha256(json.dumps(plain([*whole, *inputs])).encode()).hexdigest()
+
+
+class Checkpoint:
+    def __init__(self, file: PathLike | None, inputs: str) -> None:
+        self.done: dict[str, Any] = {}
+        self._path = None if file is None else as_output(file)
+        if self._path is None:
+            return
+        if not self._path.exists() or not self._path.stat().st_size:
+            write_text(self._path, json.dumps({"schema": _SCHEMA, "checkpoint": inputs}) + "\n")
+        raw = self._path.read_bytes()
+        whole = raw[: raw.rfind(b"\n") + 1]  # a kill may have cut the last line short
+        try:
+            header, *entries = map(json.loads, whole.splitlines())
+            check_schema(header["schema"], file or "", _SCHEMA)
+            stored = header["checkpoint"]
+            self.done = {entry["task"]: entry["result"] for entry in entries}
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{file} is not a checkpoint; name another file") from None
+        if stored != inputs:
+            raise InputError(f"{file} is the checkpoint of other inputs; name another file")
+        os.truncate(self._path, len(whole))
+
+    def record(self, task: str, result: Any) -> None:
+        self.done[task] = result
+        if self._path is not None:
+            with self._path.open("a", encoding="utf-8") as stream:
+                stream.write(json.dumps({"task": task, "result": result}) + "\n")

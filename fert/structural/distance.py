@@ -1,0 +1,161 @@
+"""The weighted distance between a model's moments and their targets."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from fert.core.errors import FertError, InputError, SolveError
+from fert.core.record import field_types
+from fert.core.scenario import Scenario
+from fert.reducedform.design import Array
+
+FINE, COARSE = 1e-6, 0.03  # steps of a difference quotient, as shares of a parameter's scale
+
+
+@dataclass(frozen=True)
+class Space:
+    """The free parameters, with where each starts and how far it may go."""
+
+    names: Sequence[str]
+    start: Array
+    low: Array
+    high: Array
+    scale: Array
+
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        free: Sequence[str],
+        start: Mapping[str, Any],
+        bounds: Mapping[str, Any],
+    ) -> "Space":
+        names = list(scenario.by_name(dict.fromkeys(free)))
+        start, bounds = scenario.by_name(start), scenario.by_name(bounds)
+        for name in (start | bounds).keys() - set(names):
+            raise InputError(f"{name} has a start or bounds, but is not free")
+        started, rows = scenario.vary(start), []
+        for name in names:
+            record, key = scenario.declaration(name)
+            if field_types(record, key) != {float}:
+                raise InputError(f"{name} is not a continuous parameter, so it cannot be free")
+            if (first := started.value(name)) is None:
+                raise InputError(f"{name} has no value to start from; give it with --start")
+            valid, asked = record.range_of(key), _interval(name, bounds.get(name, ":"))
+            low, high = max(valid[0], asked[0]), min(valid[1], asked[1])
+            if low >= high or (name in start and not low <= first <= high):
+                raise InputError(
+                    f"the bounds {low:g}:{high:g} of {name} leave no room for its start"
+                )
+            if not low <= first <= high:
+                first = (low + high) / 2 if high - low < inf else min(max(first, low), high)
+            size = max(abs(first), abs(scenario.value(name) or 0)) or 1.0
+            rows.append((first, low, high, min(size, high - low)))
+        return cls(names, *np.array(rows, dtype=float).T)
+
+    def box(self, radius: float = 3) -> tuple[Array, Array]:
+        """The bounds, with each infinite one put `radius` scales from the start."""
+        low = np.where(np.isinf(self.low), self.start - radius * self.scale, self.low)
+        return low, np.where(np.isinf(self.high), self.start + radius * self.scale, self.high)
+
+    def near_start(self, radius: float, rng: np.random.Generator) -> Array:
+        reach = radius * self.scale
+        low, high = (
+            np.maximum(self.low, self.start - reach),
+            np.minimum(self.high, self.start + reach),
+        )
+        return rng.uniform(low, high)
+
+    def at_bound(self, theta: Array) -> Array:
+        return np.minimum(theta - self.low, self.high - theta) < 1e-4 * self.scale
+
+
+def _interval(name: str, given: Any) -> tuple[float, float]:
+    try:
+        low, high = given.split(":") if isinstance(given, str) else given
+        ends = float(-inf if low in ("", None) else low), float(inf if high in ("", None) else high)
+        if np.isnan(ends).any():
+            raise ValueError
+    except (TypeError, ValueError):
+        raise InputError(f"the bounds of {name} must be LOW:HIGH, not {given!r}") from None
+    return ends
+
+
+@dataclass
+class Tally:
+    evaluations: int = 0
+    failures: int = 0
+    reason: str = ""
+    last: tuple[bytes, Array] | None = None
+
+
+@dataclass(frozen=True)
+class Distance:
+    scenario: Scenario
+    space: Space
+    model_moments: Callable[[Scenario], Array]
+    targets: Array
+    whitener: Array
+    tally: Tally = field(default_factory=Tally, init=False)
+
+    def at(self, theta: Array) -> Scenario:
+        return self.scenario.vary(dict(zip(self.space.names, theta.tolist(), strict=True)))
+
+    def moments(self, theta: Array) -> Array:
+        """All missing at a point where the model has no solution. Such points are counted."""
+        tally = self.tally
+        if tally.last is None or tally.last[0] != theta.tobytes():
+            tally.evaluations += 1
+            try:
+                if not np.isfinite(found := self.model_moments(self.at(theta))).all():
+                    raise SolveError("a moment is undefined")
+            except FertError as error:
+                tally.failures, tally.reason = tally.failures + 1, str(error)
+                found = np.full(len(self.targets), np.nan)
+            tally.last = theta.tobytes(), found
+        return tally.last[1]
+
+    def residuals(self, theta: Array) -> Array:
+        return self.whitener @ (self.moments(theta) - self.targets)
+
+    def __call__(self, theta: Array) -> float:
+        residuals = self.residuals(theta)
+        return float(residuals @ residuals) if np.isfinite(residuals).all() else inf
+
+    def slopes(self, theta: Array, steps: Array, central: bool = False) -> Array:
+        """The moments' Jacobian. A side that is out of bounds or has no solution is left out."""
+        here, columns = self.moments(theta), []
+        for j, step in enumerate(steps):
+            quotients = []
+            for signed in (step * self.space.scale[j], -step * self.space.scale[j]):
+                there = theta.copy()
+                there[j] += signed
+                inside = self.space.low[j] <= there[j] <= self.space.high[j]
+                if inside and np.isfinite(moved := self.moments(there)).all():
+                    quotients.append((moved - here) / signed)
+                    if not central and step < COARSE:
+                        break
+            columns.append(np.mean(quotients, axis=0) if quotients else np.zeros(len(here)))
+        return np.array(columns).T
+
+    def steps(self, theta: Array) -> Array:
+        """Fine for a parameter in which the moments are smooth, and otherwise coarse.
+
+        A simulated discrete choice flips only over a coarse step, so the two slopes then disagree.
+        """
+        fine, coarse = (
+            self.whitener @ self.slopes(theta, np.full(len(theta), step)) for step in (FINE, COARSE)
+        )
+        smooth = np.linalg.norm(fine - coarse, axis=0) <= 0.05 * np.linalg.norm(coarse, axis=0)
+        if (
+            not smooth.all()
+        ):  # or is it just sharply curved? Then a small step agrees with a tiny one.
+            small = self.whitener @ self.slopes(
+                theta, np.full(len(theta), COARSE / 10), central=True
+            )
+            gap, size = (np.linalg.norm(m, axis=0) for m in (fine - small, fine))
+            smooth |= gap < 0.01 * size
+        return np.where(smooth, FINE, COARSE)

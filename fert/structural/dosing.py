@@ -1,0 +1,51 @@
+"""The dose of an instrument at which an outcome meets a target."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fert.core.errors import FertError
+
+_DOUBLINGS = 24
+_HALVINGS = 40
+
+
+@dataclass(frozen=True)
+class Dose:
+    size: float
+    """That meets the target, or else that came nearest."""
+    reached: bool
+    obstacle: str = ""
+
+
+def find_dose(gap: Callable[[float], float], usual: float, most: float) -> Dose:
+    """The first dose on the way up from 0 at which `gap` changes sign.
+
+    Doses double from an eighth of the `usual` one. Where the model refuses a dose, the search
+    closes in on the last that it takes. Bisection also serves an outcome that moves in steps.
+    """
+    gaps = {0.0: gap(0.0)}
+    if abs(gaps[0.0]) < 1e-12:
+        return Dose(0.0, True)
+    low, high, reached = 0.0, None, False
+    obstacle = "a larger dose does not help"
+    for attempt in range(_DOUBLINGS + _HALVINGS):
+        if high is None and (attempt == _DOUBLINGS or low == most):
+            break
+        size = min(max(2 * low, usual / 8), most) if high is None else (low + high) / 2
+        try:
+            gaps[size] = gap(size)
+        except FertError as error:
+            high, obstacle = size, f"beyond it, {error}"
+            continue
+        if gaps[size] * gaps[0.0] <= 0:
+            high, reached = size, True
+        else:
+            low = size
+        if high is not None and high - low < (1e-7 if reached else 1e-4) * high:
+            break
+    if reached:
+        return Dose(min(size for size in gaps if gaps[size] * gaps[0.0] <= 0), True)
+    nearest = min(gaps, key=lambda size: abs(gaps[size]))
+    if nearest == most:
+        obstacle = "that is the largest dose there is"
+    return Dose(nearest, False, obstacle if nearest == low else "a larger dose does not help")

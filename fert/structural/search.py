@@ -1,0 +1,104 @@
+"""Minimising a distance with SciPy's optimisers."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from fert.reducedform.design import Array
+from fert.structural.distance import Distance
+
+
+@dataclass(frozen=True)
+class Search:
+    rough: bool
+    iterations: int
+
+    def __call__(
+        self, distance: Distance, start: Array, rng: np.random.Generator, steps: Array | None = None
+    ) -> dict[str, Any]:
+        """One search, as a task's result. `theta` is None if it failed, and `reason` says why."""
+        distance, theta = replace(distance), None  # with a tally of its own
+        if self.rough:
+            theta = self._globally(distance, start, rng)
+        elif (solvable := _solvable(distance, start, rng)) is not None:
+            theta = self._least_squares(distance, solvable, steps)
+        tally = distance.tally
+        reason = f"the search did not converge in {self.iterations} iterations"
+        if tally.failures == tally.evaluations:
+            reason = f"the model has no solution at or near the start ({tally.reason})"
+        counts = {"evaluations": tally.evaluations, "failures": tally.failures}
+        if theta is None:
+            return {"theta": None, "reason": reason, **counts}
+        return {"theta": theta, "objective": distance(theta), **counts}
+
+    def _least_squares(self, distance: Distance, start: Array, steps: Array | None) -> Array | None:
+        space = distance.space
+        steps = distance.steps(start) if steps is None else steps
+        found = optimize.least_squares(
+            distance.residuals,
+            start,
+            lambda theta: distance.whitener @ distance.slopes(theta, steps),
+            (space.low, space.high),
+            x_scale=space.scale,
+            # A coarse slope cannot place the minimum more finely than this.
+            xtol=float(steps.max()) / 300,
+            ftol=1e-9,
+            gtol=1e-10,
+            max_nfev=self.iterations,
+        )
+        return found.x if found.success else None
+
+    def _globally(self, distance: Distance, start: Array, rng: np.random.Generator) -> Array | None:
+        """Differential evolution, then Nelder-Mead from its best point."""
+        scale = distance.space.scale
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # about the infinite distances
+            box = optimize.Bounds(*distance.space.box())
+            rough = optimize.differential_evolution(
+                distance, box, maxiter=min(30, self.iterations), polish=False, rng=rng, x0=start
+            )
+            if not np.isfinite(rough.fun):
+                return None
+            found = optimize.minimize(
+                lambda scaled: distance(scaled * scale),
+                rough.x / scale,
+                method="Nelder-Mead",
+                bounds=optimize.Bounds(distance.space.low / scale, distance.space.high / scale),
+                options={"maxiter": self.iterations * len(start), "xatol": 1e-6, "fatol": np.inf},
+            )
+        return found.x * scale if found.success else None
+
+
+def _solvable(distance: Distance, start: Array, rng: np.random.Generator) -> Array | None:
+    """The start, or else the first point with a solution in ever wider draws around it."""
+    around = replace(distance.space, start=start)
+    for radius in np.linspace(0, 0.6, 60):
+        if np.isfinite(distance(theta := around.near_start(radius, rng))):
+            return theta
+    return None
+
+
+def flat_interval(distance: Distance, theta: Array, j: int) -> tuple[float, float]:
+    """How far one parameter can move, with the others fixed, and fit just as well."""
+    best, ends = distance(theta), []
+
+    def as_good(value: float) -> bool:
+        return (
+            distance(np.where(np.arange(len(theta)) == j, value, theta))
+            <= best * (1 + 1e-9) + 1e-18
+        )
+
+    for limit in distance.space.box():
+        inner, outer = theta[j], limit[j]
+        for share in 2.0 ** np.arange(-12, 1):  # outwards first, so as not to leap a ridge
+            if not as_good(outer := theta[j] + share * (limit[j] - theta[j])):
+                break
+            inner = outer
+        while abs(outer - inner) > 1e-5 * distance.space.scale[j]:
+            middle = (inner + outer) / 2
+            inner, outer = (middle, outer) if as_good(middle) else (inner, middle)
+        ends.append(float(inner))
+    return min(ends), max(ends)

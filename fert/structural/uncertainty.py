@@ -1,0 +1,48 @@
+"""What the moments' slopes at the estimates say: identification, errors and the J test."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from fert.reducedform.design import Array
+
+_FLAT = 1e-5  # a direction this much flatter than the steepest is lost in the differencing error
+
+
+@dataclass(frozen=True)
+class Linearised:
+    sensitivity: Array
+    """Λ = (G'WG)⁺G'W, the change in each estimate per unit of each target (Andrews et al. 2017)."""
+    unidentified: Array
+    spare: Array
+    """The combinations of moments that no parameter moves, a row each."""
+
+    @classmethod
+    def of(cls, slopes: Array, whitener: Array, scale: Array, fixed: Array) -> "Linearised":
+        """Parameters that are `fixed`, at a bound, take no part."""
+        weighted = whitener @ slopes * scale
+        lengths = np.linalg.norm(weighted, axis=0)
+        inert = lengths <= 1e-7 * lengths.max()
+        used = ~(inert | fixed)
+        left, values, right = np.linalg.svd(weighted[:, used] / lengths[used])
+        rank = int((values > _FLAT).sum())
+        inverse = right[:rank].T / values[:rank] @ left[:, :rank].T
+        sensitivity = np.zeros(slopes.T.shape)
+        sensitivity[used] = (scale[used] / lengths[used])[:, None] * inverse @ whitener
+        unidentified = inert.copy()
+        unidentified[used] = np.linalg.norm(right[rank:], axis=0) > 1e-3
+        return cls(sensitivity, unidentified, left[:, rank:].T @ whitener)
+
+    def errors(self, covariance: Array) -> Array:
+        """The sandwich ΛΩΛ'."""
+        return np.sqrt(np.diag(self.sensitivity @ covariance @ self.sensitivity.T))
+
+    def j_test(self, gaps: Array, covariance: Array) -> dict[str, float]:
+        """Of the spare combinations being zero, which is valid under any weights."""
+        if not len(self.spare):
+            return {}
+        roots, axes = np.linalg.eigh(self.spare @ covariance @ self.spare.T)
+        noisy = roots > 1e-12 * roots[-1]
+        j = float(((axes.T @ self.spare @ gaps)[noisy] ** 2 / roots[noisy]).sum())
+        return {"j": j, "j_df": int(noisy.sum()), "j_p": float(chdtrc(noisy.sum(), j))}
