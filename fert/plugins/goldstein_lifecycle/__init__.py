@@ -1,0 +1,77 @@
+"""Goldstein, Koulovatianos, Li and Schröder (2017): a life-cycle model and a vignette survey."""
+
+from pathlib import Path
+
+from fert.core.policy import Policy
+from fert.core.specs import ModelSpec, Spec, Takes, hookimpl
+
+
+@hookimpl
+def fert_models() -> list[ModelSpec]:
+    return [
+        ModelSpec(
+            "goldstein_lifecycle",
+            "Work, saving, daycare and children from age 22 to 42",
+            f"{__name__}.model:GoldsteinLifecycle",
+            instruments={
+                "child_allowance": Takes(
+                    "Raises the allowance per child, A: by a share of parents' mean earnings, or "
+                    "by what spends an amount per household (the default) or per child.",
+                    ("share", "amount", "per"),
+                    {"child_allowance.amount": 100},
+                ),
+                "daycare": Takes(
+                    "Pays a share s of the price of bought care, or the share that spends an "
+                    "amount per household (the default) or per child.",
+                    ("share", "amount", "per"),
+                    {"daycare.amount": 100},
+                ),
+            },
+            status_quo="an allowance of about 250 a month per child, and no daycare subsidy",
+            population="US or German couples, 1995-2014",
+            currency="US dollars; euros with country=de",
+            citation="Goldstein, J. R., C. Koulovatianos, J. Li and C. Schröder (2017). "
+            "Evaluating How Child Allowances and Daycare Subsidies Affect Fertility. "
+            "CFS Working Paper 568.",
+        )
+    ]
+
+
+@hookimpl
+def fert_policies() -> list[Policy]:
+    return [
+        Policy(
+            "allowance_100",
+            {"child_allowance": {"amount": 100}},
+            "A child allowance that costs 100 a month per household",
+        ),
+        Policy(
+            "subsidy_100",
+            {"daycare": {"amount": 100}},
+            "A daycare subsidy that costs 100 a month per household",
+        ),
+    ]
+
+
+@hookimpl
+def fert_estimators() -> list[Spec]:
+    estimators = [
+        ("profiles", "Weighted age profiles from a household panel", "profiles:Profiles"),
+        ("children", "Desired children in a vignette survey (Table 7)", "vignettes:Children"),
+        ("hours", "Desired hours in a vignette survey (Table 8)", "vignettes:Hours"),
+        ("joint", "Both answers in a dynamic probit (Appendix E)", "vignettes:JointChoice"),
+    ]
+    return [
+        Spec(f"goldstein_{name}", summary, f"{__name__}.regressions.{target}")
+        for name, summary, target in estimators
+    ]
+
+
+@hookimpl
+def fert_designs() -> list[Spec]:
+    folder = Path(__file__).with_name("designs")
+    summaries = {
+        "goldstein_us": "Children and work in 80 environments; English, dollars",
+        "goldstein_de": "Children and work in 80 environments; German, euros",
+    }
+    return [Spec(name, summary, folder / f"{name}.toml") for name, summary in summaries.items()]

@@ -1,0 +1,34 @@
+"""The life-cycle model of sections 3 and 4, as the core sees it."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from fert.core.policy import Policy
+from fert.core.results import Figure, Solution
+from fert.core.scenario import Scenario
+from fert.plugins.goldstein_lifecycle import auxiliary, published, simulation, tables
+from fert.plugins.goldstein_lifecycle.experiments import cost_effectiveness
+from fert.plugins.goldstein_lifecycle.life import live
+from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
+
+
+class GoldsteinLifecycle:
+    Parameters = LifecycleParameters
+    units = tables.UNITS
+    experiments: ClassVar[Mapping[str, Any]] = {"cost_effectiveness": cost_effectiveness}
+
+    def solve(self, parameters: LifecycleParameters, policy: Policy) -> Solution:
+        return tables.solution(live(parameters, policy))
+
+    def simulate(
+        self, parameters: LifecycleParameters, policy: Policy, households: int, seed: int
+    ) -> pd.DataFrame:
+        return simulation.panel(live(parameters, policy), households, seed)
+
+    def auxiliary(self, data: pd.DataFrame) -> Mapping[str, float]:
+        return auxiliary.statistics(data)
+
+    def replicate(self, scenario: Scenario) -> Iterable[Figure]:
+        return published.figures(scenario)

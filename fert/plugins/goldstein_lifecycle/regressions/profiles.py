@@ -1,0 +1,183 @@
+"""Appendix A's weighted age profiles, from a household panel."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy.linalg import null_space
+
+from fert.core.columns import find
+from fert.core.errors import InputError
+from fert.core.protocols import Specification
+from fert.core.results import Fit, Panel
+from fert.plugins.goldstein_lifecycle.auxiliary import child_share
+from fert.plugins.goldstein_lifecycle.economics import AGES
+from fert.reducedform.design import Sample
+from fert.reducedform.inference import side_by_side
+from fert.reducedform.limited import mills, tobit
+from fert.reducedform.linear import ols
+
+_MEAN_AGE = 39  # of 18 to 60, by which the paper divides age
+_UNITS = {
+    "wage": "Money an hour",
+    "partner_income": "Money a month",
+    "hours": "Hours a month",
+    "children": "Number",
+    "parental_care": "Hours a month",
+    "bought_care": "Hours a month per child",
+    "adult_consumption": "Money a month",
+    "child_consumption": "Money a month",
+    "saving": "Money a month",
+    "assets": "Money",
+}
+
+
+class Profiles:
+    """Each profile is built if the file has its columns, since no one survey has them all."""
+
+    class Specification(Specification):
+        roles: ClassVar[dict[str, str]] = {
+            "age": "Age of the head, in whole years; the only column that is always needed",
+            "weight": "Survey weight",
+            "household": "For the wage and hours regressions",
+            "year": "For the same",
+            "adults": "For the OECD scale and the regressions",
+            "children": "For the same, and its own profile",
+            "college": "1 if the head has a degree",
+            "wage": "The head's net hourly wage; missing or 0 without work",
+            "hours": "The head's hours of work a month",
+            "partner_income": "Monthly income other than the head's earnings and capital income",
+            "consumption": "A month; without it, income less saving",
+            "income": "Monthly income after tax",
+            "saving": "A month, reported as 0 by those who save nothing or less",
+            "assets": "Net wealth",
+            "parental_care": "Hours a month",
+            "bought_care": "Hours a month per child",
+        }
+        winsor: float = Field(0.02, ge=0, lt=0.5, description="Share of wealth clipped at each end")
+
+    def fit(self, data: pd.DataFrame, spec: Specification) -> Fit:
+        sample = Sample(data, weights="weight" if "weight" in data else None)
+        sample.need([find("age", data.columns)])
+        sample.keep(pd.Series(sample.values("age")).between(18, 60), "age outside 18-60")
+        numeric = [role for role in spec.roles if role in data and role != "household"]
+        rows = sample.data.assign(**{role: sample.values(role) for role in numeric})
+        rows = rows.assign(weight=sample.weights, age=np.floor(rows.age))
+        rows = rows.assign(age_n=rows.age / _MEAN_AGE, age_n2=(rows.age / _MEAN_AGE) ** 2)
+        fits, values = {}, {name: rows[name] for name in _UNITS if name in rows}
+        for name in ("wage", "hours"):
+            if name in rows:
+                employed = rows[name].where(rows[name] > 0) if name == "wage" else rows[name]
+                fits[name], values[name] = _fixed_effects(rows.assign(**{name: employed}), name)
+        if "saving" in rows:
+            fits["saving"], values["saving"] = _uncensored_saving(rows)
+        if "consumption" in rows or {"income", "saving"} <= set(rows):
+            total = rows.consumption if "consumption" in rows else rows.income - values["saving"]
+            share = child_share(
+                *(rows[find(name, rows.columns)] for name in ("adults", "children"))
+            )
+            values |= {"adult_consumption": (1 - share) * total, "child_consumption": share * total}
+        if "assets" in rows:
+            values["assets"] = rows.assets.clip(
+                *rows.assets.quantile([spec.winsor, 1 - spec.winsor])
+            )
+        if not values:
+            raise InputError(f"the data has none of the columns {', '.join(_UNITS)}")
+        profiles = _by_age(
+            rows, pd.DataFrame({name: values[name] for name in _UNITS if name in values})
+        )
+        found = side_by_side(fits) if fits else Fit(pd.DataFrame({"term": []}), None)
+        overview = profiles.set_index("age").iloc[::4].T.rename(columns=str)
+        absent = [name for name in _UNITS if name not in values]
+        gaps = [name for name in values if profiles[name].isna().any()]
+        notes = [
+            *[f"The data has no columns for the profiles of {', '.join(absent)}."] * bool(absent),
+            *[f"Some ages have no data for {', '.join(gaps)}."] * bool(gaps),
+            *["The data has no column weight, so households count equally."]
+            * ("weight" not in data),
+        ]
+        return replace(
+            found,
+            nobs=len(sample),
+            dropped={**sample.dropped, **found.dropped},
+            notes=[*found.notes, *notes],
+            tables={"profiles": profiles, "overview": overview.reset_index(names="profile")},
+            shown={
+                "overview": "Weighted profiles at some ages; --out DIR saves all as profiles.csv"
+            },
+            panels=[
+                Panel("profiles", "age", name, "Age of the head", _UNITS[name], name)
+                for name in profiles.columns[1:]
+            ],
+        )
+
+
+def _by_age(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    """Weighted means, with the partner's income smoothed by a cubic."""
+    sums, mass = (
+        v.mul(rows.weight, axis=0).groupby(rows.age).sum() for v in (values, values.notna())
+    )
+    means = (sums / mass).reindex(AGES)
+    if means.isna().all(axis=None):
+        raise InputError(f"the data has no head aged {AGES[0]} to {AGES[-1]}")
+    if "partner_income" in means and len(known := means.partner_income.dropna()) > 3:
+        cubic = np.polynomial.Polynomial.fit(known.index, known, 3)
+        inside = (AGES >= known.index.min()) & (AGES <= known.index.max())
+        means["partner_income"] = np.where(inside, cubic(AGES), np.nan)
+    return means.reset_index(names="age")
+
+
+def _prediction(fit: Fit, rows: pd.DataFrame) -> pd.Series:
+    slopes = fit.coefficients.set_index("term").estimate.drop("sigma", errors="ignore")
+    return rows.assign(constant=1.0)[slopes.index] @ slopes
+
+
+def _fixed_effects(rows: pd.DataFrame, name: str) -> tuple[Fit, pd.Series]:
+    """The regression on age, family and year, and its prediction at the mean household effect.
+
+    Age, years and household effects are collinear. As in Deaton and Paxson (1994), the year effects
+    are taken to have no trend.
+    """
+    years, codes = np.unique(rows[find("year", rows.columns)], return_inverse=True)
+    known = years[np.isfinite(years)]
+    if len(known) < 3:
+        raise InputError(f"the profile of {name} needs a panel of at least three years")
+    basis = null_space([np.ones(len(known)), known - known.mean()])
+    padded = np.vstack([basis, np.full(basis.shape[1], np.nan)])  # for a missing year
+    cycles = {f"year_effect_{i}": column[codes] for i, column in enumerate(padded.T)}
+    rows = rows.assign(**cycles)
+    if "college" in rows:
+        rows = rows.assign(college_age_n=rows.college * rows.age_n)
+    family = [term for term in ("adults", "children", "college", "college_age_n") if term in rows]
+    fit = ols(
+        rows,
+        outcome=name,
+        regressors=("age_n", "age_n2"),
+        controls=(*family, *cycles),
+        fe="household",
+        cluster="household",
+        weights="weight",
+    )
+    predicted = _prediction(fit, rows).where(rows[name].notna())
+    used = predicted.notna()
+    effect = np.average((rows[name] - predicted)[used], weights=rows.weight[used])
+    shown = fit.coefficients[~fit.coefficients.term.isin(list(cycles))]
+    return replace(fit, coefficients=shown), predicted + effect
+
+
+def _uncensored_saving(rows: pd.DataFrame) -> tuple[Fit, pd.Series]:
+    """Saving as reported, with a Tobit's expectation where it is censored or missing."""
+    controls = [term for term in ("adults", "children", "college") if term in rows]
+    fit = tobit(
+        rows,
+        outcome="saving",
+        regressors="income",
+        controls=("age_n", "age_n2", *controls),
+        weights="weight",
+        cluster="household" if "household" in rows else None,
+    )
+    index, sigma = _prediction(fit, rows), fit.coefficients.estimate.iloc[-1]
+    below_zero = index - sigma * mills(-index / sigma)
+    return fit, rows.saving.mask(rows.saving == 0, below_zero).fillna(index)

@@ -1,0 +1,1 @@
+"""Estimators for panels in which each respondent answers several times."""

@@ -1,0 +1,86 @@
+"""A table of answers, read and held against its design."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from fert.core.columns import as_numbers, find, match, row_of
+from fert.core.errors import InputError
+from fert.core.files import PathLike
+from fert.core.registry import registry
+from fert.surveys.reading import read
+from fert.surveys.vignettes.design import Design, DesignLike, find_design
+from fert.surveys.vignettes.parts import plain
+
+Data: TypeAlias = pd.DataFrame | PathLike
+
+
+@dataclass(frozen=True)
+class Answered:
+    design: Design
+    table: pd.DataFrame
+    """With the design's names, numbers as floats, and a column `weight`."""
+    weighted: bool
+    notes: list[str]
+
+
+def load(
+    data: Data, design: DesignLike | None, weights: str | None, reading: Mapping[str, Any] | None
+) -> Answered:
+    """Without a design, the registered one that the table fits. A column `weight` is used."""
+    if isinstance(data, pd.DataFrame) and reading:
+        raise InputError(f"{next(iter(reading))} applies to a file, not to a DataFrame")
+    table = data if isinstance(data, pd.DataFrame) else read(data, **reading or {})
+    notes, table = list(table.attrs.get("notes", ())), table.reset_index(drop=True)
+    table.attrs = {}
+    if table.empty:
+        raise InputError("the data has no rows")
+    if design is None:
+        design, table = _recognise(table)
+    else:
+        design = find_design(design)
+        table = _conform(table, design)
+    weights = find(weights, table.columns) if weights else match("weight", table.columns)
+    weight = as_numbers(table[weights]) if weights else pd.Series(1.0, table.index)
+    if (bad := ~(np.isfinite(weight) & (weight >= 0))).any() or not weight.any():
+        raise InputError(f"the weight {weights!r} in row {row_of(bad)} must be a positive number")
+    if "simulated" in table and table.simulated.any():
+        notes.insert(0, "These data are simulated.")
+    return Answered(design, table.assign(weight=weight), bool(weights), notes)
+
+
+def _recognise(table: pd.DataFrame) -> tuple[Design, pd.DataFrame]:
+    fits, misfits = {}, []
+    for name in registry().designs:
+        design = find_design(name)
+        try:
+            fits[name] = design, _conform(table, design)
+        except InputError as error:
+            misfits.append(f"{name}: {error}")
+    if len(fits) != 1:
+        found = f"fit {' and '.join(fits)}" if fits else f"fit no known one ({'; '.join(misfits)})"
+        raise InputError(f"name the design with --design, since the answers {found}")
+    return fits.popitem()[1]
+
+
+def _conform(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+    needed = ["respondent", "position", *(i.name for i in (*design.attributes, *design.questions))]
+    further = ["seconds", *(q.name for q in design.background)]
+    found = [*needed, *(name for name in further if match(name, table.columns))]
+    table = table.rename(columns={find(name, table.columns): name for name in found})
+    items = (*design.attributes, *design.questions, *design.background)
+    numeric = {"position", "seconds", *(item.name for item in items if item.numeric)}
+    table = table.assign(**{name: as_numbers(table[name]) for name in found if name in numeric})
+    if (blank := table.respondent.isna()).any():
+        raise InputError(f"row {row_of(blank)} has no respondent")
+    allowed = {a.name: a.levels for a in design.attributes}
+    for name, levels in (allowed | {"position": tuple(range(1, design.vignettes + 1))}).items():
+        if (stray := ~table[name].isin(levels)).any():
+            value = plain(table[name][stray].iloc[0])
+            raise InputError(f"{name} is {value} in row {row_of(stray)}, which the design lacks")
+    if (again := table.duplicated(["respondent", "position"])).any():
+        raise InputError(f"row {row_of(again)} repeats a respondent's position")
+    return table

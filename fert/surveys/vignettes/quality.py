@@ -1,0 +1,129 @@
+"""Whether respondents took a survey seriously, and their mean answers by policy."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from fert.core.results import Panel, Solution
+from fert.report.study import Study
+from fert.surveys.vignettes import answers
+from fert.surveys.vignettes.design import Design, DesignLike
+
+
+def check(
+    data: answers.Data,
+    design: DesignLike | None = None,
+    *,
+    weights: str | None = None,
+    min_seconds: float | None = None,
+    reading: Mapping[str, Any] | None = None,
+) -> Study:
+    """Completion, speeders, constant answers, consistency and means. It flags, and drops nobody."""
+    loaded = answers.load(data, design, weights, reading)
+    design, table, notes = loaded.design, loaded.table, loaded.notes
+    limit = design.check.min_seconds if min_seconds is None else min_seconds
+    flags = _flags(design, table, limit)
+    counts = flags.sum()
+    quality = {
+        "check": counts.index,
+        "respondents": counts.to_numpy(),
+        "share": flags.mean().to_numpy(),
+    }
+    tables: dict[str, Any] = {"quality": quality, "respondents": flags.astype(int).reset_index()}
+    shown = {"quality": "Quality"}
+    outcomes: dict[str, float | None] = {}
+    lead = [f"{counts.completed:,} of {len(flags):,} respondents answered every vignette."]
+    notes.append(
+        f"A speeder took under {limit:g} seconds for the median vignette."
+        if "speeders" in flags
+        else "The data has no times, so speeders cannot be found."
+    )
+    if pair := design.check.consistency:
+        if compared := _consistency(design, table):
+            tables["consistency"], outcomes = compared
+            ranges = [
+                f"{name} {low:g}-{high:g}" for name, (low, high) in design.check.among.items()
+            ]
+            shown["consistency"] = ", ".join(["Consistency: shares of respondents", *ranges])
+        else:
+            notes.append(f"There are too few answers to correlate {' and '.join(pair)}.")
+    tables["means"] = _means(design, table)
+    shown["means"] = "Weighted mean answers" if loaded.weighted else "Mean answers, unweighted"
+    tables["policies"] = tables["means"].assign(policy=_cell_names(design, tables["means"]))
+    panels = [
+        Panel("policies", "policy", q.name, "", f"Mean of {q.name}", q.name, kind="bars")
+        for q in design.questions
+        if q.numeric
+    ]
+    solution = Solution(outcomes, tables, notes, panels=panels, shown=shown)
+    return Study(design.title, solution, {"respondents": len(flags)}, lead)
+
+
+def _flags(design: Design, table: pd.DataFrame, min_seconds: float) -> pd.DataFrame:
+    """A row for each respondent."""
+    who, names = table.respondent, [q.name for q in design.questions]
+    required = [q.name for q in design.questions if q.required]
+    done = table[required].notna().all(axis=1) & table[names].notna().any(axis=1)
+    flags = {"completed": done.groupby(who).sum() == design.vignettes}
+    if "seconds" in table and table.seconds.notna().any():
+        flags["speeders"] = table.seconds.groupby(who).median() < min_seconds
+    given = table[names].groupby(who)
+    constant = (given.nunique() == 1) & (given.count() > 1)
+    flags |= {f"constant_{name}": constant[name] for name in names}
+    flags["constant_answers"] = constant.all(axis=1)
+    outside = pd.Series(False, table.index)
+    for q in (*design.questions, *design.background):
+        if q.name in table and q.kind != "text":
+            column = table[q.name]
+            valid = column.isin(q.levels) if q.levels else column.between(q.min, q.max)
+            outside |= column.notna() & ~valid
+    return pd.DataFrame(flags | {"out_of_range": outside.groupby(who).any()})
+
+
+def _consistency(
+    design: Design, table: pd.DataFrame
+) -> tuple[pd.DataFrame, dict[str, float | None]] | None:
+    """How the two answers are spread, and their weighted correlation."""
+    pair, among = list(design.check.consistency or ()), design.check.among
+    if not {*pair, *among} <= set(table):
+        return None
+    people = table.groupby("respondent").first().dropna(subset=pair).query("weight > 0")
+    for name, (low, high) in among.items():
+        people = people[people[name].between(low, high)]
+    if len(people) < 3 or (people[pair].nunique() < 2).any():
+        return None
+    share = people.weight / people.weight.sum()
+    rows = [
+        {
+            "question": name,
+            **{str(count): share[people[name] == count].sum() for count in range(3)},
+            "3+": share[people[name] >= 3].sum(),
+            "mean": share @ people[name],
+        }
+        for name in pair
+    ]
+    covariance = np.cov(people[pair].T, aweights=share)
+    r = covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1])
+    df = max(1 / (share @ share) - 2, 1)  # from Kish's effective sample size
+    p_value = 2 * stdtr(df, -abs(r) * np.sqrt(df / max(1 - r**2, 1e-300)))
+    return pd.DataFrame(rows), {"consistency_correlation": r, "consistency_p_value": p_value}
+
+
+def _means(design: Design, table: pd.DataFrame) -> pd.DataFrame:
+    names = [q.name for q in design.questions if q.numeric]
+    cells = [table[name] for name in design.check.means_by] or [
+        pd.Series("all", table.index, name="vignettes")
+    ]
+    given = table[names].notna()
+    sums, mass = (
+        part.mul(table.weight, axis=0).groupby(cells).sum() for part in (table[names], given)
+    )
+    return (sums / mass).assign(answers=given.any(axis=1).groupby(cells).sum()).reset_index()
+
+
+def _cell_names(design: Design, means: pd.DataFrame) -> list[str]:
+    by = [a for a in design.attributes if a.name in design.check.means_by]
+    return ["; ".join(a.show(row[a.name]) for a in by) or "all" for row in means.to_dict("records")]
