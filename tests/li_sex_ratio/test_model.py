@@ -213,7 +213,7 @@ def test_any_valid_parameters_give_finite_numbers(run, data):
     names = [name for name, value in LiParameters() if isinstance(value, float)]
     settings = {}
     for name in data.draw(st.sets(st.sampled_from(names), min_size=1, max_size=4)):
-        low, high = LiParameters.bounds(name)
+        low, high = LiParameters.range_of(name)
         settings[name] = data.draw(st.floats(low, min(high, 1e4), exclude_max=True))
     try:
         result = run("2cp+social_insurance", liquidity_constraint=True, **settings)

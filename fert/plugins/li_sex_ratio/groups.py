@@ -1,6 +1,6 @@
 """A population as a weighted mix of economies: groups (section 4.5.3) and weightings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import isclose
@@ -12,6 +12,7 @@ from pydantic import Field
 
 from fert.core.errors import InputError
 from fert.core.files import naming, read_toml
+from fert.core.parameter_file import dotted
 from fert.core.policy import Policy
 from fert.core.record import Record
 from fert.core.reforms import amend, find_policy
@@ -70,8 +71,8 @@ def read_groups(file: Path, p: LiParameters, reform: Policy) -> list[Group]:
             entry = _Entry.build(table, "key")
             if "groups" in entry.parameters:
                 raise InputError("a group cannot have groups of its own")
-            own = common.vary(_dotted(entry.parameters), _policy_beside(file, entry.policy))
-            policy = amend(own.policy, _dotted(reform.instruments))
+            own = common.vary(dotted(entry.parameters), _policy_beside(file, entry.policy))
+            policy = amend(own.policy, dotted(reform.instruments))
             levers_of(own.parameters, policy)  # so that a refusal names the group
         notes = [note for note in own.notes if note not in common.notes]
         if kept := [key for key, value in given.items() if own.value(key) != value]:
@@ -86,12 +87,3 @@ def _policy_beside(file: Path, policy: str) -> Policy:
     names = [name.strip() for name in policy.split("+")]
     found = (find_policy(file.parent / n if n.lower().endswith(".toml") else n) for n in names)
     return reduce(add, found)
-
-
-def _dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Each instrument's fields as `instrument.field`."""
-    flat: dict[str, Any] = {}
-    for name, value in settings.items():
-        fields = value if isinstance(value, dict) else {}
-        flat |= {f"{name}.{key}": item for key, item in fields.items()} or {name: value}
-    return flat

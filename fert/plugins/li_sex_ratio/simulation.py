@@ -1,6 +1,7 @@
 """Couples and their births, and the statistics that indirect inference takes from them."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,22 @@ from fert.plugins.li_sex_ratio.groups import Part
 
 def draw_couples(parts: Sequence[Part], households: int, seed: int) -> pd.DataFrame:
     """A row a couple. Its draws are its part, its type and a coin for each birth."""
-    births = max(part.economy.choices.families[-1].size for part in parts)
-    draws = np.random.default_rng(seed).random((2 + births, households))
+    most = max(part.economy.choices.families[-1].size for part in parts)
+    draws = np.random.default_rng(seed).random((2 + most, households))
     member = _pick(np.array([part.weight for part in parts]), draws[0])
-    frames = []
+    columns: dict[str, Any] = {}
     for index, part in enumerate(parts):
         rows = np.flatnonzero(member == index)
-        labels = {"household": rows + 1, "group": part.group.name}
-        frames.append(pd.DataFrame(labels | _histories(part.economy, draws[1:, rows])))
-    return pd.concat(frames).sort_values("household", ignore_index=True)
+        for name, values in _histories(part.economy, draws[1:, rows]).items():
+            columns.setdefault(name, np.empty(households, values.dtype))[rows] = values
+    orders = ["".join(order) for n in range(most + 1) for order in product("BG", repeat=n)]
+    labels = {
+        "household": np.arange(1, households + 1),
+        "group": _text([part.group.name for part in parts], member),
+        "weighting": _text([part.economy.weighting for part in parts], member),
+    }
+    births = _text([order or "none" for order in orders], columns["births"])
+    return pd.DataFrame(labels | columns | {"births": births}, copy=False)
 
 
 def _pick(shares: Array, draws: Array) -> Any:
@@ -30,42 +38,40 @@ def _pick(shares: Array, draws: Array) -> Any:
     return np.searchsorted(running / running[-1], draws, side="right")
 
 
-def _histories(economy: Economy, draws: Array) -> dict[str, Any]:
-    """Walk each couple down the tree."""
-    choices, families = economy.choices, economy.choices.families
-    kind = np.unravel_index(_pick(economy.shares.ravel(), draws[0]), economy.shares.shape)
-    node = np.zeros(draws.shape[1], dtype=int)
-    order = np.full(draws.shape[1], "", dtype=object)
-    for index, family in enumerate(families):
-        if not choices.boy[index].any():
-            continue
-        here = node == index
-        stop, boy, girl = (each[index][kind] for each in (choices.stop, choices.boy, choices.girl))
-        coin = draws[1 + family.size] * (stop + boy + girl)
-        # Half of those who go on have a boy by nature; selection takes the place of girls.
-        for limit, child, successor in [
-            ((boy + girl) / 2, "B", family.with_boy()),
-            (boy, "B", family.with_boy(selected=True)),
-            (boy + girl, "G", family.with_girl()),
-        ]:
-            born = here & (coin < limit)
-            node[born] = families.index(successor)
-            order[born] += child
-            here &= ~born
+def _text(labels: Sequence[str], codes: Any) -> Any:
+    return pd.array(labels, dtype="str").take(codes)
 
-    boys, girls, selected = np.array(families)[node].T
+
+def _histories(economy: Economy, draws: Array) -> dict[str, Any]:
+    """Walk each couple down the tree. `births` counts along none, B, G, BB, BG, GB, GG, ..."""
+    p, choices, families = economy.p, economy.choices, economy.choices.families
+    kind = _pick(economy.shares.ravel(), draws[0])
+    node, births = np.zeros((2, len(kind)), dtype=int)
+    for index, family in enumerate(families):
+        if choices.boy[index].any():
+            here = np.flatnonzero(node == index)
+            chances = choices.stop, choices.boy, choices.girl
+            stop, boy, girl = (chance[index].take(kind[here]) for chance in chances)
+            coin = draws[1 + family.size, here] * (stop + boy + girl)
+            # Half of those who go on have a boy by nature; selection takes the place of girls.
+            drawn = [coin < (boy + girl) / 2, coin < boy, coin < boy + girl]
+            successors = family.with_boy(), family.with_boy(selected=True), family.with_girl()
+            node[here] = np.select(drawn, [families.index(each) for each in successors], index)
+            births[here] += drawn[2] * (births[here] + 1 + ~drawn[1])
+
+    i, j, k = np.unravel_index(kind, economy.shares.shape)
+    boys, girls, selected = np.array(families).T.take(node, axis=1)
     return {
-        "weighting": economy.weighting,
-        "income": np.take(economy.p.incomes, kind[0]),
-        "grandparent_income": np.take(economy.p.past_incomes, kind[1]),
-        "child_income": np.take(economy.p.incomes, kind[2]),
-        "births": pd.array(np.where(order == "", "none", order), dtype="str"),
+        "income": np.take(p.incomes, i),
+        "grandparent_income": np.take(p.past_incomes, j),
+        "child_income": np.take(p.incomes, k),
+        "births": births,
         "children": boys + girls,
         "boys": boys,
         "girls": girls,
         "selected": selected,
-        "saving_rate": choices.saving_rate[node, *kind],
-        "transfer_rate": choices.transfer_rate[node, *kind],
+        "saving_rate": choices.saving_rate[node, i, j, k],
+        "transfer_rate": choices.transfer_rate[node, i, j, k],
     }
 
 
