@@ -66,7 +66,9 @@ def test_the_notes_say_whom_the_quota_binds():
     assert parents.children["uu"] == pytest.approx(1.7794)
     assert parents.children["ss"] > 1.0374
     urban = parents.share["ss"]
-    assert f"{1 - urban:.0%} stop at it and {urban:.0%} pay the fine" in result.notes[0]
+    assert (
+        f"{1 - urban:.0%} of parents stop at it and {urban:.0%} of parents pay" in result.notes[0]
+    )
     assert not any("binds" in note for note in run("no_limit").notes)
 
 

@@ -49,7 +49,7 @@ class YinParameters(Parameters):
     )
 
     child_weight: float = _number(
-        0.1407, "Weight of children in utility", "chi", "", "Table 3", gt=0
+        0.1407, "Weight of children in utility", "chi", "utility weight", "Table 3", gt=0
     )
     home_goods: float = _number(
         0.3731, "Goods made at home", "c0", "skilled wages of 1941", "Table 3", ge=0
@@ -64,7 +64,7 @@ class YinParameters(Parameters):
     discount: float = _number(0.44, "Discount factor", "beta", _GROSS, "Table 2", gt=0, le=1)
     interest: float = _number(1.51, "Gross interest rate", "R", _GROSS, "Table 2", ge=0.01)
     land_share: float = _number(
-        0.235, "Land's share of farm output", "alpha", "", "Table 2", gt=0, lt=1
+        0.235, "Land's share of farm output", "alpha", "share of output", "Table 2", gt=0, lt=1
     )
     middle_age_time: float = _number(
         0.75, "Working time in middle age", "lam", "share of a period", "Table 2", gt=0, le=1

@@ -77,7 +77,7 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
             "figure", "year", "agri_percent", "Year", SHARE_AXIS, "Agricultural share", eras=eras
         ),
     ]
-    shown = {"summary": "The path to 2100"}
+    shown = {"summary": "The path to 2100" + " (LLF: Later, Longer, Fewer)" * p.llf_campaign}
     return Solution(outcomes, tables, _notes(p, policy, path), diagnostics, panels, shown)
 
 
@@ -198,5 +198,7 @@ def _quota_note(p: YinParameters, policy: Policy, path: Path) -> list[str]:
             "is eased. Policies add up, as in `3cp+child_allowance`."
         ]
     shares = {"stop at it": parents[excess == 0].sum(), "pay the fine": parents[excess > 0].sum()}
-    found = " and ".join(f"{share:.0%} {what}" for what, share in shares.items() if share)
-    return [f"The quota still binds: of the parents of 2021-40, {found}."] * bool(found)
+    found = " and ".join(
+        f"{share:.0%} of parents {what}" for what, share in shares.items() if share
+    )
+    return [f"The quota still binds in 2021-40: {found}."] * bool(found)
