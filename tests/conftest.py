@@ -6,7 +6,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+import fert
 from fert.cli import main
+from fert.core.registry import registry
 
 settings.register_profile("fert", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("fert")
@@ -45,3 +47,19 @@ def reference_data():
     if not os.environ.get("FERT_TEST_DATA"):
         pytest.skip("FERT_TEST_DATA does not name a folder of reference data")
     return Path(os.environ["FERT_TEST_DATA"])
+
+
+@pytest.fixture
+def scratch_registry():
+    """Whatever a test registers is forgotten afterwards."""
+    yield registry()
+    registry.cache_clear()
+
+
+@pytest.fixture
+def toy(scratch_registry, tmp_path, monkeypatch):
+    """The model `toy`, registered, with an empty folder to work in."""
+    from toy import spec
+
+    fert.register(spec())
+    monkeypatch.chdir(tmp_path)

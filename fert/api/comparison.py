@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -107,50 +108,63 @@ class Comparison(Result):
         return panels, {"": {"all": table, "costed": costed}}
 
     def _page(self) -> Page:
-        table = self.to_frame()
-        policies = list(dict.fromkeys(run.policy for run in self.results))
-        shown = pd.DataFrame(
-            {
-                "model": table.model.mask(table.model.duplicated(), ""),
-                "policy": table["rank"].map("{:.0f}. ".format, "ignore").fillna("") + table.policy,
-                "outcome": table.outcome,
-                "status quo": table.status_quo.map(number),
-                "effect": table.effect.map(signed),
-                "cost": table.public_cost.map(_percent),
-                "per birth": table.cost_per_extra_birth.map(_percent),
-                "mapping": table.mapping,
-                "population": table.population.mask(table.model.duplicated(), ""),
-            }
-        ).drop(columns=["policy"] * (len(policies) == 1))
-        numeric = [name in ("status quo", "effect", "cost", "per birth") for name in shown]
-        units = "; ".join(f"{o} in {u}" for o, u in zip(table.outcome, table.unit, strict=True))
+        table, runs = self.to_frame(), {run.model: run for run in self.results}
+        policies = {run.policy: run._scenario.policy for run in self.results}
+        units = dict(zip(table.outcome, table.unit, strict=True))
         notes = [
-            f"Units: {'; '.join(dict.fromkeys(units.split('; ')))}. Public cost, and that cost per "
-            "extra birth, are shares of household income.",
+            f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The public "
+            "cost, and that cost per extra birth, are shares of household income.",
             "The models describe different people and times, so their effects are not averaged. "
             "`fert run` gives each model's caveats.",
-            *(f"{r.policy} changes no outcome in {r.model}." for r in self.results if r._idle),
-            *(f"Skipped {each['model']}: {each['reason']}." for each in self.skipped),
+            *(
+                f"{run.policy} changes no outcome in {run.model}."
+                for run in self.results
+                if run._idle
+            ),
+            *(
+                f"Skipped {each['policy']} in {each['model']}: {each['reason']}."
+                for each in self.skipped
+            ),
         ]
-        specs = {run.model: run._scenario.spec for run in self.results}
+        specs = [run._scenario.spec for run in runs.values()]
         caveats = dict.fromkeys((run.model, note) for run in self.results for note in run.notes)
         return Page(
-            f"{', '.join(policies)} in {len(specs)} model{'s' * (len(specs) != 1)}",
-            list(dict.fromkeys(f"{r.policy}: {r._scenario.policy}." for r in self.results)),
-            [Grid("", list(shown), shown.to_numpy().tolist(), numeric)],
-            list(dict.fromkeys(notes)),
+            f"{', '.join(policies)} in {len(runs)} model{'s' * (len(runs) != 1)}",
+            [f"{name}: {policy}." for name, policy in policies.items()],
+            [_grid(table, ranked=len(policies) > 1)],
+            notes,
             appendix=[
-                Grid("Status quo", ["model", "is"], [(m, s.status_quo) for m, s in specs.items()]),
-                Grid("Caveats", ["model", "note"], list(caveats)),
-                *{
-                    run.model: Grid.of(
-                        run._scenario.parameter_table(), f"Parameters of {run.model}"
-                    )
-                    for run in self.results
-                }.values(),
+                Grid("", ["model", "status quo"], [(spec.name, spec.status_quo) for spec in specs]),
+                Grid("", ["model", "caveat"], list(caveats)),
+                *(
+                    Grid.of(r._scenario.parameter_table(), f"Parameters of {m}")
+                    for m, r in runs.items()
+                ),
             ],
-            citations=[spec.citation for spec in specs.values() if spec.citation],
+            citations=[spec.citation for spec in specs if spec.citation],
         )
+
+
+def _grid(table: pd.DataFrame, ranked: bool) -> Grid:
+    """Each model heads its own rows, with its population beneath its name."""
+    header = ["model", "outcome", "status quo", "effect", "cost", "per birth", "mapping"]
+    rows: list[list[str]] = []
+    for (model, population), own in table.groupby(["model", "population"]):
+        lines = [
+            [
+                *[f"  {row.rank:.0f}. {row.policy}".replace("nan. ", "", 1)] * ranked,
+                *(row.outcome, number(row.status_quo), signed(row.effect)),
+                *(_percent(row.public_cost), _percent(row.cost_per_extra_birth), row.mapping),
+            ]
+            for row in own.itertuples()
+        ]
+        if ranked:
+            rows += [[f"{model} ({population})"], *lines]
+        else:
+            labels = [model, f"  {population}"]
+            rows += [[name, *line] for name, line in zip_longest(labels, lines, fillvalue="")]
+    rows = [[*row, *[""] * (len(header) - len(row))] for row in rows]
+    return Grid("", header, rows, [False, False, True, True, True, True, False])
 
 
 def _percent(share: float) -> str:

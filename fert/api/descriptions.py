@@ -53,9 +53,24 @@ def _is_data(name: str) -> bool:
 
 def _study(name: str, about: str, lead: Iterable[str], **tables: Any) -> Study:
     frames = {key: pd.DataFrame(rows, dtype=object) for key, rows in tables.items() if len(rows)}
-    shown = {key: key.capitalize() for key in frames}
+    views = {key.capitalize(): frame for key, frame in frames.items()}
+    if "parameters" in frames:
+        views["Parameters"] = _narrow(frames["parameters"])
     context = {"name": name, "summary": about}
-    return Study(f"{name}: {about}", Solution(tables=frames, shown=shown), context, list(lead))
+    return Study(f"{name}: {about}", Solution(tables=frames), context, list(lead), views)
+
+
+def _narrow(parameters: pd.DataFrame) -> pd.DataFrame:
+    """Seven columns do not fit a screen, so the last four run on as a sentence."""
+    rows = [
+        (
+            *(row.name, row.symbol, row.value),
+            "; ".join(filter(None, [row.meaning, row.unit, row.range, row.origin])),
+        )
+        for row in parameters.itertuples()
+    ]
+    header = ["name", "symbol", "value", "meaning; unit; range; origin"]
+    return pd.DataFrame(rows, columns=header, dtype=object)
 
 
 def _model(scenario: Scenario) -> Study:

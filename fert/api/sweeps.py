@@ -48,41 +48,34 @@ def sweep(
         raise SolveError(f"no point has a solution; at the first, {rows.error[0]}")
     outcomes = [name for name in rows if name not in (*axes, "error")]
     rows = rows[[*axes, *outcomes, "error"]]
-    moving = [name for name in outcomes if rows[name].nunique() > 1] or outcomes
-    first, *others = axes
-    brief = rows[[*axes, *moving[:_OUTCOMES_SHOWN], *["error"] * (not solved.all())]]
-    series = [", ".join(f"{n} = {text(row[n])}" for n in others) for row in grid.points]
-    record, field = scenario.declaration(first)
-    unit = record.about(field).unit if "." not in first else record.model_fields[field].description
-    panels = [
-        Panel(
-            "figure",
-            first,
-            name,
-            f"{first} ({unit})" if unit else first,
-            scenario.unit(name),
-            name,
-            by="series",
-        )
-        for name in moving[:_OUTCOMES_SHOWN]
+    shown = ([name for name in outcomes if rows[name].nunique() > 1] or outcomes)[:_OUTCOMES_SHOWN]
+    marks = {reason: f"[{i}]" for i, reason in enumerate(rows.error.dropna().unique(), 1)}
+    brief = rows[[*axes, *shown]].assign(**{"failed": rows.error.map(marks)} if marks else {})
+    notes = [
+        *scenario.vary(grid.points[solved.idxmax()]).notes,
+        *(f"{mark} {reason}." for reason, mark in marks.items()),
+        *["JSON and CSV have every outcome."] * (shown != outcomes),
     ]
-    notes = scenario.vary(grid.points[solved.idxmax()]).notes
-    if len(outcomes) > len(moving[:_OUTCOMES_SHOWN]):
-        notes.append("JSON and CSV have every outcome.")
-    if not solved.all():
-        notes.append(f"{(~solved).sum()} of {len(rows)} points have no solution.")
+    first, *others = axes
+    series = [
+        ", ".join(f"{name} = {text(point[name])}" for name in others) for point in grid.points
+    ]
+    across = _axis_label(scenario, first)
+    panels = [Panel("figure", first, y, across, scenario.unit(y), y, by="series") for y in shown]
+    context = {"model": model, "policy": scenario.policy.name, "provenance": provenance(scenario)}
     return Study(
         f"Sweep of {scenario.policy.name} in {model}",
         Solution(tables={"rows": rows}, notes=notes, panels=panels),
-        {
-            "model": model,
-            "policy": scenario.policy.name,
-            "rows": rows,
-            "provenance": provenance(scenario),
-        },
+        context | {"rows": rows},
         _views={"": brief},
         _drawn={"figure": rows.assign(series=series)},
     )
+
+
+def _axis_label(scenario: Scenario, key: str) -> str:
+    record, field = scenario.declaration(key)
+    unit = record.model_fields[field].description if "." in key else record.about(field).unit
+    return f"{key} ({unit})" if unit else key
 
 
 def reach(

@@ -162,6 +162,3 @@ def _showing(command: Command) -> Command:
             context.exit(1)
 
     return show
-
-
-WithRecords, READING = ReadsFiles, None

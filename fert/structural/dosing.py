@@ -1,6 +1,7 @@
 """The dose of an instrument at which an outcome meets a target."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from fert.core.errors import FertError
@@ -23,10 +24,10 @@ def find_dose(gap: Callable[[float], float], usual: float, most: float) -> Dose:
     Doses double from an eighth of the `usual` one. Where the model refuses a dose, the search
     closes in on the last that it takes. Bisection also serves an outcome that moves in steps.
     """
-    gaps = {0.0: gap(0.0)}
-    if abs(gaps[0.0]) < 1e-12:
-        return Dose(0.0, True)
-    low, high, reached = 0.0, None, False
+    low, first = _least(gap, usual)
+    if abs(first) < 1e-12:
+        return Dose(low, True)
+    gaps, high, reached = {low: first}, None, False
     obstacle = "a larger dose does not help"
     for attempt in range(_DOUBLINGS + _HALVINGS):
         if high is None and (attempt == _DOUBLINGS or low == most):
@@ -37,15 +38,23 @@ def find_dose(gap: Callable[[float], float], usual: float, most: float) -> Dose:
         except FertError as error:
             high, obstacle = size, f"beyond it, {error}"
             continue
-        if gaps[size] * gaps[0.0] <= 0:
+        if gaps[size] * first <= 0:
             high, reached = size, True
         else:
             low = size
         if high is not None and high - low < (1e-7 if reached else 1e-4) * high:
             break
     if reached:
-        return Dose(min(size for size in gaps if gaps[size] * gaps[0.0] <= 0), True)
+        return Dose(min(size for size in gaps if gaps[size] * first <= 0), True)
     nearest = min(gaps, key=lambda size: abs(gaps[size]))
     if nearest == most:
         obstacle = "that is the largest dose there is"
     return Dose(nearest, False, obstacle if nearest == low else "a larger dose does not help")
+
+
+def _least(gap: Callable[[float], float], usual: float) -> tuple[float, float]:
+    """The smallest dose with an answer, since a level such as a price may have none at 0."""
+    for size in (0.0, usual / 8, usual / 4, usual / 2):
+        with suppress(FertError):
+            return size, gap(size)
+    return usual, gap(usual)

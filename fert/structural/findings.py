@@ -12,7 +12,7 @@ from fert.core.results import Fit, Panel
 from fert.reducedform.design import Array
 from fert.reducedform.inference import coefficient_table
 from fert.structural.estimation import Estimates, Problem
-from fert.structural.search import flat_interval
+from fert.structural.search import edges
 from fert.structural.uncertainty import Linearised
 
 _POOR = 0.10  # a relative gap, where no sampling error says what is large
@@ -29,7 +29,8 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
     if estimates.steps is None:
         tables["intervals"] = _intervals(problem, theta)
         shown["intervals"] = "The moments move in steps: each of these values fits equally well"
-        unidentified = tables["intervals"].whole_range.to_numpy()
+        widths = (tables["intervals"].high - tables["intervals"].low).to_numpy()
+        unidentified = widths >= 0.999 * np.ptp(distance.space.box(), axis=0)
     else:
         slopes = distance.slopes(theta, estimates.steps, central=True)
         local = Linearised.of(slopes, distance.whitener, distance.space.scale, at_bound)
@@ -101,9 +102,8 @@ def _starts(problem: Problem, estimates: Estimates) -> pd.DataFrame:
 
 def _intervals(problem: Problem, theta: Array) -> pd.DataFrame:
     space = problem.distance.space
-    low, high = np.array([flat_interval(problem.distance, theta, j) for j in range(len(theta))]).T
-    whole = high - low >= 0.999 * np.ptp(space.box(), axis=0)
-    return pd.DataFrame({"parameter": space.names, "low": low, "high": high, "whole_range": whole})
+    ends = [sorted(end for end, _ in edges(problem.distance, theta, j)) for j in range(len(theta))]
+    return pd.DataFrame(ends, space.names, ["low", "high"]).reset_index(names="parameter")
 
 
 def _sensitivity(problem: Problem, theta: Array, local: Linearised, mute: Array) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from math import isclose
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,12 @@ class Search:
             gtol=1e-10,
             max_nfev=self.iterations,
         )
-        return found.x if found.success else None
+        if not found.success:
+            return None
+        # The method stays strictly inside the bounds, so it stops a hair short of one.
+        nearest = np.where(found.x - space.low < space.high - found.x, space.low, space.high)
+        snapped = np.where(space.at_bound(found.x), nearest, found.x)
+        return snapped if distance(snapped) <= 2 * found.cost * (1 + 1e-9) else found.x
 
     def _globally(self, distance: Distance, start: Array, rng: np.random.Generator) -> Array | None:
         """Differential evolution, then Nelder-Mead from its best point."""
@@ -69,7 +75,7 @@ class Search:
                 bounds=optimize.Bounds(distance.space.low / scale, distance.space.high / scale),
                 options={"maxiter": self.iterations * len(start), "xatol": 1e-6, "fatol": np.inf},
             )
-        return found.x * scale if found.success else None
+        return _step_down(distance, found.x * scale) if found.success else None
 
 
 def _solvable(distance: Distance, start: Array, rng: np.random.Generator) -> Array | None:
@@ -81,24 +87,34 @@ def _solvable(distance: Distance, start: Array, rng: np.random.Generator) -> Arr
     return None
 
 
-def flat_interval(distance: Distance, theta: Array, j: int) -> tuple[float, float]:
-    """How far one parameter can move, with the others fixed, and fit just as well."""
-    best, ends = distance(theta), []
+def _step_down(distance: Distance, theta: Array) -> Array:
+    """A simplex shrinks to nothing on a flat step, so look over each edge for a lower one."""
+    for _ in range(100):
+        beyond = [point for j in range(len(theta)) for _, point in edges(distance, theta, j)]
+        if distance(lowest := min(beyond, key=distance)) >= distance(theta) * (1 - 1e-9):
+            break
+        theta = lowest
+    return theta
 
-    def as_good(value: float) -> bool:
-        return (
-            distance(np.where(np.arange(len(theta)) == j, value, theta))
-            <= best * (1 + 1e-9) + 1e-18
-        )
+
+def edges(distance: Distance, theta: Array, j: int) -> list[tuple[float, Array]]:
+    """Each way, how far parameter `j` can move and fit just as well, and the point just beyond."""
+    level, found = distance(theta), []
+
+    def moved(value: float) -> Array:
+        return np.where(np.arange(len(theta)) == j, value, theta)
+
+    def flat(value: float) -> bool:
+        return isclose(distance(moved(value)), level, rel_tol=1e-9, abs_tol=1e-18)
 
     for limit in distance.space.box():
-        inner, outer = theta[j], limit[j]
+        inner = theta[j]
         for share in 2.0 ** np.arange(-12, 1):  # outwards first, so as not to leap a ridge
-            if not as_good(outer := theta[j] + share * (limit[j] - theta[j])):
+            if not flat(outer := theta[j] + share * (limit[j] - theta[j])):
                 break
             inner = outer
         while abs(outer - inner) > 1e-5 * distance.space.scale[j]:
             middle = (inner + outer) / 2
-            inner, outer = (middle, outer) if as_good(middle) else (inner, middle)
-        ends.append(float(inner))
-    return min(ends), max(ends)
+            inner, outer = (middle, outer) if flat(middle) else (inner, middle)
+        found.append((float(inner), moved(outer)))
+    return found

@@ -66,7 +66,7 @@ class Workers:
         dask = optional("distributed", "cluster")
         futures = self._client.map(_perform, [task] * len(numbers), numbers, pure=False)
         try:
-            for future in dask.as_completed(futures):
+            for future in dask.as_completed(futures, loop=self._client.loop):
                 yield future.result()
         except (dask.KilledWorker, dask.CancelledError, OSError) as error:
             raise SolveError(f"the cluster at {self._scheduler} failed: {error}") from None

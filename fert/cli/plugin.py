@@ -1,0 +1,81 @@
+"""`fert plugin`: start a plugin, and check one."""
+
+import re
+import shlex
+from pathlib import Path
+from string import Template
+
+import click
+
+from fert.cli import options
+from fert.core.errors import InputError, unknown
+from fert.core.files import as_folder, write_text
+
+_SCAFFOLD = Path(__file__).with_name("scaffold")
+_PLACES = {
+    "pyproject.toml": "pyproject.toml",
+    "README.md": "README.md",
+    "init.py": "fert_$name/__init__.py",
+    "model.py": "fert_$name/model.py",
+    "estimator.py": "fert_$name/estimator.py",
+    "test.py": "tests/test_$name.py",
+}
+
+
+@click.group()
+def plugin() -> None:
+    """Start or check a plugin of your own."""
+
+
+@plugin.command()
+@click.argument("name")
+@click.option("--dir", "folder", metavar="DIR", help="Where the package goes; NAME unless told.")
+def new(name: str, folder: str | None) -> None:
+    """Write a package with a small working model, a policy, an estimator and tests."""
+    from fert.core.registry import registry
+
+    if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name):
+        raise InputError(f"the name {name!r} must be lower-case words joined by _, as in my_model")
+    if any(name in shelf for shelf in registry().shelves.values()):
+        raise InputError(f"the name {name!r} is taken; see `fert list`")
+    root = Path(folder or name).expanduser()
+    targets = {source: root / place.replace("$name", name) for source, place in _PLACES.items()}
+    for target in filter(Path.exists, targets.values()):
+        raise InputError(f"{target} exists already; choose another --dir")
+    for source, target in targets.items():
+        as_folder(target.parent)
+        template = Template((_SCAFFOLD / f"{source}.txt").read_text(encoding="utf-8"))
+        write_text(target, template.substitute(name=name))
+    # A bare name would send pip to the package index.
+    place = shlex.quote(str(root) if root.is_absolute() else f"./{root}")
+    click.echo(f"Wrote the plugin {name}. Next:\n  pip install -e {place}")
+    click.echo(f"  fert plugin check {name}\n  fert run --model {name} --policy 3cp")
+
+
+@plugin.command()
+@click.argument("name")
+@options.output_format
+def check(name: str, form: str) -> None:
+    """Run the conformance checks on a model, or on each model of a plugin."""
+    from fert.core.registry import registry
+    from fert.core.results import Solution
+    from fert.report.study import Study
+    from fert.testing import CHECKS
+
+    claims = registry().models.claims
+    models = [model for model, each in claims.items() if name in (model, each[0][0])]
+    if not models:
+        raise InputError(" ".join([str(unknown("model", name, claims)), *registry().problems]))
+    rows = []
+    for model, each in ((model, each) for model in models for each in CHECKS):
+        try:
+            each(model)
+            problem = ""
+        except Exception as error:  # whatever the plugin raises is the finding
+            problem = f"{type(error).__name__}: {error}".removeprefix("AssertionError: ")
+        status = "FAIL" if problem else "ok"
+        rows.append({"model": model, "check": each.__name__, "status": status, "problem": problem})
+    passed = sum(row["status"] == "ok" for row in rows)
+    solution = Solution(tables={"checks": lambda: rows}, shown={"checks": ""})
+    options.print_result(Study(f"{name}: {passed} of {len(rows)} checks pass", solution), form)
+    click.get_current_context().exit(int(passed < len(rows)))

@@ -1,0 +1,156 @@
+"""On a linear model, minimum distance is least squares, whose results are known."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+
+import fert
+
+pytestmark = pytest.mark.usefixtures("toy")
+X = np.column_stack([np.ones(4), np.arange(4)])
+TARGETS = pd.DataFrame(
+    {
+        "moment": [f"ages.births@{age}" for age in range(4)],
+        "value": [2.1, 2.4, 3.1, 3.4],
+        "std_error": [0.1, 0.2, 0.1, 0.3],
+    }
+)
+Y, OMEGA = TARGETS.value.to_numpy(), np.diag(TARGETS.std_error**2)
+
+
+def by_targets(targets=TARGETS, free="a,b", **options):
+    return fert.estimate("toy", method="min_distance", targets=targets, free=free, **options)
+
+
+def by_panel(data, **options):
+    return fert.estimate("toy", method="indirect_inference", data=data, free="a,b", **options)
+
+
+@pytest.mark.parametrize("weights", ["relative", "diagonal", "full"])
+def test_estimates_errors_and_j_match_generalised_least_squares(weights):
+    omega = OMEGA + 0.005
+    covariance = pd.DataFrame(omega, columns=TARGETS.moment).assign(moment=TARGETS.moment)[::-1]
+    result = by_targets(TARGETS.drop(columns="std_error"), covariance=covariance, weights=weights)
+    w = {"relative": np.diag(Y**2), "diagonal": np.diag(np.diag(omega)), "full": omega}[weights]
+    sensitivity = np.linalg.solve(X.T @ np.linalg.solve(w, X), np.linalg.solve(w, X).T)
+    assert list(result.coefficients.estimate) == approx(sensitivity @ Y)
+    errors = np.sqrt(np.diag(sensitivity @ omega @ sensitivity.T))
+    assert list(result.coefficients.std_error) == approx(errors)
+    assert list(result.tables["sensitivity"].sensitivity) == approx(sensitivity.ravel())
+    inverse = np.linalg.inv(omega)
+    gaps = Y - X @ np.linalg.solve(X.T @ inverse @ X, X.T @ inverse @ Y)
+    assert result.diagnostics["j_p"] == approx(stats.chi2.sf(gaps @ inverse @ gaps, 2))
+
+
+def test_no_errors_in_means_none_out_and_a_poor_fit_is_called_poor(cli):
+    Path("t.csv").write_bytes(
+        "Targets\nMoment;Value\nfertility;3,0\nages.births@3;1,5\n".encode("utf-16")
+    )
+    command = "estimate", "--model=toy", "--method=min_distance", "--free=a,b", "--targets=t.csv"
+    result = cli.json(*command)
+    assert [row["std_error"] for row in result["coefficients"]] == [None, None]
+    assert result["diagnostics"]["at_bound"] == ["slope"]
+    assert "The fit is poor: the model misses fertility by 40.0%" in cli(*command).stdout
+
+
+def test_unidentified_parameters_are_named_and_the_rest_keep_their_errors():
+    targets = pd.concat([TARGETS, pd.DataFrame([["product", 12, 1]], columns=TARGETS.columns)])
+    result = by_targets(targets, "a,b,left,right")
+    assert result.diagnostics["unidentified"] == ["left", "right"]
+    assert list(result.coefficients.std_error[:2]) == approx(
+        list(by_targets().coefficients.std_error)
+    )
+    assert result.coefficients.std_error[2:].isna().all()
+    assert by_targets(free="a,left").diagnostics["unidentified"] == ["left"]
+
+
+def test_points_with_no_solution_are_survived_and_counted():
+    result = by_targets({"fertility": 4.9}, "a", start={"a": 5.2}, starts=3)
+    assert result.coefficients.estimate[0] == approx(4.9) and result.diagnostics["no_solution"] > 0
+
+
+def test_a_step_function_gives_an_interval():
+    result = by_targets({"stairs": 7}, "a", search="global", bounds={"a": "0:6"})
+    assert tuple(result.tables["intervals"].iloc[0][["low", "high"]]) == approx((3.5, 4), abs=1e-4)
+
+
+def test_an_instrument_field_can_be_free():
+    result = by_targets({"fertility": 2}, "child_allowance.share", policy="child_allowance")
+    assert result.coefficients.estimate[0] == approx(0.05)
+
+
+def test_indirect_inference_has_the_errors_of_a_clustered_regression_times_the_factor():
+    data = fert.simulate("toy", parameters={"a": 3, "b": 0.5}, households=600, seed=5)
+    spec = {"outcome": "births", "regressors": "age"}
+    direct = fert.regress("ols", data, cluster="household", **spec).coefficients[::-1]
+    result = by_panel(data, auxiliary="ols", option=spec, simulations=1, resamples=400)
+    table = result.coefficients
+    assert list(table.std_error) == approx(list(direct.std_error * 2**0.5), rel=0.1)
+    assert (abs(table.estimate - [3, 0.5]) < 3 * table.std_error).all()
+    assert "These data are simulated." in result.notes
+
+
+def test_the_block_bootstrap_meets_the_sandwich_and_the_hold_out_fits():
+    data = fert.simulate("toy", households=300)
+    sandwich, drawn = (by_panel(data, holdout=0.2, simulations=1, bootstrap=n) for n in (0, 120))
+    assert list(drawn.coefficients.std_error) == approx(list(sandwich.coefficients.std_error), 0.2)
+    moments = sandwich.tables["moments"]
+    assert sandwich.nobs == 240 and moments.held_out_gap_in_errors.abs().max() < 3
+    everyone = data.groupby("age").births.mean()
+    assert list(0.8 * moments.target + 0.2 * moments.held_out) == approx(list(everyone))
+
+
+def test_saved_draws_become_bands_on_a_policys_effect(cli):
+    estimates = by_targets(bootstrap=60)
+    estimates.save_params("fitted.toml")
+    Path("one.toml").write_text("birth_quota.children = 1")
+    run = fert.run("toy", "one.toml", params="fitted.toml")
+    effects = 1 - estimates.tables["draws"].level
+    ends = np.percentile(effects, [2.5, 97.5])
+    assert list(run.tables["intervals"].iloc[0][["low", "high"]]) == approx(ends)
+    assert list(run.tables["ages"].iloc[0][["births_effect_low", "births_effect_high"]]) == approx(
+        ends
+    )
+    assert len(run.plot().axes[0].collections) == 1
+    run.save("saved")
+    assert fert.rerun("saved").differences == ()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"targets": {"ages.birth@1": 1}, "free": "a"}, "Did you mean 'ages.births@1'"),
+        ({"targets": {"fertilty": 1}, "free": "a"}, "Did you mean 'fertility'"),
+        ({"targets": {"fertility": 1}}, "2 free parameters cannot be found from 1"),
+        ({"targets": {"fertility": 0}, "free": "a"}, "singular.*'fertility' is 0"),
+        ({"targets": {"fertility": 1}, "free": "a", "weights": "full"}, "need sampling errors"),
+        ({"targets": {"fertility": 1}, "free": "a", "bootstrap": 9}, "needs sampling errors"),
+        ({"targets": TARGETS.assign(std_error=[1, 0, 1, 1])}, "row 2"),
+        ({"targets": TARGETS.assign(value=[1, 1, None, 1])}, "missing in row 3"),
+        ({"targets": TARGETS.assign(moment="fertility")}, "stands twice"),
+        ({"free": "country"}, "not a continuous"),
+        ({"free": "levle"}, "Did you mean 'level'"),
+        ({"start": {"left": 1}}, "not free"),
+        ({"start": {"a": 4}, "bounds": {"a": "1:2"}}, "no room"),
+        ({"bounds": {"a": "wide"}}, "LOW:HIGH"),
+        ({"holdout": 0.2}, "applies to indirect_inference"),
+        ({"data": TARGETS}, "no data"),
+    ],
+)
+def test_refusals(options, message):
+    with pytest.raises(fert.InputError, match=message):
+        by_targets(**options)
+
+
+def test_singular_weights_and_a_search_cut_short():
+    ones = pd.DataFrame(np.ones((4, 4)), columns=TARGETS.moment).assign(moment=TARGETS.moment)
+    with pytest.raises(fert.InputError, match=r"singular.*move together"):
+        by_targets(TARGETS.drop(columns="std_error"), covariance=ones, weights="full")
+    with pytest.raises(fert.SolveError, match="did not converge"):
+        by_targets(iterations=1)
+    with pytest.raises(fert.InputError, match="household"):
+        by_panel(pd.DataFrame({"births": [1.0]}))
