@@ -13,14 +13,14 @@ from fert.core.parameters import Parameters, fitted, parameter, published
 MONTHS = 240  # in a period
 
 _table_6 = partial(parameter, origin=published("Table 6"))
-_table_7 = partial(parameter, origin=published("Table 7"), min_length=1)
+_table_7 = partial(parameter, unit="ratio", origin=published("Table 7"), min_length=1)
 _cost = partial(_table_6, unit="mean income", ge=0, le=1)
-_time = partial(_table_6, unit="share of income", ge=0, lt=1)
-_transfer = partial(_table_6, unit="share of income", only={"transfers": "given"}, ge=0, lt=1)
-_risk = partial(parameter, origin=fitted("Table 2 and section 4.3"), ge=0, le=3)
-_attitude = partial(
-    parameter, origin=fitted("Table 12, fourth panel"), only={"social_attitudes": True}, ge=0, le=1
-)
+_share = partial(_table_6, unit="share of income", ge=0, lt=1)
+_transfer = partial(_share, only={"transfers": "given"})
+_factor = partial(_table_6, unit="ratio")
+_rate = partial(_table_6, unit="per period", le=100)
+_risk = partial(parameter, unit="ratio", origin=fitted("Table 2 and section 4.3"), ge=0, le=3)
+_attitude = partial(_factor, origin=fitted("Table 12"), only={"social_attitudes": True}, ge=0, le=1)
 
 
 class LiParameters(Parameters):
@@ -38,25 +38,30 @@ class LiParameters(Parameters):
     groups: Path | None = parameter(None, "TOML file of groups with their own policies and values")
 
     child_fixed_cost: float = _cost(0.05, "Fixed cost of a child", symbol="a")
-    child_time_cost: float = _time(0.1, "Working time that a child takes", symbol="b")
+    child_time_cost: float = _share(0.1, "Working time that a child takes", symbol="b")
     selection_fixed_cost: float = _cost(0.05, "Fixed cost of selecting a son", symbol="c")
-    selection_time_cost: float = _time(0.05, "Working time that selection takes", symbol="phi")
-    discount: float = _table_6(0.818, "Discount factor", symbol="delta", ge=0.01, le=10)
-    altruism: float = _table_6(0.25, "Weight on grandparents' utility", symbol="eta", ge=0, le=10)
+    selection_time_cost: float = _share(0.05, "Working time that selection takes", symbol="phi")
+    discount: float = _rate(0.818, "Discount factor", symbol="delta", ge=0.01, le=10)
+    altruism: float = _factor(0.25, "Weight on grandparents' utility", symbol="eta", ge=0, le=10)
 
     son_transfer: float = _transfer(0.18, "Mean transfer from a married son", symbol="m_b")
     daughter_transfer: float = _transfer(0.105, "Mean transfer from a daughter", symbol="m_g")
     son_variation: float = _risk(0.87, "Coefficient of variation of a son's rate", symbol="cv_b")
     daughter_variation: float = _risk(0.455, "The same for a daughter's", symbol="cv_g")
-    income_risk: float = _risk(0.25, "Standard deviation of a child's log income", symbol="sigma")
-    mortality: float = _table_6(0.025, "Chance of dying before 20", symbol="p", ge=1e-6, le=1)
-    unmarried_factor: float = _table_6(
+    income_risk: float = _risk(
+        0.25, "Standard deviation of a child's log income", symbol="sigma", unit="log points"
+    )
+    mortality: float = _table_6(
+        0.025, "Chance of dying before 20", symbol="p", unit="probability", ge=1e-6, le=1
+    )
+    unmarried_factor: float = _factor(
         0.75, "An unmarried son's transfer over a married one's", symbol="lam", ge=0, le=1
     )
     unmarried_share: float = parameter(
         1.0,
         "Share of surplus boys who stay unmarried",
         symbol="rho",
+        unit="share",
         origin=fitted("Table 2, adaptive cells"),
         ge=0,
         le=1,
@@ -74,6 +79,7 @@ class LiParameters(Parameters):
         0.0,
         "Share of a pension that can be borrowed against",
         symbol="theta",
+        unit="share",
         origin=published("section 5.3"),
         only={"liquidity_constraint": True},
         ge=0,
@@ -82,12 +88,14 @@ class LiParameters(Parameters):
     son_attitude: float = _attitude(0.85, "Factor on a son's transfer to pensioners")
     daughter_attitude: float = _attitude(0.9, "Factor on a daughter's transfer to pensioners")
 
-    interest: float = _table_6(1.22, "Gross interest, 2006-2025", symbol="R", ge=0.01, le=100)
-    past_interest: float = _table_6(0.94, "Gross interest, 1986-2005", ge=0.01, le=100)
-    growth: float = _table_6(2.207, "Net wage growth, 2006-2025", symbol="g", ge=-0.99, le=100)
-    past_growth: float = _table_6(5.21, "Net wage growth, 1986-2005", ge=-0.99, le=100)
-    past_fertility: float = _table_6(2.6, "Grandparents' children", symbol="f", ge=0.1, le=20)
-    past_saving: float = _table_6(0.15, "Grandparents' saving rate", symbol="s", ge=0, le=1)
+    interest: float = _rate(1.22, "Gross interest, 2006-2025", symbol="R", ge=0.01)
+    past_interest: float = _rate(0.94, "Gross interest, 1986-2005", ge=0.01)
+    growth: float = _rate(2.207, "Net wage growth, 2006-2025", symbol="g", ge=-0.99)
+    past_growth: float = _rate(5.21, "Net wage growth, 1986-2005", ge=-0.99)
+    past_fertility: float = _table_6(
+        2.6, "Grandparents' children", symbol="f", unit="births", ge=0.1, le=20
+    )
+    past_saving: float = _share(0.15, "Grandparents' saving rate", symbol="s")
     class_shares: tuple[float, ...] = _table_7(
         (0.05, 0.05, 0.1, 0.2, 0.2, 0.2, 0.1, 0.1), "Share of each income class"
     )
