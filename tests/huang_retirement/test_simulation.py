@@ -119,3 +119,9 @@ def test_the_auxiliary_statistics_are_least_squares(panel):
 def test_the_auxiliary_statistics_refuse_unfit_data(panel, spoil, cause):
     with pytest.raises(InputError, match=cause):
         statistics(spoil(panel))
+
+
+def test_one_child_for_all_gives_no_effect_of_children():
+    names = list(statistics(fert.simulate(MODEL, "1cp", COARSE)))
+    assert len(names) == 8
+    assert not any("children" in name for name in names)

@@ -34,12 +34,11 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
     for band in (band for band, inside in bands.items() if not inside.any()):
         raise InputError(f"the auxiliary regressions need wives in the age band {band}")
 
-    # Centred within its band, a regressor that does not vary is zero and so is its coefficient.
     slopes = {
-        f"{name}_{band}": inside * (x - x[inside].mean())
+        f"{name}_{band}": inside * table[name].to_numpy()
         for name in _REGRESSORS
-        for x in [table[name].to_numpy()]
         for band, inside in bands.items()
+        if table[name][inside].nunique() > 1  # under a one-child rule, children is constant
     }
     codes = [pd.factorize(table[name])[0] for name in _EFFECTS]
     dummies = [code == level for code in codes for level in range(1, code.max() + 1)]

@@ -23,12 +23,22 @@ class HuangParameters(Parameters):
     """Money is in 2008 CNY, hours are the couple's, and age is the wife's."""
 
     # Preferences (sections 6.1 and 6.4)
-    risk_aversion: float = _assume(4.0, "Curvature of utility; not 1", "nu", gt=0, le=20)
+    risk_aversion: float = _assume(
+        4.0, "Relative risk aversion; not 1", "nu", "elasticity", gt=0, le=20
+    )
     consumption_weight: float = parameter(
-        0.34, "Weight of consumption against leisure", symbol="gamma", origin=_TABLE_2, gt=0, lt=1
+        0.34,
+        "Weight of consumption against leisure",
+        symbol="gamma",
+        unit="share",
+        origin=_TABLE_2,
+        gt=0,
+        lt=1,
     )
     discount_factor: float = _assume(0.98, "Discount factor", "delta", "a year", gt=0, le=1.2)
-    bequest_weight: float = _assume(100.0, "Strength of the bequest motive", "theta_B", ge=0)
+    bequest_weight: float = _assume(
+        100.0, "Strength of the bequest motive", "theta_B", "utils", ge=0
+    )
     bequest_shift: float = _assume(130_000.0, "How far bequests are a luxury", "kappa", "CNY", gt=0)
 
     # Sons
@@ -45,15 +55,25 @@ class HuangParameters(Parameters):
     support_age: int = _assume(
         OLD_AGE, "Age from which a son gives both", unit="years", ge=FIRST_AGE, le=LAST_AGE
     )
-    crowding_out: float = _assume(0.0, "Cut in the transfer for each CNY of pension", ge=0, le=1)
+    crowding_out: float = _assume(
+        0.0, "Cut in the transfer for each CNY of pension", unit="share", ge=0, le=1
+    )
 
     # Wages (section 6.2)
     wage: float = parameter(3.5, "Mean wage at 45", unit="CNY an hour", origin=_TABLE_2, gt=0)
-    wage_growth: float = _assume(0.0, "Rise of the log wage with years since 45", ge=-0.2, le=0.2)
-    wage_decline: float = _assume(0.001, "Its fall with their square", ge=0, le=0.1)
-    hours_elasticity: float = _assume(0.0, "Elasticity of the wage to hours", gt=-1, le=2)
-    wage_persistence: float = _assume(0.95, "Autocorrelation of the wage shock", "rho", gt=-1, lt=1)
-    wage_risk: float = _assume(0.15, "Standard deviation of its innovation", "sigma", ge=0, le=1)
+    wage_growth: float = _assume(
+        0.0, "Rise of the log wage with years since 45", unit="a year", ge=-0.2, le=0.2
+    )
+    wage_decline: float = _assume(0.001, "Its fall with their square", unit="a year²", ge=0, le=0.1)
+    hours_elasticity: float = _assume(
+        0.0, "Response of the wage to hours", unit="elasticity", gt=-1, le=2
+    )
+    wage_persistence: float = _assume(
+        0.95, "Persistence of the wage shock", "rho", "correlation", gt=-1, lt=1
+    )
+    wage_risk: float = _assume(
+        0.15, "Standard deviation of its innovation", "sigma", "log points", ge=0, le=1
+    )
 
     # Budget (section 6.3), time and survival
     interest_rate: float = _assume(0.0, "Return on assets", "r", "a year", ge=-0.5, le=0.5)

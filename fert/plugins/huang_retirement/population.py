@@ -28,9 +28,9 @@ class Population:
 
     @classmethod
     def under(cls, p: HuangParameters, policy: Policy) -> "Population":
-        rules = regime(p, policy)
-        cohorts = (_follow(p, rules.pension, son) for son in (True, False))
-        return cls(p, rules.pension, rules.share_with_son, *cohorts)
+        reform = regime(p, policy)
+        cohorts = (_follow(p, reform.pension, son) for son in (True, False))
+        return cls(p, reform.pension, reform.share_with_son, *cohorts)
 
     @property
     def groups(self) -> dict[str, Cohort]:
