@@ -107,7 +107,7 @@ def results_can_be_shown(model: str) -> None:
             _require(scenario.unit(name), f"the outcome {name} has no entry in `units`")
         for panel in run._after.panels:
             wanted = {panel.x, *panel.columns, *filter(None, [panel.by])}
-            drawn = run.tables[panel.table] if panel.table in run.tables else ()
+            drawn = run.tables.get(panel.table, ())
             _require(wanted <= set(drawn), f"no table {panel.table} has {sorted(wanted)} to draw")
         _require(run._after.shown.keys() <= run.tables.keys(), "`shown` names a missing table")
 

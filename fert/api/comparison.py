@@ -41,7 +41,8 @@ def compare(
                 results.append(Run.of(Scenario.of(spec.name, reform)))
                 continue
             except FertError as error:
-                reason, failed = str(error), failed or not isinstance(error, InputError)
+                reason = f"in {spec.name}, {error}"
+                failed |= not isinstance(error, InputError)
         skipped.append(Frozen(model=spec.name, policy=reform.name, reason=reason))
     if not results and not failed:
         raise InputError(f"no model takes it: {'; '.join(each['reason'] for each in skipped)}")
@@ -84,7 +85,7 @@ class Comparison(Result):
 
     def _chart(self) -> tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]:
         table = self.to_frame()
-        table["who"] = table.model + ": " + table.population
+        table["who"] = table.model + "\n" + table.population
         table["percent"] = 100 * table.cost_per_extra_birth
         look: Any = {"by": "policy", "kind": "bars", "reference": 0}
         panels = [
@@ -93,8 +94,8 @@ class Comparison(Result):
             )
             for name, unit in table[["outcome", "unit"]].drop_duplicates().to_numpy()
         ]
-        costed = table[table.outcome == "fertility"]
-        if costed.percent.notna().any():
+        costed = table[table.outcome == "fertility"].dropna(subset="percent")
+        if len(costed):
             cost = Panel(
                 "costed",
                 "who",
@@ -121,16 +122,13 @@ class Comparison(Result):
                 for run in self.results
                 if run._idle
             ),
-            *(
-                f"Skipped {each['policy']} in {each['model']}: {each['reason']}."
-                for each in self.skipped
-            ),
+            *(f"Skipped {each['policy']}: {each['reason']}." for each in self.skipped),
         ]
         specs = [run._scenario.spec for run in runs.values()]
         caveats = dict.fromkeys((run.model, note) for run in self.results for note in run.notes)
         return Page(
             f"{', '.join(policies)} in {len(runs)} model{'s' * (len(runs) != 1)}",
-            [f"{name}: {policy}." for name, policy in policies.items()],
+            [f"{name} sets {policy}." for name, policy in policies.items()],
             [_grid(table, ranked=len(policies) > 1)],
             notes,
             appendix=[

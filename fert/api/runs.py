@@ -203,7 +203,7 @@ class Run(Result):
         label, unit = name.replace("_", " ").capitalize(), self._scenario.unit(name)
         if after is None:
             return f"{label} is undefined."
-        amount = f"{number(after)} {unit}".strip()
+        amount = f"{number(after)} {f'({unit})' if unit.startswith('share') else unit}".strip()
         if not change:
             return f"{label} {'stays at' if self._is_reform else 'is'} {amount}."
         answer = f"{label} {'rises' if change > 0 else 'falls'} from {number(before)} to {amount}."

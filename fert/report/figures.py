@@ -65,9 +65,12 @@ def draw(title: str, panels: Sequence[Panel], layers: Layers) -> Figure:
         figure = Figure(figsize=size, layout="constrained", dpi=130)
         figure.suptitle(fill(title, int(10 * size[0])), x=0.01, ha="left", weight="bold")
         axes = [figure.add_subplot(down, across, i + 1) for i in range(len(panels))]
+        # Panels that tell the same series apart give each series one style, and share a legend.
+        styles: dict[object, dict[str, int]] = {}
         for panel, ax in zip(panels, axes, strict=True):
-            _draw_panel(ax, panel, list(_series(panel, layers)))
-        _legends(figure, axes)
+            shared = styles.setdefault((panel.by, *panel.columns.values()), {})
+            _draw_panel(ax, panel, list(_series(panel, layers, shared)))
+        _legends(figure, axes, one=len(styles) == 1)
     return figure
 
 
@@ -78,8 +81,7 @@ def save(figure: Figure, file: PathLike) -> None:
         figure.savefig(scratch)
 
 
-def _series(panel: Panel, layers: Layers) -> Iterator[_Series]:
-    styles: dict[tuple[str, str], int] = {}
+def _series(panel: Panel, layers: Layers, styles: dict[str, int]) -> Iterator[_Series]:
     for depth, (layer, tables) in enumerate(layers.items()):
         if panel.table not in tables:
             continue
@@ -90,7 +92,7 @@ def _series(panel: Panel, layers: Layers) -> Iterator[_Series]:
         for group, rows in groups:
             for y, name in panel.columns.items():
                 label = ", ".join(filter(None, [str(group), name, layer * (len(layers) > 1)]))
-                style = styles.setdefault((group, y), len(styles))
+                style = styles.setdefault(f"{group}, {name}", len(styles))
                 yield _Series(label, rows, y, style, behind=depth > 0)
 
 
@@ -141,8 +143,8 @@ def _curves(ax: Axes, panel: Panel, series: list[_Series]) -> None:
             ax.vlines(x, ends[0], ends[1], color=one.colour, lw=1.2)
         elif ends is not None:
             ax.fill_between(x, ends[0], ends[1], color=one.colour, alpha=0.15, lw=0)
-    if all((one.rows[panel.x] % 1 == 0).all() for one in series):
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    whole = all((one.rows[panel.x] % 1 == 0).all() for one in series)
+    ax.xaxis.set_major_locator(MaxNLocator(8 if whole else 6, integer=whole, steps=[1, 2, 5, 10]))
     if panel.eras:  # room for their labels
         low, high = ax.get_ylim()
         ax.set_ylim(low, high + 0.08 * (high - low))
@@ -164,21 +166,20 @@ def _categories(ax: Axes, panel: Panel, series: list[_Series]) -> None:
             ax.plot(values, place, _MARKERS[style], color=one.colour, label=one.label, ms=4.5)
         if (ends := _interval(panel, one)) is not None:
             ax.hlines(place, ends[0], ends[1], color="#222222", lw=1)
-    ax.set_yticks(range(len(names)), [fill(name, 34) for name in names])
-    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.set_yticks(range(len(names)), [name if "\n" in name else fill(name, 34) for name in names])
+    margin = max(0.5, (4 - len(names)) / 2)  # a lone bar would fill the panel
+    ax.set_ylim(len(names) - 1 + margin, -margin)
     ax.locator_params(axis="x", nbins=5)
     figure: Any = ax.figure
     figure.set_figheight(max(figure.get_figheight(), 0.2 * len(names) + 1.6))
 
 
-def _legends(figure: Figure, axes: Sequence[Axes]) -> None:
-    """One legend below the figure if the panels agree, else one in each."""
-    entries = [(ax, *ax.get_legend_handles_labels()) for ax in axes]
-    entries = [entry for entry in entries if entry[2]]
-    if len({tuple(labels) for _, _, labels in entries}) == 1:
-        _, handles, labels = entries[0]
-        fit = int(figure.get_figwidth() * 13 // (max(map(len, labels)) + 8))
-        figure.legend(handles, labels, loc="outside lower center", ncols=max(1, fit))
-    else:
-        for ax, _, _ in entries:
+def _legends(figure: Figure, axes: Sequence[Axes], one: bool) -> None:
+    entries = [dict(zip(*reversed(ax.get_legend_handles_labels()), strict=True)) for ax in axes]
+    union = {label: handle for entry in entries for label, handle in entry.items()}
+    if one and union:
+        fit = int(figure.get_figwidth() * 13 // (max(map(len, union)) + 8))
+        figure.legend(union.values(), union, loc="outside lower center", ncols=max(1, fit))
+    for ax, entry in zip(axes, entries, strict=True):
+        if entry and not one:
             ax.legend()

@@ -22,13 +22,14 @@ class Grid:
     @classmethod
     def of(cls, frame: Any, caption: str = "") -> "Grid":
         """From a DataFrame, with the numbers of each column rounded alike where they can be."""
-        frame = frame.round(dict.fromkeys(["p_value", "p_bootstrap"], 4))
         columns = [
             frame.iloc[:, i].astype(object).where(frame.iloc[:, i].notna(), None).tolist()
             for i in range(frame.shape[1])
         ]
         numeric = [all(_is_number(v) for v in column if v is not None) for column in columns]
         cells = [numbers(c) if n else map(text, c) for c, n in zip(columns, numeric, strict=True)]
+        for i in (i for i, name in enumerate(frame) if name in ("p_value", "p_bootstrap")):
+            cells[i] = ["" if p is None else f"{p:.4f}" for p in columns[i]]
         return cls(caption, list(map(str, frame.columns)), list(zip(*cells, strict=True)), numeric)
 
     @property
@@ -75,10 +76,12 @@ def numbers(values: Iterable[float | None]) -> list[str]:
     """Numbers with their points aligned, unless that would round the smallest away."""
     values = [None if value is None or value != value else value for value in values]
     sizes = [abs(value) for value in values if value]
-    if not sizes or not 1e-3 <= max(sizes) < 1e4 or min(sizes) < max(sizes) / 30:
+    alike = sizes and 1e-3 <= max(sizes) < 1e12 and min(sizes) >= max(sizes) / 30
+    if not alike or all(isinstance(value, Integral | None) for value in values):
         return [number(value) for value in values]
     decimals = 0 if all(size == int(size) for size in sizes) else _decimals(max(sizes))
-    return ["" if value is None else f"{value + 0.0:.{decimals}f}" for value in values]
+    form = f"{',' * (max(sizes) >= 1e4)}.{decimals}f"
+    return ["" if value is None else format(value + 0.0, form) for value in values]
 
 
 def text(value: Any) -> str:

@@ -1,0 +1,129 @@
+"""Fills the manual's reference tables from the code: `python docs/generate.py`.
+
+A block runs from `<!-- generated: NAME ARGUMENT -->` to `<!-- end -->`. NAME is a function here.
+"""
+
+import re
+from pathlib import Path
+
+import click
+import pandas as pd
+
+import fert
+from fert.api.descriptions import field_table
+from fert.cli import main
+from fert.core.reforms import takers
+from fert.core.registry import registry
+from fert.report.page import text
+from fert.surveys.missing import SURVEYS
+from fert.surveys.sources import Reading
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
+BLOCK = re.compile(r"(<!-- generated: (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(rows, code=1):
+    """Markdown, with the first `code` columns in code style."""
+    frame = pd.DataFrame(rows, dtype=object)
+
+    def line(cells):
+        return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |\n"
+
+    header = [name.replace("_", " ").capitalize() for name in frame]
+    body = [
+        [f"`{text(cell)}`" if i < code and cell else text(cell) for i, cell in enumerate(row)]
+        for row in frame.where(frame.notna(), None).itertuples(index=False)
+    ]
+    return "".join(map(line, [header, ["---"] * len(header), *body]))
+
+
+def parameters(model):
+    return table(fert.describe(model).tables["parameters"], code=2)
+
+
+def instruments(model):
+    return table(fert.describe(model).tables["instruments"])
+
+
+def policies():
+    return table(
+        {"policy": name, "summary": p.summary, "sets": str(p), "models": _short(takers(p))}
+        for name, p in registry().policies.items()
+    )
+
+
+def instrument_fields():
+    return table(
+        {
+            "setting": f"{name}.{row['name']}",
+            "meaning": row["meaning"],
+            "read by": _short(
+                model
+                for model, spec in registry().models.items()
+                if name in spec.instruments and row["name"] in spec.instruments[name].fields
+            ),
+        }
+        for name in registry().instruments
+        for row in field_table(registry().instruments.load(name))
+    )
+
+
+def mappings():
+    models = registry().models
+    return table(
+        {"instrument": name}
+        | {
+            _short([model]): spec.instruments[name].mapping if name in spec.instruments else ""
+            for model, spec in models.items()
+        }
+        for name in registry().instruments
+    )
+
+
+def _short(models):
+    return ", ".join(model.split("_")[0] for model in models)
+
+
+def estimators():
+    return table({"estimator": n, "summary": e.summary} for n, e in registry().estimators.items())
+
+
+def options(estimator):
+    """Its own, beyond those that `probit` has and the fixed effects."""
+    shared = {*fert.describe("poisson").tables["options"].name} - {"--regressors"}
+    own = fert.describe(estimator).tables["options"]
+    return table(own[~own.name.isin(shared)].drop(columns="choices"))
+
+
+def reading():
+    return table({"flag": f"--{r['name']}", "meaning": r["meaning"]} for r in field_table(Reading))
+
+
+def missing_codes():
+    return table({"survey": name, "codes": codes} for name, codes in SURVEYS.items() if codes)
+
+
+def replication():
+    return table(fert.replicate().counts.rename(columns={"FAIL": "fail"}))
+
+
+def commands(command=main, path="fert"):
+    """Each command's own help."""
+    if isinstance(command, click.Group) and command.commands:
+        return "".join(commands(sub, f"{path} {name}") for name, sub in command.commands.items())
+    context = command.make_context(path, [], resilient_parsing=True, terminal_width=100)
+    return f"## {path}\n\n```text\n{command.get_help(context)}\n```\n\n"
+
+
+def refreshed(page):
+    def fill(block):
+        name, *arguments = block[2].split()
+        return block[1] + globals()[name](*arguments) + block[3]
+
+    return BLOCK.sub(fill, page.read_text(encoding="utf-8"))
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(refreshed(page), encoding="utf-8")
