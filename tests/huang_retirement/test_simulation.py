@@ -10,7 +10,10 @@ import fert
 from fert.core.errors import InputError
 from fert.plugins.huang_retirement.auxiliary import statistics
 from fert.plugins.huang_retirement.economics import alive
+from fert.plugins.huang_retirement.instruments import NO_PENSION
 from fert.plugins.huang_retirement.parameters import HuangParameters
+from fert.plugins.huang_retirement.simulation import _lives
+from fert.plugins.huang_retirement.solver import solve_backwards
 
 MODEL = "huang_retirement"
 COARSE = {"asset_points": 40, "wage_points": 2}
@@ -30,6 +33,14 @@ def test_means_are_those_of_the_distribution(census):
     errors = (census[names] - exact[names]).groupby([census.no_son, census.household]).sum()
     by_kind = errors.groupby("no_son")
     assert (by_kind.mean().abs() < 3 * by_kind.sem()).all(axis=None)
+
+
+def test_the_retirement_age_is_the_year_after_the_last_one_worked():
+    p, luck = HuangParameters(), np.random.default_rng(0).random((46, 20_000))
+    hours = _lives(p, solve_backwards(p, NO_PENSION, son=True), luck)["hours"]
+    ages = pd.Series(91 - (hours[::-1] > 0).argmax(axis=0))
+    expected = fert.run(MODEL).outcomes["retirement_age_with_son"]
+    assert ages.mean() == pytest.approx(expected, abs=3 * ages.sem())
 
 
 def test_couples_die_as_the_life_table_says(census):

@@ -83,9 +83,8 @@ def _distribution(p: HuangParameters, grids: Grids, below: Array, weight: Array)
     mass[0, :, start : start + 2] = np.outer(grids.stationary, [1 - above, above])
     for t, now in enumerate(mass[:-1]):
         index, up = below[t].ravel(), (now * weight[t]).ravel()
-        saved = np.bincount(index, now.ravel() - up, now.size) + np.bincount(
-            index + 1, up, now.size
-        )
+        saved = np.bincount(index, now.ravel() - up, now.size)
+        saved += np.bincount(index + 1, up, now.size)
         mass[t + 1] = grids.transition.T @ saved.reshape(now.shape)
     return mass
 
