@@ -158,8 +158,8 @@ def _slopes(
 ) -> Statistics:
     table = np.array([y, *regressors.values(), np.ones(len(y))])
     known = np.isfinite(table).all(axis=0)
-    table = table[:, known]
-    products = (table * weight[known]) @ table.T
+    table = table.compress(known, axis=1)
+    products = np.einsum("ir,jr->ij", table * weight[known], table)
     slopes, _, rank, _ = np.linalg.lstsq(products[1:, 1:], products[1:, 0], rcond=1e-13)
     if rank == len(slopes):
         yield from zip([f"{name}_on_{x}" for x in regressors], slopes[:-1].tolist(), strict=True)

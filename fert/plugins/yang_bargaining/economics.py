@@ -124,9 +124,14 @@ def budget_unit(tastes: Tastes, wages: Pair, weights: Pair, time: Pair, cost: An
     return np.maximum(np.maximum(both_work, neither), np.maximum(she_works, he_works))
 
 
+def equivalence_scale(children: Any) -> Any:
+    """e(n) of Table 3: the share of spending that the children leave to their parents."""
+    return 1 / np.sqrt(children + 1.0)
+
+
 def allocation(tastes: Tastes, unit: Any, weight: Any, wage: Any, time: Any, children: Any) -> Pair:
-    """One spouse's yearly consumption and weekly leisure, with e(n) = (n + 1)^(-1/2)."""
-    consumption = weight * unit * (WEEKS * tastes.consumption / np.sqrt(children + 1.0))
+    """One spouse's yearly consumption and weekly leisure."""
+    consumption = weight * unit * (WEEKS * tastes.consumption * equivalence_scale(children))
     return consumption, np.minimum(weight * unit * tastes.leisure / wage, time)
 
 

@@ -21,15 +21,14 @@ from fert.plugins.yang_bargaining.economics import (
     Prospects,
     Regime,
     Tastes,
-    allocation,
     budget_unit,
-    enjoyment,
+    equivalence_scale,
     logistic,
     pareto_weights,
     regret,
 )
 
-for _equation in (logistic, pareto_weights, budget_unit, allocation, enjoyment, regret):
+for _equation in (logistic, pareto_weights, budget_unit, equivalence_scale, regret):
     register_jitable(error_model="numpy")(_equation)
 
 _compiled = kernel(nogil=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
@@ -96,7 +95,8 @@ def induct(
                 for i, couple in enumerate(members[low:high]):
                     for n in range(3 if t >= start[couple] else 0):
                         odds[couple, t, n] = worth[n + 1, i] - worth[n, i]
-                _bellman(on_grid, losses, discount, values[j], moves)
+                if t > earliest:
+                    _bellman(on_grid, losses, discount, values[j], moves)
 
 
 @_compiled
@@ -109,8 +109,13 @@ def _flow(
     shocks: tuple[Shock, Shock],
     states: np.ndarray,
 ) -> Pair:
-    """Class k's weighted enjoyment by children and wage state, and θ by wage state."""
-    flow, weight = np.zeros((4, states.shape[1])), np.empty(states.shape[1])
+    """Class k's weighted enjoyment by children and wage state, and θ by wage state.
+
+    Goods and leisure are proportional to the budget unit, except for a spouse who is out of time.
+    The constants of proportion are the same for any number of children, so they are left out.
+    """
+    flow, weight = np.empty((4, states.shape[1])), np.empty(states.shape[1])
+    scale = [tastes.consumption * np.log(equivalence_scale(n)) for n in range(4)]
     for i in range(len(weight)):
         wages = (
             outlook.median_wages[0, k, t] * np.exp(shocks[0].spread * states[0, i]),
@@ -121,9 +126,11 @@ def _flow(
         for n in range(4):
             time = regime.time[0, n], regime.time[1, n]
             unit = budget_unit(tastes, wages, weights, time, regime.cost[n])
+            flow[n, i] = (tastes.consumption + tastes.leisure) * np.log(unit) + scale[n]
             for g in range(2):
-                consumption, leisure = allocation(tastes, unit, weights[g], wages[g], time[g], n)
-                flow[n, i] += weights[g] * enjoyment(tastes, consumption, leisure)
+                wanted, available = weights[g] * tastes.leisure * unit, wages[g] * time[g]
+                if wanted > available:
+                    flow[n, i] += weights[g] * tastes.leisure * np.log(available / wanted)
     return flow, weight
 
 

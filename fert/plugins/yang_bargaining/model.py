@@ -16,11 +16,13 @@ from fert.plugins.yang_bargaining.population import Traits
 from fert.plugins.yang_bargaining.tables import UNITS, Report
 
 _SYNTHETIC = "The couples are synthetic, matched to Table 1; --set couples=FILE takes your own."
-_GAPS = (
-    "The published parameters miss two of the paper's results under 2cp: fertility is 0.2 to 0.4 "
-    "lower (see --set calibration=refit), and wives in strict provinces lose 15% of consumption, "
-    "not 6%. Trust changes in fertility over its level, and the sign of that loss over its size."
-)
+_CAVEATS = {
+    "published": "The published parameters miss two of the paper's results under 2cp: fertility is "
+    "0.2 to 0.4 lower, and wives in strict provinces lose 15% of consumption, not 6%. With "
+    "--set calibration=refit fertility matches the paper's data, and those wives gain 2%.",
+    "refit": "These parameters are not the paper's. They match its data on completed fertility "
+    "within 0.15, but a J test on all 24 of its printed moments rejects the model.",
+}
 
 
 class YangBargaining:
@@ -35,7 +37,7 @@ class YangBargaining:
         sample = own, population_size(parameters, own), parameters.seed
         report = Report(*(follow(parameters, one, *sample) for one in (policy, STATUS_QUO)))
         notes = policy_notes(parameters, policy)
-        notes += [_GAPS] * (parameters.calibration == "published") + [_SYNTHETIC] * (own is None)
+        notes += [_CAVEATS[parameters.calibration]] + [_SYNTHETIC] * (own is None)
         return report.solution(notes)
 
     def simulate(

@@ -20,6 +20,16 @@ Three = tuple[Amount, Amount, Amount]
 
 _LEARNT = {"solver": "policy_gradient"}
 _SYNTHETIC = {"couples": None}
+_REFIT = {  # from examples/yang_refit/refit.py
+    "taste_consumption": 2.806,
+    "taste_leisure": 1.568,
+    "taste_ideal": 1.383,
+    "weight_constant": 0.4632,
+    "weight_initial_gap": 0.1644,
+    "weight_shock_gap": 0.06443,
+    "penalty_strict": 1.004,
+    "penalty_loose": 0.6108,
+}
 
 
 def _estimate(value: float, description: str, symbol: str, unit: str, **limits: Any) -> Any:
@@ -175,7 +185,7 @@ class YangParameters(Parameters):
             published("section 5.3.1"),
             {"iterations": 10_000, "step_size": 1e-4},
         ),
-        Calibration({"calibration": "refit"}, fitted("Tables 9, D.8 and D.9"), {}),
+        Calibration({"calibration": "refit"}, fitted("Tables 7, 9, D.8 and D.9"), _REFIT),
     )
 
     @model_validator(mode="after")

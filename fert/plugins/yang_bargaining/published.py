@@ -91,7 +91,7 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
 
 def _cell(run: Solution, table: str, column: str, *key: Any) -> float:
     frame = pd.DataFrame(run.tables[table])
-    return frame.loc[(frame.iloc[:, : len(key)] == key).all(axis=1), column].item()
+    return frame.loc[(frame.iloc[:, : len(key)] == list(key)).all(axis=1), column].item()
 
 
 def _outcome(run: Solution, name: str) -> float:

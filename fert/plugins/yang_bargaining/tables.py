@@ -66,12 +66,13 @@ class Report:
         tables: dict[str, Table] = {
             "children": self.children,
             "weight": self.weight,
-            "welfare": self.welfare,
             "time_use": self.time_use,
             "moments": self.moments,
         }
-        panels = [*_PANELS, *[_WELFARE] * (self.lives is not self.status_quo)]
-        outcomes, shown = self.outcomes(), {}
+        outcomes, panels, shown = self.outcomes(), list(_PANELS), {}
+        if self.lives is not self.status_quo:
+            tables["welfare"] = self.welfare
+            panels.append(_WELFARE)
         if lessons := self.lives.lessons:
             tables["rule"] = {"term": TERMS} | {era: x.rule for era, x in lessons.items()}
             tables["learning"], shown["rule"] = self.learning, "Log odds of a birth (Table 6)"

@@ -63,7 +63,7 @@ def _report(sample: Sample, fits: Mapping[str, Fit], studies: Mapping[str, Fit])
     table = fit.coefficients
     wanted = ~table.equation.duplicated() | (table.term == "mills")
     tests = [
-        f"Event study, {name}: the test for pre-trends gives p = {one.diagnostics['pretrend_p']:.3f}."
+        f"Event study, {name}: the pre-trend test has p = {one.diagnostics['pretrend_p']:.3f}."
         for name, one in studies.items()
         if one.diagnostics["pretrend_p"] is not None
     ]

@@ -1,0 +1,263 @@
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fert
+from fert.plugins.yang_bargaining.regressions.strictness import excess_rates
+
+MODEL = "yang_bargaining"
+
+
+def effects(fit):
+    return fit.coefficients.drop_duplicates("equation").set_index("equation")
+
+
+def treated(data):
+    return data.strict * (data.year >= 2016)
+
+
+def noise(data, size=1.0):
+    return np.random.default_rng(0).normal(0, size, len(data))
+
+
+def test_triple_difference_recovers_the_models_wage_effect():
+    data = fert.simulate(MODEL, "2cp", {"eps_f": 0, "eps_m": 0}, households=20_000, seed=2)
+    fit = fert.regress("yang_wage_gap", data, log=True, specifications=[1], cluster="household")
+    effect = effects(fit).iloc[0]
+    assert effect.conf_low < 0.0461 - 0.0843 < effect.conf_high < 0
+
+
+def test_wage_gap_recovers_a_planted_effect_and_its_timing(panel):
+    data = panel.assign(wage=20 + panel.province - 2.4 * treated(panel) * panel.female)
+    fit = fert.regress("yang_wage_gap", data.assign(wage=data.wage + noise(data, 0.1)))
+    assert effects(fit).estimate.tolist() == pytest.approx([-2.4] * 3, abs=0.03)
+    path = fit.tables["event_study"].set_index("event_time").estimate
+    assert path.to_dict() == pytest.approx(
+        {-6: 0, -4: 0, -2: 0, 0: -2.4, 2: -2.4, 4: -2.4}, abs=0.05
+    )
+    assert fit.dropped["(3) person: the number of children changes"] > 0
+
+
+def test_the_placebo_takes_the_older_couples(panel):
+    older = panel.assign(household=-panel.household, person=-panel.person, age=panel.age + 22)
+    data = pd.concat([panel.assign(wage=-3 * treated(panel) * panel.female), older.assign(wage=0)])
+    data["wage"] += 20 + noise(data, 0.1)
+    for placebo, planted in ((False, -3), (True, 0)):
+        fit = fert.regress("yang_wage_gap", data, placebo=placebo, specifications=[1])
+        assert fit.nobs == len(panel)
+        assert effects(fit).estimate.item() == pytest.approx(planted, abs=0.03)
+
+
+def test_heckmans_correction_removes_a_planted_selection_bias(panel):
+    eta = noise(panel)
+    works = (panel.female == 0) | (1 - 1.5 * panel.traditional - treated(panel) + eta > 0)
+    data = panel.assign(wage=(20 + (4 * eta - 2 * treated(panel)) * panel.female).where(works))
+    plain, corrected = (
+        fert.regress("yang_wage_gap", data, heckman=heckman, specifications=[1]).coefficients
+        for heckman in (False, True)
+    )
+    assert plain.estimate[0] > -1
+    assert corrected.estimate.tolist() == pytest.approx([-2, 4], abs=0.4)
+
+
+def test_birth_rate_separates_an_effect_from_trends():
+    cells = pd.MultiIndex.from_product([range(25), range(2011, 2021)], names=["province", "year"])
+    data = cells.to_frame(index=False).assign(strict=lambda d: 1 * (d.province < 12))
+    drift = 0.1 * data.strict * (data.year - 2011)
+    data["rate"] = 11 + 0.7 * treated(data) + drift + noise(data, 0.01)
+    fit = fert.regress("yang_birth_rate", data, column={"birth_rate": "rate"})
+    assert effects(fit).estimate.tolist() == pytest.approx([0.7 + 0.1 * 5, 0.7], abs=0.02)
+    assert fit.diagnostics["pretrend_p"]["birth rate"] < 0.001
+
+
+def test_drinking_recovers_a_planted_effect_for_husbands_alone(panel):
+    chance = 0.2 + 0.25 * treated(panel) * (1 - panel.female)
+    drinks = np.random.default_rng(0).random(len(panel)) < chance
+    fit = fert.regress("yang_bargaining_proxy", panel.assign(alcohol=1 * drinks))
+    assert effects(fit).estimate.tolist() == pytest.approx([0.25, 0.25, 0, 0], abs=0.04)
+    assert set(fit.tables["event_study"].fit) == {"husbands", "wives"}
+
+
+def test_excess_rates_by_hand():
+    women = pd.DataFrame(
+        [
+            (2008, 2011, 2016),  # exposed in 2010, and has her second
+            (2009, np.nan, 2016),  # exposed in both years
+            (2011, 2012, 2016),  # exposed in 2011, and has her second
+            (2005, np.nan, 2011),  # exposed in 2010, and not seen after 2011
+            (2010, 2010, 2016),  # twins
+            (np.nan, np.nan, 2016),
+        ],
+        columns=["first_birth", "second_birth", "year"],
+    ).assign(person=range(6), province="A", female=1)
+    assert excess_rates(women, 2010, 2011).to_dict() == {"A": pytest.approx((1 / 3 + 1 / 2) / 2)}
+
+
+@pytest.fixture
+def histories():
+    """Second births that rise with the ideal number, and fall in the 12 strict provinces."""
+    rng = np.random.default_rng(3)
+    names = ["agriculture", "age", "house_price", "gdp", "ideal"]
+    provinces = pd.DataFrame(rng.uniform(1, 2, (25, 5)), columns=names)
+    design = np.column_stack([provinces, np.ones(25)])
+    enforcement = rng.normal(size=25)
+    enforcement -= design @ np.linalg.lstsq(design, enforcement)[0]
+    provinces["fine"] = enforcement + np.where(enforcement > np.median(enforcement), 1, -1)
+    data = provinces.loc[provinces.index.repeat(1500)].reset_index(names="province")
+    wait = rng.geometric(0.1 * data.ideal + 0.1 - 0.04 * data.fine)
+    return data.assign(
+        **{"person": data.index, "year": 2016, "female": 1, "first_birth": 2010},
+        second_birth=np.where(wait <= 6, 2010 + wait, np.nan),
+        education=rng.integers(0, 3, len(data)),
+    )
+
+
+def test_strictness_finds_the_planted_provinces(histories):
+    fit = fert.regress("yang_strictness", histories, wave=2016, measures=["fine"])
+    ideal = fit.coefficients.set_index("term").loc["ideal"]
+    assert ideal.conf_low < 0.1 < ideal.conf_high
+    found = fit.tables["provinces"].set_index("province").strict.sort_index()
+    assert found.sum() == 12
+    assert (found == (histories.groupby("province").fine.first() > 0)).sum() >= 23
+    assert fit.tables["correlations"].correlation.item() < -0.9
+
+
+def test_the_chain_of_files_on_the_command_line(panel, cli, tmp_path):
+    panel.rename(columns={"province": "provcd"}).to_csv(file := tmp_path / "p.csv", index=False)
+    mapped = file, "--column", "province=provcd"
+    cli("regress", "yang_strictness", *mapped, "--out", tmp_path / "first")
+    listed = tmp_path / "first" / "provinces.csv"
+    fed = cli.json("regress", "yang_birth_rate", *mapped, "--strictness", listed)
+    strict = panel.province.map(pd.read_csv(listed).set_index("province").strict)
+    assert (strict != panel.strict).any()
+    direct = fert.regress("yang_birth_rate", panel.assign(strict=strict))
+    assert fed["coefficients"][0]["estimate"] == pytest.approx(direct.coefficients.estimate[0])
+    assert "--column province=NAME" in cli.error("regress", "yang_birth_rate", file)
+
+
+def test_wage_process_recovers_table_5_as_a_parameter_file(tmp_path):
+    truth = {"xi_f": 0.08, "lives": 10}  # a larger shock, so that 6,000 couples can show it
+    data = fert.simulate(MODEL, "2cp", truth, households=6000, seed=4)
+    fit = fert.regress("yang_wage_process", data)
+    fit.save_params(tmp_path / "wages.toml")
+    loaded = fert.run(MODEL, parameters={"lives": 10}, params=tmp_path / "wages.toml").parameters
+    true = fert.run(MODEL, parameters=truth).parameters
+    rows = fit.coefficients.query("equation in ('wife', 'husband') and term != 'lambda'")
+    assert len(rows) == 22
+    for row in rows.itertuples():
+        name = f"{row.term}_{row.equation}"
+        assert loaded[name] == row.estimate == pytest.approx(true[name], abs=3 * row.std_error)
+        assert row.std_error < 0.04
+
+
+def test_wage_process_sees_through_selection_on_the_shock(panel):
+    data = pd.concat([panel.assign(household=panel.household + 2000 * k) for k in range(6)])
+    rng = np.random.default_rng(0)
+    eta, other = rng.normal(size=(2, 2, 12_001, 30))
+    v = 0.3 * eta + 0.2 * other
+    for t in range(1, 30):
+        v[..., t] += 0.7 * v[..., t - 1]
+    at = data.female, data.household, (data.year - 2010) // 2 + 24
+    works = (data.female == 0) | (1 - 1.5 * data.traditional + eta[at] > 0)
+    wage = np.exp(3 + v[at] + rng.normal(0, 0.3, len(data)))
+    fit = fert.regress("yang_wage_process", data.assign(wage=np.where(works, wage, np.nan)))
+    wife = fit.coefficients.query("equation == 'wife'").set_index("term").estimate
+    assert wife[["lambda", "persistence"]].tolist() == pytest.approx([0.3, 0.7], abs=0.04)
+    assert wife[["shock_variance", "error_variance"]].tolist() == pytest.approx(
+        [0.13, 0.09], abs=0.015
+    )
+
+
+def test_wage_process_says_when_there_is_no_selection_or_no_process(panel):
+    flips = np.where(panel.year % 4, 1.0, -1.0) * (panel.household % 2 - 0.5)
+    fit = fert.regress("yang_wage_process", panel.assign(wage=np.exp(flips + noise(panel, 0.01))))
+    assert any("no selection step" in note for note in fit.notes)
+    assert any("no stationary AR(1)" in note for note in fit.notes)
+
+
+def test_child_costs_recover_planted_ones_as_a_parameter_file(tmp_path):
+    planted = {"Q": (20, 30, 45, 55), "tau": 0.6, "C0": (1000, 2000, 3000), "C1": (4e3, 5e3, 7e3)}
+    data = fert.simulate(MODEL, "2cp", planted, households=1500)
+    data["education_cost"] += noise(data, 20) * (data.children > 0)
+    fert.regress("yang_child_costs", data).save_params(tmp_path / "costs.toml")
+    loaded = fert.run(MODEL, parameters={"lives": 10}, params=tmp_path / "costs.toml").parameters
+    names = "care_hours", "care_share_wife", "education_cost_before", "education_cost_after"
+    for name, value in zip(names, planted.values(), strict=True):
+        assert loaded[name] == pytest.approx(value, rel=0.005)
+
+
+def test_the_forest_imputes_planted_leisure_and_knows_its_error(panel):
+    truth = 5 + 1.5 * panel.tv_hours - 4 * panel.young_child + noise(panel, 2)
+    data = panel.assign(leisure=truth.where(panel.year == 2010))
+    fit = fert.regress("yang_leisure", data, trees=50)
+    table = fit.tables["leisure"]
+    error = np.sqrt(((table.leisure - truth)[table.imputed == 1] ** 2).mean())
+    assert 2 < error < 2.4
+    assert fit.diagnostics["rmse_out_of_sample"] == pytest.approx(error, rel=0.07)
+    assert (table.leisure == truth)[panel.year == 2010].all()
+
+
+def test_the_forest_names_its_extra(panel, monkeypatch):
+    monkeypatch.setitem(sys.modules, "sklearn.ensemble", None)
+    with pytest.raises(fert.InputError, match=r"\[forest\]"):
+        fert.regress("yang_leisure", panel)
+
+
+def test_sample_rules_count_what_each_removes(panel, tmp_path, run):
+    home, husband = panel.household, panel.female == 0
+    spoiled = panel.assign(
+        married=1 * (home != 1),
+        marriage_year=panel.marriage_year.mask(home.between(4, 6), 2016).mask(home == 40),
+        age=panel.age + 30 * home.between(7, 10) + 9 * (home.between(22, 28) & husband),
+        children=panel.children.mask(home.between(11, 15) & (panel.year == 2014), 4),
+        ideal=panel.ideal.mask(home.between(16, 21) & husband, 5),
+        urban=1 * ~home.between(29, 36),
+    )[~(home.between(2, 3) & husband)]
+    fit = fert.regress("yang_sample", spoiled)
+    assert fit.tables["rules"].couples_removed.tolist() == [1, 2, 3 + 1, 4, 5, 6, 7, 8]
+    assert fit.nobs + sum(fit.dropped.values()) == len(spoiled)
+    assert fit.dropped["not known whether married in 2016 or later"] == (home == 40).sum()
+    fit.save(tmp_path)
+    own = run(couples=tmp_path / "couples.csv").outcomes
+    assert own["fertility"] == pytest.approx(run().outcomes["fertility"], abs=0.06)
+    assert "--strictness" in fert.regress("yang_sample", panel.drop(columns="strict")).notes[-1]
+
+
+def twice(data):
+    return pd.concat([data, data[:1]])
+
+
+@pytest.mark.parametrize(
+    ("estimator", "spoil", "options", "message"),
+    [
+        ("sample", twice, {}, "two wives"),
+        ("child_costs", twice, {}, "two wives"),
+        ("wage_process", twice, {}, "two wives"),
+        ("child_costs", lambda d: d[d.children < 3], {}, "no couple gives care_hours where"),
+        ("child_costs", lambda d: d.assign(care_hours=-8), {}, "the value -8"),
+        ("wage_process", lambda d: d[d.year.isin([2014, 2016])], {}, "three waves"),
+        ("wage_gap", lambda d: d, {"placebo": True}, "no wife over 40"),
+        ("wage_gap", lambda d: d.assign(wage=9), {"heckman": True}, "no selection to correct"),
+        ("wage_gap", lambda d: d.assign(education=9), {}, "education must be .* it has 9"),
+        ("wage_gap", lambda d: d.assign(female=d.female + 1), {}, "must be 0 or 1"),
+        ("birth_rate", lambda d: d.assign(birth_rate=d.age), {}, "two birth rates"),
+        ("bargaining_proxy", lambda d: d[d.female == 1], {}, "no husbands"),
+        ("strictness", lambda d: d, {"wave": 2013}, "no wave 2013"),
+        ("strictness", lambda d: d, {"years": (1900, 1901)}, "no woman has exactly one"),
+        ("strictness", lambda d: d.assign(second_birth=1900), {}, "no first_birth in or before"),
+        ("strictness", lambda d: d, {"measures": ["urban"]}, "must both vary"),
+        ("leisure", lambda d: d, {"wave": 2011}, "has 0 rows with leisure"),
+    ],
+)
+def test_guards(panel, estimator, spoil, options, message):
+    with pytest.raises(fert.InputError, match=message):
+        fert.regress(f"yang_{estimator}", spoil(panel), **options)
+
+
+@pytest.mark.parametrize(("rows", "message"), [("1,1\n1,0", "lists 1 twice"), ("77,1", "none of")])
+def test_a_bad_list_of_provinces_is_refused(panel, tmp_path, rows, message):
+    (file := tmp_path / "provinces.csv").write_text(f"province,strict\n{rows}\n")
+    with pytest.raises(fert.InputError, match=message):
+        fert.regress("yang_birth_rate", panel, strictness=file)
