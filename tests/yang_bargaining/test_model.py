@@ -133,6 +133,12 @@ def test_outcomes_stay_in_range_without_warnings(run, leisure, ideal, slope, int
     assert 0 <= result.outcomes["wife_weight"] <= 1
 
 
+def test_a_fixed_weight_comes_with_a_warning_about_wives_gain(run):
+    result = run("equal_weights")
+    assert result.outcomes["welfare_wife_strict"] > 1
+    assert "near zero" in result.notes[0]
+
+
 def test_an_empty_kind_of_province_is_undefined(run):
     outcomes = run(share_strict=1).outcomes
     assert outcomes["fertility_loose"] is outcomes["welfare_wife_loose"] is None
@@ -148,6 +154,7 @@ def test_couples_too_poor_for_schooling_are_reported(run):
         ({"birth_quota.children": 1.5}, "must be 1, or 2 or more, not 1.5"),
         ({"birth_quota.fine": 1}, "not 'fine'"),
         ({"time_wife": 30}, "hours of care leave nothing of time_wife = 30"),
+        ({"rho_m": 0.99}, "the husband's wage shocks have a long-run variance of 5.4"),
         ({"ideal_wife": "0.5,0.6,0.1"}, "add up to 1.2"),
         ({"bargaining_weight.wife": 1}, "less than 1"),
     ],

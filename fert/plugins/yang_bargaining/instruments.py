@@ -103,11 +103,8 @@ def support(p: YangParameters, policy: Policy, mean_earnings: float) -> Support:
 
 def policy_notes(p: YangParameters, policy: Policy) -> list[str]:
     """Why a policy does less, or more, than its name suggests."""
-    quota, daycare, subsidy = (
-        policy.get(BirthQuota),
-        policy.get(Daycare),
-        policy.get(EducationSubsidy),
-    )
+    quota, daycare = policy.get(BirthQuota), policy.get(Daycare)
+    subsidy = policy.get(EducationSubsidy)
     notes = []
     if quota and (quota.limit("urban") or 0) > 2:
         notes.append(
@@ -118,6 +115,8 @@ def policy_notes(p: YangParameters, policy: Policy) -> list[str]:
         notes.append("Every couple in this model is urban, so rural rules reach no one.")
     if policy.get(EqualPay) and not lifts_quota(policy):
         notes.append("equal_pay undoes a wage effect of lifting the quota; try 2cp+equal_pay.")
+    if policy.get(BargainingWeight):
+        notes.append("A fixed weight gives wives a huge gain, mostly where theirs was near zero.")
     if daycare and (daycare.hours or 0) > (first := p.care_hours[1] - p.care_hours[0]):
         notes.append(
             f"A first child takes {first:g} hours a week; further free hours replace housework, "

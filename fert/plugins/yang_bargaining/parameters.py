@@ -20,6 +20,9 @@ Three = tuple[Amount, Amount, Amount]
 
 _LEARNT = {"solver": "policy_gradient"}
 _SYNTHETIC = {"couples": None}
+_SLOPE = {"unit": "log CNY", "ge": -2, "le": 2}
+_PERSISTENCE = {"unit": "per two years", "gt": -1, "lt": 1}
+_VARIANCE = {"unit": "variance of logs", "ge": 0, "le": 2}
 _REFIT = {  # from examples/yang_refit/refit.py
     "taste_consumption": 2.806,
     "taste_leisure": 1.568,
@@ -37,9 +40,8 @@ def _estimate(value: float, description: str, symbol: str, unit: str, **limits: 
     return parameter(value, description, symbol=symbol, unit=unit, origin=origin, **limits)
 
 
-def _wage(value: float, description: str, symbol: str, unit: str = "log CNY", **limits: Any) -> Any:
-    origin, limits = published("Table 5"), limits or {"ge": -2, "le": 2}
-    return parameter(value, description, symbol=symbol, unit=unit, origin=origin, **limits)
+def _wage(value: float, description: str, symbol: str, kind: Any = _SLOPE) -> Any:
+    return parameter(value, description, symbol=symbol, origin=published("Table 5"), **kind)
 
 
 def _intercept(value: float, description: str, symbol: str) -> Any:
@@ -66,10 +68,12 @@ class YangParameters(Parameters):
         "published", "Table 8, or its eight parameters estimated again under the exact solver"
     )
 
-    taste_consumption: float = _estimate(7.8209, "Utility of log consumption", "gamma1", "", gt=0)
-    taste_leisure: float = _estimate(5.0844, "Utility of log leisure", "gamma2", "", gt=0)
+    taste_consumption: float = _estimate(
+        7.8209, "Utility of log consumption", "gamma1", "utility", gt=0
+    )
+    taste_leisure: float = _estimate(5.0844, "Utility of log leisure", "gamma2", "utility", gt=0)
     taste_ideal: float = _estimate(
-        2.8429, "Loss from the squared gap to the ideal number of children", "gamma3", "", ge=0
+        2.8429, "Loss from the squared gap to the ideal family", "gamma3", "utility", ge=0
     )
     weight_constant: float = _estimate(0.0321, "Constant in the wife's weight", "gamma4", "logit")
     weight_initial_gap: float = _estimate(
@@ -97,7 +101,9 @@ class YangParameters(Parameters):
     care_hours: tuple[Amount, Amount, Amount, Amount] = _cost(
         (22, 39.75, 52.5, 51), "Housework and care with 0 to 3 children", "Q", "hours a week"
     )
-    care_share_wife: float = _cost(0.73, "The wife's part of those hours", "tau", "", ge=0, le=1)
+    care_share_wife: float = _cost(
+        0.73, "The wife's part of those hours", "tau", "share", ge=0, le=1
+    )
     education_cost_before: Three = _cost(
         (4357.15, 4463.89, 5005.25), "Schooling of 1 to 3 children, to 2015", "C0", "CNY a year"
     )
@@ -115,9 +121,9 @@ class YangParameters(Parameters):
     wage_strict_wife: float = _wage(-0.0628, "Her wage: strict province", "beta5_f")
     wage_post_wife: float = _wage(0.3671, "Her wage: from 2016, reform or not", "beta6_f")
     wage_reform_wife: float = _wage(0.0461, "Her wage: the reform, if strict", "beta7_f")
-    persistence_wife: float = _wage(0.7144, "Her wage shocks: AR(1)", "rho_f", "", gt=-1, lt=1)
-    shock_variance_wife: float = _wage(0.0168, "Her wage shocks: variance", "xi_f", "", ge=0, le=2)
-    error_variance_wife: float = _wage(0.1855, "Her reporting error", "eps_f", "", ge=0, le=2)
+    persistence_wife: float = _wage(0.7144, "Her wage shocks: AR(1)", "rho_f", _PERSISTENCE)
+    shock_variance_wife: float = _wage(0.0168, "Her wage shocks: variance", "xi_f", _VARIANCE)
+    error_variance_wife: float = _wage(0.1855, "Her reporting error", "eps_f", _VARIANCE)
 
     wage_intercept_husband: float = _intercept(2.446, "His log hourly wage: constant", "beta0_m")
     wage_age_husband: float = _wage(0.0896, "His wage: period", "beta1_m")
@@ -127,24 +133,34 @@ class YangParameters(Parameters):
     wage_strict_husband: float = _wage(-0.0934, "His wage: strict province", "beta5_m")
     wage_post_husband: float = _wage(0.4277, "His wage: from 2016, reform or not", "beta6_m")
     wage_reform_husband: float = _wage(0.0843, "His wage: the reform, if strict", "beta7_m")
-    persistence_husband: float = _wage(0.7416, "His wage shocks: AR(1)", "rho_m", "", gt=-1, lt=1)
-    shock_variance_husband: float = _wage(
-        0.1070, "His wage shocks: variance", "xi_m", "", ge=0, le=2
-    )
-    error_variance_husband: float = _wage(0.1858, "His reporting error", "eps_m", "", ge=0, le=2)
+    persistence_husband: float = _wage(0.7416, "His wage shocks: AR(1)", "rho_m", _PERSISTENCE)
+    shock_variance_husband: float = _wage(0.1070, "His wage shocks: variance", "xi_m", _VARIANCE)
+    error_variance_husband: float = _wage(0.1858, "His reporting error", "eps_m", _VARIANCE)
 
     couples: Path | None = parameter(None, "A file of couples, in place of the synthetic ones")
     education_wife: Three = _sample(
-        (0.468, 0.250, 0.282), "Wives below, at and above high school", "", published("Table 1")
+        (0.468, 0.250, 0.282),
+        "Wives below, at and above high school",
+        "shares",
+        published("Table 1"),
     )
     education_husband: Three = _sample(
-        (0.460, 0.241, 0.299), "Husbands below, at and above high school", "", published("Table 1")
+        (0.460, 0.241, 0.299),
+        "Husbands below, at and above high school",
+        "shares",
+        published("Table 1"),
     )
     ideal_wife: Three = _sample(
-        (0.292, 0.666, 0.042), "Wives who want 1, 2 and 3", "", fitted("Table 1, mean and s.d.")
+        (0.292, 0.666, 0.042),
+        "Wives who want 1, 2 and 3",
+        "shares",
+        fitted("Table 1, mean and s.d."),
     )
     ideal_husband: Three = _sample(
-        (0.242, 0.695, 0.063), "Husbands who want 1, 2 and 3", "", fitted("Table 1, mean and s.d.")
+        (0.242, 0.695, 0.063),
+        "Husbands who want 1, 2 and 3",
+        "shares",
+        fitted("Table 1, mean and s.d."),
     )
     education_match: float = _sample(
         0.6, "Gaussian copula of the spouses' schooling", "correlation", assumed(), ge=-1, le=1
@@ -153,7 +169,7 @@ class YangParameters(Parameters):
         0.6, "Gaussian copula of the spouses' ideals", "correlation", assumed(), ge=-1, le=1
     )
     share_strict: float = _sample(
-        0.5, "Couples in strict provinces", "", assumed("a median split"), ge=0, le=1
+        0.5, "Couples in strict provinces", "share", assumed("a median split"), ge=0, le=1
     )
     age_mean: float = _sample(
         31.0, "Centre of wives' ages in 2016", "years", fitted("Table 1, age"), ge=20, le=40
@@ -176,7 +192,7 @@ class YangParameters(Parameters):
         "reduced_variance", "With variance reduction, or Algorithm 1 to the letter", only=_LEARNT
     )
     iterations: int = parameter(2000, "Gradient steps", only=_LEARNT, ge=1)
-    step_size: float = parameter(0.03, "Size of each step", only=_LEARNT, gt=0, le=10)
+    step_size: float = parameter(0.03, "Size of a step", unit="log odds", only=_LEARNT, gt=0, le=10)
     batch_size: int = parameter(128, "Couples in each step", only=_LEARNT, ge=1, le=100_000)
 
     calibrations = (
@@ -189,10 +205,17 @@ class YangParameters(Parameters):
     )
 
     @model_validator(mode="after")
-    def _shares_add_up(self) -> Self:
+    def _consistent(self) -> Self:
         for name in ("education_wife", "education_husband", "ideal_wife", "ideal_husband"):
             if not isclose(total := sum(getattr(self, name)), 1, abs_tol=0.002):
                 raise ValueError(f"the shares in {name} add up to {total:g}, not to 1")
+        for spouse in ("wife", "husband"):
+            rho = getattr(self, f"persistence_{spouse}")
+            if (variance := getattr(self, f"shock_variance_{spouse}") / (1 - rho**2)) > 4:
+                raise ValueError(
+                    f"the {spouse}'s wage shocks have a long-run variance of {variance:.2g}, and "
+                    f"the grid holds at most 4; lower persistence_{spouse} or the shock's variance"
+                )
         return self
 
     def both(self, name: str) -> tuple[Any, Any]:

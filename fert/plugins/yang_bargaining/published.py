@@ -12,8 +12,8 @@ _LIVES = 100_000  # so that the draw of couples decides no figure's status
 _SPOUSES = ("wife", "husband")
 
 _LEVEL = (
-    "Table 8 was estimated under an approximate logistic rule. Under the exact one, most couples "
-    "who both want one child stay childless. --set calibration=refit estimates it again."
+    "Under Table 8, most couples who both want one child do best to stay childless. The paper's "
+    "levels rest on its own learnt rule, which neither solver finds. See --set calibration=refit."
 )
 _LOSS = (
     "The wife's weight responds to wage gaps in CNY, so her loss scales with the level of wages, "

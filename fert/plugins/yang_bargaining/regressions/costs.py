@@ -23,8 +23,7 @@ class ChildCosts:
         sample = panel.complete(data, [*keys, "female", "children"], amounts)
         sample.keep(sample.data.children.isin(CHILDREN), "not 0 to 3 children")
         rows = sample.data
-        if rows.duplicated([*keys, "female"]).any():
-            raise InputError("a household has two wives or two husbands in one year")
+        panel.require_couples(rows)
         for name in amounts:
             if (rows[name] < 0).any():
                 raise InputError(f"{name} has the value {rows[name].min():g}; see --missing")

@@ -70,6 +70,11 @@ def complete(data: pd.DataFrame, required: Iterable[str], optional: Iterable[str
     return sample
 
 
+def require_couples(data: pd.DataFrame) -> None:
+    if data.duplicated(["household", "year", "female"]).any():
+        raise InputError("a household has two wives or two husbands in one year")
+
+
 def of_spouse(data: pd.DataFrame, values: pd.Series, *, female: int) -> pd.Series:
     """One spouse's median over the waves, on all the rows of the household."""
     return values.where(data.female == female).groupby(data.household).transform("median")

@@ -5,7 +5,6 @@ from typing import ClassVar
 
 import pandas as pd
 
-from fert.core.errors import InputError
 from fert.core.results import Fit
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
 from fert.plugins.yang_bargaining.regressions import panel
@@ -26,10 +25,9 @@ class SampleRules:
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
+        keys = ["household", "year", "female", "married"]
         facts = ["urban", "age", "marriage_year", "children", "ideal", "education"]
-        sample = panel.complete(
-            spec.classify(data), ["household", "year", "female", "married"], facts
-        )
+        sample = panel.complete(spec.classify(data), keys, facts)
         steps = []
         for rule, fact, passes in _rules(sample):
             before = sample.data.household.nunique()
@@ -69,10 +67,9 @@ def _rules(sample: Sample) -> Iterator[tuple[str, pd.Series, pd.Series]]:
         return sample.data.groupby("household")[column].transform("max")
 
     yield "not married at the wave", (married := sample.data.married), married == 1
-    wave = sample.data.groupby(["household", "year"]).female
-    if (wave.transform("size") > wave.transform("nunique")).any():
-        raise InputError("a household has two wives or two husbands in one year")
-    yield "one spouse is absent", (spouses := wave.transform("size")), spouses == 2
+    panel.require_couples(sample.data)
+    spouses = sample.data.groupby(["household", "year"]).female.transform("size")
+    yield "one spouse is absent", spouses, spouses == 2
     yield "married in 2016 or later", (wedding := ever("marriage_year")), wedding < REFORM_YEAR
     age = panel.age_at_reform(sample.data, female=1)
     yield "the wife is not 20 to 40 in 2016", age, age.between(20, 40)

@@ -31,16 +31,13 @@ class WageProcess:
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
         needed = ["household", "year", "strict", "female", "age", "education"]
         sample = panel.complete(spec.classify(data), needed, ["wage", "traditional"])
-        rows = sample.data
-        if rows.duplicated(["household", "year", "female"]).any():
-            raise InputError("a household has two wives or two husbands in one year")
+        sample.keep(~(sample.data.wage < 0), "negative wage")
+        panel.require_couples(rows := sample.data)
         age = panel.age_at_reform(rows, female=1) + rows.year - REFORM_YEAR
-        t, post = period_at(age) + 1, rows.year >= REFORM_YEAR
-        values = t, t**2, rows.education == 1, rows.education == 2, rows.strict, post
+        t, post, school = period_at(age) + 1, rows.year >= REFORM_YEAR, rows.education
+        values = t, t**2, school == 1, school == 2, rows.strict, post, rows.strict * post
         sample.data = rows.assign(
-            **{
-                term: 1.0 * x for term, x in zip(_TERMS, (*values, rows.strict * post), strict=True)
-            },
+            **{term: 1.0 * x for term, x in zip(_TERMS, values, strict=True)},
             traditional=panel.of_spouse(rows, rows.traditional, female=0),
             works=(rows.wage > 0).astype(int),
         )
@@ -64,9 +61,8 @@ def _process(rows: pd.DataFrame, spouse: str) -> Fit:
     options = {"outcome": "log(wage)", "regressors": _TERMS, "cluster": "household"}
     selected = spouse == "wife" and not rows.works.all()
     if selected:
-        fit = heckman(
-            rows, **options, selected="works", selection_regressors=[*_TERMS, "traditional"]
-        )
+        selection = [*_TERMS, "traditional"]
+        fit = heckman(rows, **options, selected="works", selection_regressors=selection)
         rows = rows.dropna(subset="traditional")
     else:
         fit = ols(rows, **options)
