@@ -96,7 +96,7 @@ def export(database: str | None, db: str | None, out: str) -> None:
 def simulate(
     out: str | None, repeat: int | None, plot: str | None, form: str, **given: Any
 ) -> None:
-    """Draw answers from the design's coefficients, or find a sample's power."""
+    """Draw answers from a design, or find a sample's power."""
     from fert.surveys.vignettes import simulation
 
     if repeat is None and (out is None or plot or form != "table"):
@@ -119,7 +119,7 @@ def simulate(
 @click.option("--min-seconds", type=click.FloatRange(0, 3600), help="Less a vignette is speeding.")
 @options.shows_result
 def check(**given: Any) -> Any:
-    """Report completion, speeders, constant answers, consistency and means."""
+    """Report completion, careless answers, consistency and means."""
     from fert.surveys.vignettes import quality
 
     return quality.check(**given)

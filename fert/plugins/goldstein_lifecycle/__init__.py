@@ -33,6 +33,7 @@ def fert_models() -> list[ModelSpec]:
             citation="Goldstein, J. R., C. Koulovatianos, J. Li and C. Schröder (2017). "
             "Evaluating How Child Allowances and Daycare Subsidies Affect Fertility. "
             "CFS Working Paper 568.",
+            caveat="The paper's solution is a saddle point and not the household's best plan.",
         )
     ]
 

@@ -1,5 +1,7 @@
 """Appendix D's 16 statistics of the weighted age profiles, which indirect inference matches."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -16,11 +18,25 @@ def child_share(adults: Array, children: Array) -> Array:
     return 0.3 * children / (1 + 0.5 * (adults - 1) + 0.3 * children)
 
 
-def statistics(data: pd.DataFrame) -> dict[str, float]:
-    """Statistics of children and their care cover ages 28-42, and the others 22-42.
+def of_profiles(profiles: Mapping[str, Array]) -> dict[str, float]:
+    """Those of children and their care cover ages 28-42, and the others 22-42."""
 
-    Without a column `child_consumption`, consumption is split on the OECD scale.
-    """
+    def shape(name: str, terms: int) -> dict[str, float]:
+        fit = zip(_TERMS, (_FITS[terms] @ profiles[name]).tolist(), strict=False)
+        return {f"{name}_sd": profiles[name].std(ddof=1)} | {f"{name}_{t}": b for t, b in fit}
+
+    means = "children", "parental_care", "bought_care", "child_consumption"
+    return {
+        **shape("hours", 3),
+        **shape("assets", 3),
+        **shape("adult_consumption", 2),
+        "children_sd": profiles["children"][LATE].std(ddof=1),
+        **{f"{name}_mean": profiles[name][LATE].mean() for name in means},
+    }
+
+
+def statistics(data: pd.DataFrame) -> dict[str, float]:
+    """Of a panel. Without `child_consumption`, consumption is split on the OECD scale."""
 
     def column(name: str) -> Array:
         values = data[find(name, data.columns)]
@@ -37,33 +53,26 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
 
     everyone = totals(weight)
 
-    def profile(name: str, values: Array | None = None, ages: slice = slice(None)) -> Array:
+    def profile(name: str, values: Array | None = None, first: int = AGES[LATE][0]) -> Array:
         values = column(name) if values is None else values
         sums, mass = totals(weight * values), everyone
         if not np.isfinite(sums).all():  # as when each survey asks only some of the questions
             known = np.isfinite(values)
             sums, mass = totals(weight * np.where(known, values, 0)), totals(weight * known)
-        if not mass[ages].all():
-            raise InputError(f"the data has no {name} at age {AGES[ages][mass[ages] == 0][0]}")
-        return sums[ages] / mass[ages]
-
-    def shape(name: str, series: Array, terms: int) -> dict[str, float]:
-        fit = zip(_TERMS, (_FITS[terms] @ series).tolist(), strict=False)
-        return {f"{name}_sd": series.std(ddof=1)} | {f"{name}_{term}": b for term, b in fit}
+        for absent in AGES[(mass == 0) & (first <= AGES)]:
+            raise InputError(f"the data has no {name} at age {absent}")
+        return sums / np.where(mass > 0, mass, np.nan)
 
     consumption = column("consumption")
     if "child_consumption" in data:
         for_children = column("child_consumption")
     else:
         for_children = consumption * child_share(column("adults"), column("children"))
-    children = profile("children", ages=LATE)
-    return {
-        **shape("hours", profile("hours"), 3),
-        "children_sd": children.std(ddof=1),
-        "children_mean": children.mean(),
-        "parental_care_mean": profile("parental_care", ages=LATE).mean(),
-        "bought_care_mean": profile("bought_care", ages=LATE).mean(),
-        **shape("assets", profile("assets"), 3),
-        **shape("adult_consumption", profile("consumption", consumption - for_children), 2),
-        "child_consumption_mean": profile("consumption", for_children, LATE).mean(),
-    }
+    return of_profiles(
+        {
+            **{name: profile(name, first=AGES[0]) for name in ("hours", "assets")},
+            **{name: profile(name) for name in ("children", "parental_care", "bought_care")},
+            "adult_consumption": profile("consumption", consumption - for_children, AGES[0]),
+            "child_consumption": profile("consumption", for_children),
+        }
+    )

@@ -6,7 +6,7 @@ Phase 1, without children, runs from 22 to 28 and Phase 2 from 28 to 42. Both ho
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fert.core.errors import InputError
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[Any]
 
 AGES = np.arange(22, 43)
 YEARS = AGES - 22.0
@@ -227,7 +227,7 @@ def care_curvature(h: Household, plan: Plan) -> Array:
     return (h.p.daycare_returns - 1) * child_price + elasticity * care_bill
 
 
-def impossible_times(plan: Plan) -> dict[str, NDArray[np.int_]]:
+def impossible_times(plan: Plan) -> dict[str, Array]:
     """The ages at which a plan uses time that does not exist, by fault."""
     faults = {
         "negative hours of work": (by_age(plan.early_work, plan.work) < 0, AGES),

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fert.core.errors import SolveError
 from fert.core.policy import Policy
@@ -19,7 +18,7 @@ class Life:
     household: Household
     plan: Plan
     assets: Array
-    faults: dict[str, NDArray[np.int_]]
+    faults: dict[str, Array]
     """The ages at which the plan's use of time is impossible, by fault."""
     usual_earnings: float
     """Mean monthly earnings in Phase 2 under the status quo."""
@@ -67,10 +66,10 @@ def live(p: LifecycleParameters, policy: Policy) -> Life:
     return Life(h, plan, assets, faults, usual_earnings)
 
 
-def at_ages(findings: dict[str, NDArray[np.int_]]) -> str:
+def at_ages(findings: dict[str, Array]) -> str:
     """Findings in words, such as "no work at ages 22-25, 30"."""
 
-    def spans(ages: NDArray[np.int_]) -> str:
+    def spans(ages: Array) -> str:
         runs = np.split(ages, np.flatnonzero(np.diff(ages) > 1) + 1)
         return ", ".join(f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs)
 

@@ -33,6 +33,7 @@ def _log_marginal_utility(h: Household, consumption: Array, leisure: Array) -> A
     return np.log(theta / consumption) + (1 - h.p.risk_aversion) * composite
 
 
+@np.errstate(all="ignore")  # a weight that is not finite leaves no optimum to verify
 def log_phase_weight(h: Household, plan: Plan) -> float:
     """ln ω, the weight on Phase 2's utility at which a first-order plan's step at 28 is optimal.
 
@@ -52,6 +53,7 @@ def log_phase_weight(h: Household, plan: Plan) -> float:
     return early[-1] - late[0]
 
 
+@np.errstate(all="ignore")
 def bounded_optimum(h: Household, log_weight: float, start: Plan) -> Plan:
     """The best plan, when Phase 2's utility has the weight exp(`log_weight`)."""
     p = h.p

@@ -11,7 +11,7 @@ _OPTIMUM = {"solution": "optimum"}
 
 
 def _weight(default: float, symbol: str, description: str) -> Any:
-    return parameter(default, description, symbol=symbol, origin=TABLE_3, gt=0, lt=1)
+    return parameter(default, description, symbol=symbol, unit="share", origin=TABLE_3, gt=0, lt=1)
 
 
 def _growth(description: str) -> Any:
@@ -36,20 +36,48 @@ class LifecycleParameters(Parameters):
     consumption_weight: float = _weight(0.450, "theta", "Weight of consumption against leisure")
     home_weight: float = _weight(0.822, "alpha", "Weight of those two against children")
     risk_aversion: float = parameter(
-        5.920, "Relative risk aversion", symbol="gamma", origin=TABLE_3, ge=0.05, le=30
+        5.920,
+        "Relative risk aversion",
+        symbol="gamma",
+        unit="elasticity",
+        origin=TABLE_3,
+        ge=0.05,
+        le=30,
     )
     quantity_weight: float = _weight(0.475, "psi", "Weight of children's number against their care")
     child_cost_scale: float = parameter(
-        4.573, "Scale of a child's monthly cost", symbol="kappa", origin=TABLE_3, ge=0
+        4.573,
+        "Scale of a child's monthly cost",
+        symbol="kappa",
+        unit="money a month",
+        origin=TABLE_3,
+        ge=0,
     )
     child_cost_elasticity: float = parameter(
-        0.413, "Elasticity of that cost in the wage", symbol="phi", origin=TABLE_3, ge=0, le=2
+        0.413,
+        "Elasticity of that cost in the wage",
+        symbol="phi",
+        unit="elasticity",
+        origin=TABLE_3,
+        ge=0,
+        le=2,
     )
     daycare_quality: float = parameter(
-        0.948, "Worth of bought care against a parent's", symbol="zeta", origin=TABLE_3, gt=0
+        0.948,
+        "Worth of bought care against a parent's",
+        symbol="zeta",
+        unit="ratio",
+        origin=TABLE_3,
+        gt=0,
     )
     daycare_returns: float = parameter(
-        1.025, "Returns to scale of bought care", symbol="eta", origin=TABLE_3, gt=0, le=5
+        1.025,
+        "Returns to scale of bought care",
+        symbol="eta",
+        unit="elasticity",
+        origin=TABLE_3,
+        gt=0,
+        le=5,
     )
     adult_weight: float = _weight(
         0.827, "theta1", "Weight of adults' consumption against children's"
@@ -126,7 +154,13 @@ class LifecycleParameters(Parameters):
         only={"solution": "paper"},
     )
     max_children: float = parameter(
-        6.0, "The optimum's bound on children", origin=assumed(), only=_OPTIMUM, gt=0, le=30
+        6.0,
+        "The optimum's bound on children",
+        unit="children",
+        origin=assumed(),
+        only=_OPTIMUM,
+        gt=0,
+        le=30,
     )
     max_daycare: float = parameter(
         1.0,

@@ -28,14 +28,15 @@ def panel(life: Life, households: int, seed: int) -> pd.DataFrame:
         "saving": np.maximum(income - consumption * factors["adult_consumption"], 0),
         "assets": profiles["assets"] + 12 * earnings * (factors["assets"] - 1),
     }
-    columns = {name: values.copy() for name, values in fixed.items()}
-    return pd.DataFrame(columns | {name: v.ravel() for name, v in drawn.items()}, copy=False)
+    return pd.concat(
+        [fixed, pd.DataFrame({k: v.ravel() for k, v in drawn.items()}, copy=False)], axis=1
+    )
 
 
 @lru_cache(maxsize=2)
 def _shocks(
     households: int, seed: int, spread: float, noise: float
-) -> tuple[dict[str, Array], dict[str, Array]]:
+) -> tuple[pd.DataFrame, dict[str, Array]]:
     """The columns that no parameter moves, and a factor with mean one for each that some do.
 
     Sums of money share one household effect, so that those who earn more also spend more.
@@ -57,4 +58,4 @@ def _shocks(
         "adults": np.full(households * len(AGES), ADULTS),
         "college": rng.integers(0, 2, households).repeat(len(AGES)),
     }
-    return fixed, factors
+    return pd.DataFrame(fixed), factors

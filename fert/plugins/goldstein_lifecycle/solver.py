@@ -17,7 +17,7 @@ from fert.plugins.goldstein_lifecycle import economics
 from fert.plugins.goldstein_lifecycle.economics import LATE, Array, Household, Plan
 
 _STEPS = 60
-_LAST_STEP = 1e-7  # Newton's method squares it
+_LAST_STEP = 1e-5  # Newton's method squares it
 
 
 def first_order_solution(h: Household) -> Plan:
@@ -32,7 +32,7 @@ def first_order_solution(h: Household) -> Plan:
     # The closed form, eqs. C26 and C42 at η = 1.
     shape = np.exp(drift)
     wealth = h.wealth
-    spendable = wealth - weights @ (care_value * b)
+    spendable = wealth - float(weights @ (care_value * b))
     if p.daycare_returns != 1:  # then it is only a first guess
         spendable = max(spendable, wealth / 10)
     if not spendable > 0:
@@ -73,25 +73,25 @@ def _newton(
     joins the closed form.
     """
     e, costly, log_b = eta - 1 - d, b > 0, np.log(abs(b))
-    on_small, on_large = np.where(costly, e, 1.0), np.where(costly, 1.0, e)
+    on_small = np.where(costly, e, 1.0)
+    on_large = 1 + e - on_small
     guess = np.exp((level + log_ratio) / (1 + e))  # m_b where b = 0
-    small = np.log(np.maximum(guess - b * costly, 0.1 * guess))
+    small = np.log(np.maximum(guess - np.maximum(b, 0), guess / 10))
     for _ in range(_STEPS):
         large = np.logaddexp(small, log_b)
         passed = np.exp(small - large)  # d large / d small
-        slope = on_small + on_large * passed
-        excess = (on_small * small + on_large * large - log_ratio - level) / slope
+        by_level = np.reciprocal(on_small + on_large * passed)  # d small / d level, along C26
+        error = on_small * small + on_large * large - log_ratio - level
         log_bought = np.where(costly, small, large)
         spent, saved = cost * np.exp(level + d * log_bought), relief * np.exp(eta * log_bought)
-        by_small = (d * spent - eta * saved) * np.where(costly, 1.0, passed)
-        total = spent.sum()
-        rise = (wealth - total + saved.sum() + by_small @ excess) / (total + by_small @ (1 / slope))
+        knock_on = (d * spent - eta * saved) * np.maximum(costly, passed) * by_level
+        rise = (wealth + (saved - spent + knock_on * error).sum()) / (spent + knock_on).sum()
         rise = min(max(rise, -1.0), 1.0)
-        step = rise / slope - excess
+        step = (rise - error) * by_level
         level += rise
         # Far below ln |b| the equation is linear; above it a long step could overflow.
         small = np.minimum(small + step, large + 1)
-        if rise * rise + step @ step < _LAST_STEP**2 and slope.min() > 0:
+        if rise * rise + step @ step < _LAST_STEP**2 and by_level.min() > 0:
             return level, np.where(costly, small, np.logaddexp(small, log_b))
     raise SolveError(
         "the first-order conditions have no solution that could be found; move eta towards 1.025, "

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fert.core.results import Panel, Solution
-from fert.plugins.goldstein_lifecycle import economics, instruments
+from fert.plugins.goldstein_lifecycle import auxiliary, economics, instruments
 from fert.plugins.goldstein_lifecycle.economics import AGES, HOURS, LATE, WORKDAYS, mean
 from fert.plugins.goldstein_lifecycle.life import Life, at_ages
 
@@ -53,11 +53,12 @@ def solution(life: Life) -> Solution:
             "allowance": h.p.existing_allowance + h.extra_allowance,
             "subsidy_rate": h.subsidy,
             "public_spending": spending,
-            "public_cost": spending / life.usual_earnings,
+            "public_cost": spending / life.usual_earnings if life.usual_earnings > 0 else None,
         },
         tables={
             "profiles": lambda: life.profiles,
             "parenthood": lambda: {name: column[LATE] for name, column in life.profiles.items()},
+            "statistics": lambda: _statistics(life),
         },
         notes=[
             verdict,
@@ -68,6 +69,12 @@ def solution(life: Life) -> Solution:
         diagnostics={**checks, "feasible": not life.faults, "terminal_asset_gap": gap},
         panels=_PANELS,
     )
+
+
+def _statistics(life: Life) -> dict[str, Any]:
+    """Appendix D's, which minimum distance can match without simulating a panel."""
+    found = auxiliary.of_profiles(life.profiles)
+    return {"statistic": list(found), "value": np.array(list(found.values()))}
 
 
 def _second_order(life: Life) -> tuple[dict[str, Any], str]:

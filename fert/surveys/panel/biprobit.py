@@ -111,8 +111,8 @@ def design_of(sample: Sample, terms: Terms, controls: Terms = ()) -> Regressors:
     return regressors(sample, Effects(), focal, sample.matrix(controls))
 
 
-def best_fit(pairs: Pairs, start: Array, names: list[str]) -> Maximum:
-    return maximise(pairs.likelihood, start, names, pairs.information, iterations=60)
+def best_fit(pairs: Pairs, names: list[str]) -> Maximum:
+    return maximise(pairs.likelihood, np.zeros(len(names)), names, pairs.information, iterations=60)
 
 
 def report(
@@ -140,7 +140,7 @@ def _fit(data: pd.DataFrame, spec: Biprobit) -> Fit:
     made = channels(design.x, signs_of(sample, spec.outcome))[:, None, :, :-2]
     pairs = Pairs(made, sample.weights, *gauss_hermite(len(sample), 1))
     labels = [*((y, term) for y in spec.outcome for term in design.names), (ERRORS, "rho")]
-    best = best_fit(pairs, np.zeros(len(labels)), [term for _, term in labels])
+    best = best_fit(pairs, [term for _, term in labels])
     rho = np.tanh(best.estimates[-1])
     return report(
         sample,

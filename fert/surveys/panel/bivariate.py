@@ -8,7 +8,7 @@ and each of the five channels c is linear in the parameters. The answers' signs 
 channels. A static probit is the case of one period and one point, at z = 0.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri, owens_t, roots_hermitenorm
@@ -52,10 +52,6 @@ class Pairs:
     masses: Array
     """Of the points."""
 
-    def only(self, parameters: Array) -> "Pairs":
-        """The same with the other parameters held at zero."""
-        return replace(self, channels=np.ascontiguousarray(self.channels[..., parameters]))
-
     def likelihood(self, theta: Array) -> tuple[Array, Array]:
         """Each respondent's log likelihood and scores."""
         values, scores, _ = zip(*(self._batch(theta, b) for b in self._batches()), strict=True)
@@ -77,7 +73,7 @@ class Pairs:
         s = np.sqrt(1 - rho**2)
         # Where rounding is all that is left of a probability, its point has no weight anyway.
         p = normal_cdf(h, k, rho).clip(1e-30)
-        answered = channels.any(axis=(2, 3))[..., None]
+        answered = channels.any(axis=(2, 3)).reshape(n, periods, 1)
         logs = (np.log(p) * answered).sum(axis=1)
         values = logsumexp(logs, b=self.masses, axis=1)
         posterior = self.masses * np.exp(logs - values[:, None])

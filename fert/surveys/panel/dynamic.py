@@ -1,11 +1,12 @@
 """A dynamic bivariate probit with a common random effect and Heckman's (1981) initial conditions.
 
-    later periods:  y*_j = x'β_j + γ_j1 y_1,t−1 + γ_j2 y_2,t−1 + α + u_j,    corr(u_1, u_2) = rho
-    first period:   y*_j = z'δ_j + λ_j α + e_j,                             corr(e_1, e_2) = rho_initial
+    later:  y*_j = x'β_j + γ_j1 y_1,t−1 + γ_j2 y_2,t−1 + α + u_j,   corr(u_1, u_2) = rho
+    first:  y*_j = z'δ_j + λ_j α + e_j,                             corr(e_1, e_2) = rho_initial
 
 with α ~ N(0, sigma²). The search runs over σ and the loadings λσ, in which the indices are linear.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -16,7 +17,7 @@ from pydantic import Field
 from fert.core.errors import FertError, InputError, SolveError
 from fert.core.results import Fit
 from fert.reducedform.design import Array, Sample
-from fert.reducedform.likelihood import Maximum
+from fert.reducedform.likelihood import Maximum, maximise
 from fert.reducedform.specification import Terms
 from fert.surveys.panel.biprobit import (
     ERRORS,
@@ -31,7 +32,7 @@ from fert.surveys.panel.biprobit import (
 from fert.surveys.panel.bivariate import Pairs, channels, gauss_hermite, halton
 
 _RULES = {"gauss_hermite": (gauss_hermite, 20), "halton": (halton, 200)}
-_CRITICAL = 5.41  # 1% for a variance on its boundary: half of χ²(1), half zero
+_CRITICAL = 11.34  # χ²(3) at 1%, for σ and the two loadings
 
 
 class Dynamic(TwoOutcomes):
@@ -54,11 +55,6 @@ class Problem:
     pairs: Pairs
     labels: list[tuple[str, str]]
     clusters: Array | None
-
-    def fit(self, pairs: Pairs, start: Array) -> Maximum:
-        """The parameters that `start` leaves out stay at zero."""
-        names = [term for _, term in self.labels[: len(start)]]
-        return best_fit(pairs.only(np.arange(len(start))), start, names)
 
 
 def problem(sample: Sample, spec: Dynamic) -> Problem:
@@ -108,24 +104,39 @@ def problem(sample: Sample, spec: Dynamic) -> Problem:
 
 
 def _search(task: Problem) -> tuple[Maximum, float]:
-    """The maximum, and the likelihood ratio for a random effect in the later periods.
+    """The maximum, and the likelihood ratio for a random effect.
 
     Without one the λs are not identified, and the fit that is returned leaves out all three.
     """
-    nodes, masses = gauss_hermite(len(task.pairs.weights), 1)
-    no_effect = replace(task.pairs, effects=nodes, masses=masses)
-    pooled = task.fit(no_effect, np.zeros(len(task.labels) - 3))
-    shared = task.fit(task.pairs, np.append(pooled.estimates, 0.4))
-    ratio = max(2 * (shared.log_likelihood - pooled.log_likelihood), 0)
-    if ratio < _CRITICAL:
+    pairs, names = task.pairs, [term for _, term in task.labels]
+    no_effect = Pairs(
+        pairs.channels[..., :-3].copy(), pairs.weights, *gauss_hermite(len(pairs.weights), 1)
+    )
+    pooled = best_fit(no_effect, names[:-3])
+    # Does the likelihood fall as σ leaves zero, with both λs at 0 and with both at 1? Then answers
+    # do not persist, and a search could only chase λ to infinity.
+    at_zero = pairs.information(np.append(pooled.estimates, [0, 0, 0]))[-3:, -3:]
+    if at_zero[0, 0] >= 0 and at_zero.sum() >= 0:
+        return pooled, 0.0
+    heights, full = [pooled.log_likelihood], None
+
+    def watched(theta: Array) -> tuple[Array, Array]:
+        values, scores = pairs.likelihood(theta)
+        heights.append(values.sum())
+        return values, scores
+
+    with suppress(FertError):  # a failure matters only if the effect does
+        full = maximise(
+            watched, np.append(pooled.estimates, [0.4] * 3), names, pairs.information, 30
+        )
+    if (ratio := float(2 * (np.nanmax(heights) - pooled.log_likelihood))) < _CRITICAL:
         return pooled, ratio
-    try:
-        return task.fit(task.pairs, np.append(shared.estimates, [shared.estimates[-1]] * 2)), ratio
-    except FertError:
+    if full is None:
         raise SolveError(
             "the random effect's loadings in the first period have no finite estimate; try other "
-            "initial terms, or `biprobit --lags --first`"
-        ) from None
+            "initial terms, or `fert regress biprobit --lags --first`"
+        )
+    return full, ratio
 
 
 def _natural(theta: Array, labels: list[tuple[str, str]]) -> tuple[Array, Array]:
@@ -157,8 +168,8 @@ def _fit(data: pd.DataFrame, spec: Dynamic) -> Fit:
             )
     else:
         sample.notes.append(
-            "The random effect is at zero: the likelihood ratio lr_sigma finds none at the 1% "
-            "level. These estimates leave it out, and the lambdas are unidentified."
+            "The random effect is at zero, or cannot be told from it at the 1% level. These "
+            "estimates leave it out, and the lambdas are unidentified."
         )
     covariance = best.covariance(iid=spec.vcov == "iid", clusters=task.clusters, k=1)
     if spec.vcov != "iid":

@@ -20,7 +20,7 @@ class Within(Common):
     vcov: Any = "clustered"
 
     @model_validator(mode="after")
-    def _one_covariance(self) -> Self:  # type: ignore[override]
+    def _one_covariance(self) -> Self:
         if self.cluster and self.vcov != "clustered":
             raise ValueError(f"errors cannot be both {self.vcov} and clustered; leave out one")
         return self

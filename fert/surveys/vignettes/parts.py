@@ -124,7 +124,7 @@ class Wording(Record):
 class Check(Record):
     """What `fert survey check` looks at."""
 
-    min_seconds: float = Field(5, ge=0)
+    min_seconds: float = Field(default=5, ge=0)
     """Who takes less for the median vignette is a speeder."""
     means_by: tuple[str, ...] = ()
     consistency: tuple[str, str] | None = None

@@ -1,4 +1,4 @@
-"""The survey's web pages. Every address is relative, so that a proxy can put them under any path."""
+"""The survey's web pages. Every address is relative, so a proxy can put them under any path."""
 
 import ipaddress
 import logging
@@ -64,7 +64,7 @@ def application(store: Store) -> Any:
     def answer(token: str) -> Any:
         who = store.find(token) if _KEY.fullmatch(token) else None
         if who is None:
-            flask.abort(404)
+            return say(wording.wrong_link, 404)
         if request.method != "POST":
             return show(who, 200)
         pages = range(0 if design.background else 1, min(who.page, design.vignettes) + 1)

@@ -30,7 +30,7 @@ def term(text: str, columns: Columns) -> NDArray[np.float64]:
     name, equals, level = text.partition("=")
     if equals:
         values = column(name, numbers=False)
-        return np.isin(values, [v for v in pd.unique(values) if plain(v) == level.strip()]) * 1.0
+        return np.isin(values, [v for v in set(values) if plain(v) == level.strip()]).astype(float)
     name, slash, divisor = text.partition("/")
     below = column(divisor) if slash else np.ones(len(column(name)))
     return np.divide(column(name), below, out=np.zeros(len(below)), where=below != 0)
@@ -142,7 +142,7 @@ def power(design: DesignLike, respondents: int, repeat: int, seed: int = 0) -> S
         power=("p_value", lambda p: (p < 0.05).sum() / repeat),
     )
     notes = [
-        "These data are simulated. Each is a fixed-effects fit with errors clustered by respondent.",
+        "These data are simulated. Fits have fixed effects, and errors clustered by respondent.",
         f"A power near one half is itself uncertain by {1.96 * 0.5 / repeat**0.5:.2f} either way.",
         *(f"{len(failures)} fits failed, and count as finding nothing: {e}." for e in failures[:1]),
     ]
@@ -152,6 +152,6 @@ def power(design: DesignLike, respondents: int, repeat: int, seed: int = 0) -> S
     solution = Solution(
         {}, {"power": table.reset_index()}, notes, panels=[panel], shown={"power": ""}
     )
-    lead = f"Power at the 5% level with {respondents:,} respondents, from {repeat:,} simulated surveys."
+    lead = f"Power at the 5% level with {respondents:,} respondents, from {repeat:,} surveys."
     context = {"respondents": respondents, "repeat": repeat, "seed": seed}
     return Study(design.title, solution, context, [lead])

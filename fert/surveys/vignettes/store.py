@@ -146,7 +146,14 @@ def export(file: PathLike) -> pd.DataFrame:
     numeric = {"respondent": True, "position": True} | {item.name: item.numeric for item in items}
     numeric |= {"seconds": True, "answered_at": False}
     table = pd.DataFrame(rows, columns=list(numeric))
-    return table.apply(lambda c: pd.to_numeric(c) if numeric[c.name] else c.fillna("").astype(str))
+    return pd.DataFrame({name: _typed(table[name], numeric[name]) for name in table})
+
+
+def _typed(column: pd.Series, numeric: bool) -> pd.Series:
+    if not numeric:
+        return column.astype(str).fillna("")
+    numbers = pd.to_numeric(column)
+    return numbers.convert_dtypes() if numbers.hasnans else numbers  # so that 2 is not written 2.0
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:

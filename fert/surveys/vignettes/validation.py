@@ -42,7 +42,7 @@ def validate(
         raise InputError(f"the design chooses the policies; leave out {chosen.policy}")
     scenario = Scenario.of(model, settings=plan.parameters.get(model)).vary(chosen.given)
     status_quo, fit = scenario.solve(), _within_respondents(design, plan, table)
-    rows, notes = [], [*loaded.notes, *scenario.notes]
+    rows, notes = [], [*loaded.notes, *scenario.summary_notes]
     for contrast in plan.contrasts:
         reform = scenario.vary(policy=contrast.policy)
         rows.append(_stated(design, plan, contrast, table, fit))
@@ -53,8 +53,8 @@ def validate(
     notes += [
         "rise is the change in children in %, cost is in % of household income, and rise_per_cost "
         "is their ratio. The survey's costs are assumed in its design.",
-        f"The survey's rises are from a fixed-effects Poisson fit to {fit.nobs:,} answers, with 95% "
-        "intervals clustered by respondent. They are stated wishes, not births.",
+        f"The survey's rises are wishes, from a fixed-effects Poisson fit to {fit.nobs:,} "
+        "answers. Their 95% intervals are clustered by respondent.",
     ]
     if scenario.given:
         notes.append(f"The model has {', '.join(f'{k}={v}' for k, v in scenario.given.items())}.")
@@ -65,7 +65,7 @@ def validate(
             "rise_per_cost": "Rise in % for each 1% of income spent",
         }.items()
     ]
-    notes = list(dict.fromkeys([*notes, *(f"Model: {note}" for note in status_quo.notes)]))
+    notes = list(dict.fromkeys(notes))
     solution = Solution({}, {"effects": effects}, notes, panels=panels, shown={"effects": ""})
     return Study(f"The survey beside {model}", solution, {"model": model}, _verdicts(effects))
 
@@ -143,7 +143,6 @@ def _verdicts(effects: pd.DataFrame) -> list[str]:
         lines.append(f"{policy}: it {does} fertility in the model, and {verdict}.")
     if len(survey) > 1 and model.rise_per_cost.notna().all() and model.rise.any():
         first, second = survey.rise_per_cost.idxmax(), model.rise_per_cost.idxmax()
-        lines.append(
-            f"For the money, by point estimates, {first} does most in the survey and {second} in the model."
-        )
+        where = "in both" if first == second else f"in the survey, and {second} in the model"
+        lines.append(f"For the money, {first} has the largest estimate {where}.")
     return lines

@@ -34,31 +34,34 @@ _UNITS = {
 }
 
 
+class Options(Specification):
+    roles: ClassVar[dict[str, str]] = {
+        "age": "Age of the head, in whole years; the only column that is always needed",
+        "weight": "Survey weight",
+        "household": "For the wage and hours regressions",
+        "year": "For the same",
+        "adults": "For the OECD scale and the regressions",
+        "children": "For the same, and its own profile",
+        "college": "1 if the head has a degree",
+        "wage": "The head's net hourly wage; missing or 0 without work",
+        "hours": "The head's hours of work a month",
+        "partner_income": "Monthly income other than the head's earnings and capital income",
+        "consumption": "A month; without it, income less saving",
+        "income": "Monthly income after tax",
+        "saving": "A month, reported as 0 by those who save nothing or less",
+        "assets": "Net wealth",
+        "parental_care": "Hours a month",
+        "bought_care": "Hours a month per child",
+    }
+    winsor: float = Field(0.02, ge=0, lt=0.5, description="Share of wealth clipped at each end")
+
+
 class Profiles:
     """Each profile is built if the file has its columns, since no one survey has them all."""
 
-    class Specification(Specification):
-        roles: ClassVar[dict[str, str]] = {
-            "age": "Age of the head, in whole years; the only column that is always needed",
-            "weight": "Survey weight",
-            "household": "For the wage and hours regressions",
-            "year": "For the same",
-            "adults": "For the OECD scale and the regressions",
-            "children": "For the same, and its own profile",
-            "college": "1 if the head has a degree",
-            "wage": "The head's net hourly wage; missing or 0 without work",
-            "hours": "The head's hours of work a month",
-            "partner_income": "Monthly income other than the head's earnings and capital income",
-            "consumption": "A month; without it, income less saving",
-            "income": "Monthly income after tax",
-            "saving": "A month, reported as 0 by those who save nothing or less",
-            "assets": "Net wealth",
-            "parental_care": "Hours a month",
-            "bought_care": "Hours a month per child",
-        }
-        winsor: float = Field(0.02, ge=0, lt=0.5, description="Share of wealth clipped at each end")
+    Specification = Options
 
-    def fit(self, data: pd.DataFrame, spec: Specification) -> Fit:
+    def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
         sample = Sample(data, weights="weight" if "weight" in data else None)
         sample.need([find("age", data.columns)])
         sample.keep(pd.Series(sample.values("age")).between(18, 60), "age outside 18-60")
@@ -124,7 +127,7 @@ def _by_age(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"the data has no head aged {AGES[0]} to {AGES[-1]}")
     if "partner_income" in means and len(known := means.partner_income.dropna()) > 3:
         cubic = np.polynomial.Polynomial.fit(known.index, known, 3)
-        inside = (AGES >= known.index.min()) & (AGES <= known.index.max())
+        inside = means.index.to_series().between(known.index.min(), known.index.max())
         means["partner_income"] = np.where(inside, cubic(AGES), np.nan)
     return means.reset_index(names="age")
 

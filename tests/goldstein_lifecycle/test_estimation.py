@@ -1,0 +1,57 @@
+from io import StringIO
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import fert
+
+MODEL = "goldstein_lifecycle"
+START = {
+    **{"rho": 0.02, "theta": 0.48, "alpha": 0.8, "gamma": 4, "psi": 0.45, "kappa": 3},
+    **{"phi": 0.45, "zeta": 0.85, "eta": 1.05, "theta1": 0.85, "l_low": 0.1, "m_low": -0.03},
+}
+TWELVE = {"free": tuple(START), "start": START}
+
+
+def test_exact_statistics_give_back_all_twelve_parameters():
+    truth = fert.run(MODEL)
+    table = truth.tables["statistics"]
+    targets = pd.DataFrame({"moment": "statistics.value@" + table.statistic, "value": table.value})
+    found = fert.estimate(MODEL, method="min_distance", targets=targets, **TWELVE).coefficients
+    assert list(found.estimate) == approx([truth.parameters[name] for name in found.term], rel=1e-4)
+    assert len(found) == 12
+
+
+@pytest.mark.slow
+def test_a_panel_gives_them_back_as_far_as_they_are_identified():
+    """With steady wage growth, consumption's slope fixes one mix of rho and gamma, and no more."""
+    panel = fert.simulate(MODEL, households=1000, seed=5)
+    fit = fert.estimate(MODEL, method="indirect_inference", data=panel, simulations=2, **TWELVE)
+    truth, found = fert.run(MODEL).parameters, fit.coefficients.set_index("term")
+    doubts = " ".join(fit.notes)
+    weak = {
+        "time_preference",
+        "risk_aversion",
+        "child_cost_scale",
+        "child_cost_elasticity",
+        "career_time",
+    }
+    assert {name for name in found.index if name in doubts} == weak
+    for name, row in found.drop(list(weak)).iterrows():
+        assert abs(row.estimate - truth[name]) < 3 * row.std_error
+
+
+@pytest.mark.parametrize("country", ["us", "de"])
+def test_a_subsidy_reaches_replacement_and_an_allowance_cannot(cli, country):
+    def reach(policy):
+        flags = "--target", "fertility=2.1", "--set", f"country={country}", "--format", "csv"
+        return pd.read_csv(
+            StringIO(cli("reach", "--model", MODEL, "--policy", policy, *flags).stdout)
+        ).iloc[0]
+
+    subsidy = reach("subsidy_100")
+    run = fert.run(MODEL, parameters={"country": country, "daycare.amount": subsidy.dose})
+    assert subsidy.reached and run.outcomes["fertility"] == approx(2.1, abs=1e-4)
+    assert reach("daycare_subsidy").public_cost == approx(subsidy.public_cost, rel=1e-3)
+    assert not reach("allowance_100").reached

@@ -1,0 +1,183 @@
+"""Simulating, checking and validating answers, and the paper's presets."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.stats import norm, pearsonr
+
+import fert
+from fert import InputError
+from fert.surveys.vignettes.quality import check
+from fert.surveys.vignettes.simulation import power, simulate
+from fert.surveys.vignettes.validation import validate
+
+MODEL = "goldstein_lifecycle"
+
+
+@pytest.fixture(scope="module")
+def large():
+    return simulate("goldstein_us", 20_000, seed=1)
+
+
+@pytest.fixture
+def answers(large):
+    return large.head(1200).copy()
+
+
+def coefficients(fit, equation):
+    return fit.coefficients.set_index(["equation", "term"]).loc[equation]
+
+
+@pytest.mark.parametrize(
+    ("preset", "published"),
+    [
+        ("children", {"costly_care": -0.1208, "wage=40": 0.3261, "partner_wage": 0.0066}),
+        ("hours", {"costly_care": -2.33, "wage=10": 6.16, "partner_wage": -0.35}),
+    ],
+)
+def test_20000_respondents_recover_tables_7_and_8(large, preset, published):
+    fit = fert.regress(f"goldstein_{preset}", large)
+    assert list(fit.coefficients.equation.unique()) == ["all", "women", "men"]
+    for term, value in published.items():
+        row = coefficients(fit, "all").loc[term]
+        assert abs(row.estimate - value) < 3 * row.std_error < abs(value) / 2
+    sizes = {name: facts["nobs"] for name, facts in fit.diagnostics.items()}
+    assert (
+        sizes["women"] + sizes["men"]
+        == sizes["all"]
+        == len(large) - fit.dropped.get("all: children always zero within respondent", 0)
+    )
+
+
+def test_the_joint_preset_runs_on_a_file_and_finds_no_random_effect(cli, tmp_path):
+    file = tmp_path / "answers.dta"
+    cli("survey", "simulate", "goldstein_de", "--respondents", 250, "--out", file)
+    result = cli.json("regress", "goldstein_joint", file)
+    found = {(row["equation"], row["term"]): row["estimate"] for row in result["coefficients"]}
+    for sample in ("all", "women", "men"):
+        assert found[f"{sample}: children", "sigma"] == 0
+        assert found[f"{sample}: hours", "partner_hours"] < 0
+    assert result["notes"][0] == "These data are simulated."
+
+
+def test_presets_say_when_they_cannot_split_by_sex(answers):
+    fit = fert.regress("goldstein_children", answers.drop(columns="female"))
+    assert "There is no fit for women: the data has no column female." in fit.notes
+    with pytest.raises(InputError, match="--column allowance=NAME"):
+        fert.regress("goldstein_hours", answers.drop(columns="allowance"))
+
+
+def test_check_finds_what_was_planted(answers):
+    answers["seconds"] = np.where(answers.respondent <= 7, 2, 30)
+    answers.loc[answers.respondent.between(11, 13), ["children", "hours"]] = 2, 100
+    answers.loc[(answers.respondent > 295) & (answers.position > 1), ["children", "hours"]] = np.nan
+    answers.loc[100, "hours"] = 999
+    found = check(answers).tables["quality"].set_index("check").respondents
+    assert found[["completed", "speeders", "constant_answers", "out_of_range"]].tolist() == [
+        295,
+        7,
+        3,
+        1,
+    ]
+    assert not check(answers, min_seconds=1).tables["respondents"].speeders.any()
+
+
+def test_weights_count_as_repeated_respondents(answers):
+    answers["w"] = 1 + answers.respondent % 3
+    study, repeated = check(answers, weights="w"), answers.loc[answers.index.repeat(answers.w)]
+    means = repeated.groupby(["costly_care", "allowance"])[["children", "hours"]].mean()
+    assert study.tables["means"][["children", "hours"]].to_numpy() == approx(means.to_numpy())
+    young = repeated[repeated.age <= 42]
+    assert study.outcomes["consistency_correlation"] == approx(
+        young.actual_children.corr(young.desired_children)
+    )
+    assert study.tables["consistency"]["3+"][1] == approx((young.desired_children >= 3).mean())
+
+
+def test_the_consistency_test_is_pearsons(answers):
+    people = answers[(answers.position == 1) & (answers.age <= 42)]
+    expected = pearsonr(people.actual_children, people.desired_children)
+    assert list(check(answers).outcomes.values()) == approx(list(expected), rel=1e-9, abs=0)
+    assert any("too few answers" in note for note in check(answers.head(4)).notes)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda t: t.assign(wage=7), {}, "name the design with --design.*wage is 7 in row 1"),
+        (lambda t: t.drop(columns="hours"), {"design": "goldstein_us"}, "unknown column 'hours'"),
+        (lambda t: t.assign(position=1), {"design": "goldstein_us"}, "row 2 repeats"),
+        (lambda t: t.assign(respondent=np.nan), {"design": "goldstein_us"}, "has no respondent"),
+        (lambda t: t.assign(weight=-1), {}, "weight 'weight' in row 1"),
+        (lambda t: t.head(0), {}, "no rows"),
+        (lambda t: t, {"reading": {"missing": "uas"}}, "applies to a file"),
+    ],
+)
+def test_answers_that_do_not_fit_are_refused(answers, change, options, message):
+    with pytest.raises(InputError, match=message):
+        check(change(answers), **options)
+
+
+def test_validation_recovers_the_simulated_effects_beside_the_models(large):
+    study = validate(large, MODEL)
+    effects = study.tables["effects"].set_index(["source", "policy"])
+    for policy, truth in {"allowance": np.expm1(200 * 0.0003), "daycare": np.expm1(0.1208)}.items():
+        assert effects.rise["survey", policy] == approx(100 * truth, abs=2)
+    before = large[large.allowance == 200]
+    income = before.eval("wage * hours + partner_earnings + 200 * children").mean()
+    spent = 200 * large.children[large.allowance == 400].mean()
+    assert effects.cost["survey", "allowance"] == approx(100 * spent / income)
+    run = fert.run(MODEL, "daycare_subsidy")
+    assert effects.rise["model", "daycare"] == approx(
+        100 * run.effects["fertility"] / run.baseline["fertility"]
+    )
+    assert repr(study).count("the survey agrees") == 2
+
+
+def test_validation_can_disagree(large):
+    swapped = large.head(8000).assign(costly_care=lambda t: 1 - t.costly_care)
+    assert "the survey disagrees" in repr(validate(swapped, MODEL))
+
+
+def test_a_german_file_is_recognised_and_meets_the_german_model(cli, tmp_path):
+    file = tmp_path / "answers.csv"
+    cli("survey", "simulate", "goldstein_de", "--respondents", 200, "--out", file)
+    command = "survey", "validate", file, "--model", MODEL
+    assert "The model has country=de." in cli.json(*command)["notes"]
+    assert "The model has country=us." in cli.json(*command, "--set", "country=us")["notes"]
+    assert "chooses the policies" in cli.error(*command, "--set", "daycare.share=0.1")
+    assert len(cli.json("survey", "check", file)["tables"]["respondents"]) == 200
+
+
+def trips(small, family="normal", **effects):
+    noise = {"noise": 3} if family == "normal" else {}
+    return small(simulation={"trips": {"family": family, "mean": 25, "effects": effects, **noise}})
+
+
+def test_power_agrees_with_the_normal_approximation(small):
+    """Half of the 200 respondents see the seat change, each giving a difference of two errors."""
+    table = power(trips(small, **{"seat=soft": 0.9, "fare": 0}), 200, repeat=40).tables["power"]
+    error = np.sqrt(2 * (9 + 1 / 12) / 100)
+    assert table.std_error[0] == approx(error, rel=0.05)
+    assert table.power.tolist() == approx([norm.cdf(0.9 / error - 1.96), 0.05], abs=0.15)
+
+
+def test_power_counts_fits_that_fail(small, cli):
+    assert "fits failed" in power(trips(small, **{"seat=soft": 1}), 2, repeat=12, seed=1).notes[-1]
+    assert "--repeat" in cli.error("survey", "simulate", "goldstein_us", "--respondents", 5)
+    with pytest.raises(InputError, match="no effect can be estimated"):
+        power(trips(small), 10, repeat=2)
+
+
+@pytest.mark.parametrize(
+    ("effects", "message"),
+    [
+        ({"far": 1}, "Did you mean 'fare'"),
+        ({"seat": 1}, "needs a level"),
+        ({"seat=sofa": 1}, "Did you mean 'soft'"),
+        (None, r"give it a table \[simulation.trips\]"),
+    ],
+)
+def test_a_design_that_cannot_be_simulated_is_refused(small, effects, message):
+    with pytest.raises(InputError, match=message):
+        simulate(trips(small, **effects) if effects else small(), 5)

@@ -1,0 +1,124 @@
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import chisquare
+
+from fert import InputError
+from fert.surveys.vignettes.assignment import assign, environments
+from fert.surveys.vignettes.design import find_design
+from fert.surveys.vignettes.parts import Wording
+
+ATTRIBUTES = ["costly_care", "allowance", "wage", "partner_hours", "partner_earnings"]
+
+
+@pytest.mark.parametrize(
+    ("name", "levels"),
+    [
+        ("goldstein_us", [[200, 400], [5, 10, 20, 40], [0, 80, 160], [0, 800, 1600, 2400, 4800]]),
+        ("goldstein_de", [[250, 500], [5, 10, 30, 50], [0, 80, 160], [0, 800, 1600, 3200]]),
+    ],
+)
+def test_the_papers_designs_have_table_4s_levels_and_80_equally_likely_starts(name, levels):
+    table = assign(name, 8000, seed=1)
+    assert [sorted(set(table[a])) for a in ATTRIBUTES] == [[0, 1], *levels]
+    starts = table[table.position == 1].value_counts(ATTRIBUTES)
+    assert len(starts) == environments(find_design(name)) == 80
+    assert chisquare(starts).pvalue > 0.01
+
+
+def test_the_german_design_leaves_no_word_in_english():
+    assert find_design("goldstein_de").wording.model_fields_set == set(Wording.model_fields)
+
+
+@given(seed=st.integers(0, 2**70), respondents=st.integers(1, 300))
+def test_one_factor_changes_at_each_step_and_nothing_repeats(us, seed, respondents):
+    table = assign(us, respondents, seed)
+    moved = table[ATTRIBUTES].diff()[table.position > 1] != 0
+    partner = moved.partner_hours | moved.partner_earnings
+    assert (moved[ATTRIBUTES[:3]].sum(axis=1) + partner == 1).all()
+    assert not table.duplicated(["respondent", *ATTRIBUTES]).any()
+    assert table.head(4).equals(assign(us, 1, seed))
+
+
+def test_excluded_combinations_never_appear(small):
+    design = small(excluded=[{"seat": "hard", "fare": [3, 6]}])
+    shown = set(assign(design, 300).value_counts(["fare", "seat"]).index)
+    assert shown == {(1.5, "soft"), (3, "soft"), (6, "soft"), (1.5, "hard")}
+    assert environments(design) == 4
+
+
+def test_a_design_with_too_few_environments_is_refused(small):
+    with pytest.raises(InputError, match="no new environment left for vignette 2"):
+        assign(small(attributes=[{"name": "fare", "label": "Fare", "levels": [1]}]), 1)
+    with pytest.raises(InputError, match="cannot assign 0"):
+        assign(small(), 0)
+
+
+def test_the_command_writes_the_assignment_and_a_file_stands_for_a_name(cli, tmp_path):
+    first, second, copy = (tmp_path / name for name in ("a.csv", "b.csv", "mine.toml"))
+    flags = "--respondents", 50, "--seed", 4
+    result = cli.json("survey", "design", "goldstein_us", *flags, "--out", first, "--copy", copy)
+    cli("survey", "design", copy, *flags, "--out", second)
+    table = pd.read_csv(first)
+    assert list(table) == ["respondent", "position", *ATTRIBUTES]
+    assert first.read_text() == second.read_text()
+    assert result["tables"]["balance"][0]["shown"] == (table.costly_care == 0).sum()
+    assert sum(row["steps"] for row in result["tables"]["changes"]) == 150
+    assert "Did you mean 'goldstein_us'" in cli.error("survey", "design", "goldstein_u", *flags)
+    assert "is an input" in cli.error("survey", "design", copy, *flags, "--copy", copy)
+
+
+def attribute(**fields):
+    return {"attributes": [{"name": "fare", "label": "Fare", "levels": [1, 2]} | fields]}
+
+
+def question(**fields):
+    return {"questions": [{"name": "trips", "label": "Trips"} | fields]}
+
+
+def linked(*combinations, times=1):
+    return {"linked": [{"attributes": ["fare", "seat"], "combinations": combinations}] * times}
+
+
+def total(*factors):
+    return {"sums": [{"name": "bill", "label": "Bill", "terms": [factors]}]}
+
+
+def contrast(**fields):
+    one = {"label": "cut", "attribute": "fare", "before": 6, "after": 3, "cost": 1, "policy": "x"}
+    plan = {"answer": "trips", "income": "bill", "contrasts": [one | fields]}
+    return total("fare") | {"validation": plan}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"titel": "x"}, "Did you mean 'title'"),
+        (attribute(name="my fare"), "should match pattern"),
+        (attribute(name="position"), "'position' is taken"),
+        (attribute(levels=[1, 1.0]), "repeats a level"),
+        (attribute(levels=[1, "two"]), "mix numbers and text"),
+        (attribute(labels=["one"]), "one label for each level"),
+        (attribute(format="$"), "where the value goes"),
+        (question(kind="choice"), "both levels and kind"),
+        (question(min=5, max=5), "must be below its max"),
+        (question(kind="text", max=5000), "at most 2000 characters"),
+        (linked([3, "soft"], times=2), "linked twice"),
+        (linked([3]), "one level for each attribute"),
+        (linked([4, "soft"]), "fare has no level 4"),
+        ({"excluded": [{"sead": "soft"}]}, "Did you mean 'seat'"),
+        ({"excluded": [{}]}, "names no attribute"),
+        (total("fare", "seat"), "unknown number 'seat'"),
+        (total("fare * trips"), "unknown number 'fare \\* trips'"),
+        (total("bill"), "unknown number 'bill'"),
+        ({"check": {"means_by": ["trips"]}}, "unknown attribute"),
+        ({"check": {"consistency": ["a", "b"]}}, "unknown numeric background question"),
+        ({"simulation": {"fare": {"family": "normal", "mean": 1}}}, "unknown numeric question"),
+        ({"simulation": {"trips": {"family": "poisson", "mean": 0}}}, "positive mean"),
+        (contrast(after=6), "two levels of an unlinked attribute"),
+    ],
+)
+def test_a_faulty_design_is_refused(small, change, message):
+    with pytest.raises(InputError, match=message):
+        small(**change)
