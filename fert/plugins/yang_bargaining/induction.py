@@ -71,9 +71,8 @@ def induct(
     hers, his = shocks
     rows, columns = len(hers.nodes), len(his.nodes)
     moves = _chances(hers, hers.nodes), _chances(his, his.nodes)
-    nodes = np.empty((2, rows * columns))
-    for i in range(rows * columns):
-        nodes[0, i], nodes[1, i] = hers.nodes[i // columns], his.nodes[i % columns]
+    row, column = np.divmod(np.arange(rows * columns), columns)
+    grid_luck = np.exp(hers.spread * hers.nodes[row]), np.exp(his.spread * his.nodes[column])
 
     for k in share:
         types = groups.types[groups.classes[k] : groups.classes[k + 1] + 1]
@@ -86,8 +85,10 @@ def induct(
             for i, couple in enumerate(members):
                 states[0, i], states[1, i] = paths[0, couple, t], paths[1, couple, t]
             chances = _chances(hers, states[0]), _chances(his, states[1])
-            on_path = _flow(tastes, regime, outlook, k, t, shocks, states)
-            on_grid = _flow(tastes, regime, outlook, k, t, shocks, nodes)
+            luck = np.exp(hers.spread * states[0]), np.exp(his.spread * states[1])
+            on_path = _flow(tastes, regime, outlook, k, t, luck)
+            if t > earliest:
+                on_grid = _flow(tastes, regime, outlook, k, t, grid_luck)
             for j in range(len(values)):
                 low, high = types[j] - types[0], types[j + 1] - types[0]
                 losses = _losses(tastes, ideal[:, members[low]], penalty[k])
@@ -100,27 +101,17 @@ def induct(
 
 
 @_compiled
-def _flow(
-    tastes: Tastes,
-    regime: Regime,
-    outlook: Prospects,
-    k: int,
-    t: int,
-    shocks: tuple[Shock, Shock],
-    states: np.ndarray,
-) -> Pair:
-    """Class k's weighted enjoyment by children and wage state, and θ by wage state.
+def _flow(tastes: Tastes, regime: Regime, outlook: Prospects, k: int, t: int, luck: Pair) -> Pair:
+    """Class k's weighted enjoyment by children, and θ, at wages of `luck` times the median.
 
     Goods and leisure are proportional to the budget unit, except for a spouse who is out of time.
     The constants of proportion are the same for any number of children, so they are left out.
     """
-    flow, weight = np.empty((4, states.shape[1])), np.empty(states.shape[1])
+    flow, weight = np.empty((4, len(luck[0]))), np.empty(len(luck[0]))
+    median = outlook.median_wages[:, k, t]
     scale = [tastes.consumption * np.log(equivalence_scale(n)) for n in range(4)]
     for i in range(len(weight)):
-        wages = (
-            outlook.median_wages[0, k, t] * np.exp(shocks[0].spread * states[0, i]),
-            outlook.median_wages[1, k, t] * np.exp(shocks[1].spread * states[1, i]),
-        )
+        wages = median[0] * luck[0][i], median[1] * luck[1][i]
         weights = pareto_weights(outlook.anchor[k, t], outlook.slope, wages)
         weight[i] = weights[0]
         for n in range(4):
@@ -189,31 +180,37 @@ def _bellman(
 @_compiled
 def _chances(shock: Shock, states: np.ndarray) -> np.ndarray:
     """The chance of each node next period, from each of these states."""
-    chances = np.empty((len(states), len(shock.nodes)))
-    precision = 0.5 / (1 - shock.persistence**2)
-    for i, state in enumerate(states):
-        total = 0.0
-        for a, node in enumerate(shock.nodes):
-            chances[i, a] = np.exp(-precision * (node - shock.persistence * state) ** 2)
-            total += chances[i, a]
-        for a in range(len(shock.nodes)):
-            chances[i, a] /= total
-    return chances
+    chances, total = np.empty((len(shock.nodes), len(states))), np.zeros(len(states))
+    precision, edge = 0.5 / (1 - shock.persistence**2), shock.nodes[-1]
+    for a, node in enumerate(shock.nodes):
+        for i in range(len(states)):
+            mean = min(max(shock.persistence * states[i], -edge), edge)
+            chances[a, i] = _decay(precision * (node - mean) ** 2)
+            total[i] += chances[a, i]
+    return np.ascontiguousarray((chances / total).T)
 
 
+# NumPy's exp and log are calls, which keep a loop from becoming vector code. These two are series.
 _EXP = tuple(1 / factorial(k) for k in reversed(range(8)))
 _ATANH = tuple(1 / k for k in reversed(range(1, 24, 2)))
 
 
 @_compiled
-def logaddexp(a: float, b: float) -> float:
-    """NumPy's function to 1e-12, in plain arithmetic that the compiler turns into vector code."""
-    small, ratio = -min(abs(a - b), 32.0) / 128, 0.0
+def _decay(x: float) -> float:
+    """exp(−x) to 1e-13 for x ≥ 0, as exp(−x / 128) squared seven times."""
+    small, result = -min(x, 32.0) / 128, 0.0
     for coefficient in _EXP:
-        ratio = ratio * small + coefficient
-    for _ in range(7):  # exp(x) = exp(x / 128) ** 128
-        ratio *= ratio
-    z, series = ratio / (2 + ratio), 0.0  # ln(1 + r) = 2 atanh(r / (2 + r))
+        result = result * small + coefficient
+    for _ in range(7):
+        result *= result
+    return result
+
+
+@_compiled
+def logaddexp(a: float, b: float) -> float:
+    """NumPy's function to 1e-12, by ln(1 + r) = 2 atanh(r / (2 + r))."""
+    ratio = _decay(abs(a - b))
+    z, series = ratio / (2 + ratio), 0.0
     for coefficient in _ATANH:
         series = series * z * z + coefficient
     return max(a, b) + 2 * z * series
