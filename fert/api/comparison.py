@@ -112,11 +112,12 @@ class Comparison(Result):
         table, runs = self.to_frame(), {run.model: run for run in self.results}
         policies = {run.policy: run._scenario.policy for run in self.results}
         units = dict(zip(table.outcome, table.unit, strict=True))
+        specs = [run._scenario.spec for run in runs.values()]
         notes = [
             f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The public "
             "cost, and that cost per extra birth, are shares of household income.",
-            "The models describe different people and times, so their effects are not averaged. "
-            "`fert run` gives each model's caveats.",
+            "The models describe different people and times, so their effects are not averaged.",
+            *(f"{spec.name}: {spec.caveat}" for spec in specs if spec.caveat),
             *(
                 f"{run.policy} changes no outcome in {run.model}."
                 for run in self.results
@@ -124,7 +125,6 @@ class Comparison(Result):
             ),
             *(f"Skipped {each['policy']}: {each['reason']}." for each in self.skipped),
         ]
-        specs = [run._scenario.spec for run in runs.values()]
         caveats = dict.fromkeys((run.model, note) for run in self.results for note in run.notes)
         return Page(
             f"{', '.join(policies)} in {len(runs)} model{'s' * (len(runs) != 1)}",

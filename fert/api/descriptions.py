@@ -16,6 +16,7 @@ from fert.core.reforms import find_policy, takers
 from fert.core.registry import instance, registry
 from fert.core.results import Solution
 from fert.core.scenario import Scenario, Settings
+from fert.report.page import text
 from fert.report.study import Study
 
 
@@ -64,7 +65,7 @@ def _narrow(parameters: pd.DataFrame) -> pd.DataFrame:
     """Seven columns do not fit a screen, so the last four run on as a sentence."""
     rows = [
         (
-            *(row.name, row.symbol, row.value),
+            *(row.name, row.symbol, text(row.value)),
             "; ".join(filter(None, [row.meaning, row.unit, row.range, row.origin])),
         )
         for row in parameters.itertuples()
@@ -80,6 +81,7 @@ def _model(scenario: Scenario) -> Study:
         "Population": spec.population,
         "Status quo": spec.status_quo,
         "Currency": spec.currency,
+        "Caveat": spec.caveat,
     }
     studies = model.experiments if isinstance(model, Experiments) else {}
     return _study(

@@ -52,7 +52,7 @@ def sweep(
     marks = {reason: f"[{i}]" for i, reason in enumerate(rows.error.dropna().unique(), 1)}
     brief = rows[[*axes, *shown]].assign(**{"failed": rows.error.map(marks)} if marks else {})
     notes = [
-        *scenario.vary(grid.points[solved.idxmax()]).notes,
+        *scenario.vary(grid.points[solved.idxmax()]).summary_notes,
         *(f"{mark} {reason}." for reason, mark in marks.items()),
         *["JSON and CSV have every outcome."] * (shown != outcomes),
     ]

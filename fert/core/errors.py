@@ -23,11 +23,15 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     names = list(dict.fromkeys(known))
     folded = {candidate.casefold(): candidate for candidate in reversed(names)}
     few = len(names) <= 12
-    near = get_close_matches(name.casefold(), folded, n=1, cutoff=0.5 if few else 0)
+    near = get_close_matches(name.casefold(), folded, n=1, cutoff=0.5 if few else 0.01)
     if near:
         hint = f"Did you mean {folded[near[0]]!r}?"
     else:
-        hint = f"Choose from {', '.join(names)}." if names else "There are none."
+        hint = (
+            f"Choose from {', '.join(names[:12])}{'.' if few else ' and more.'}"
+            if names
+            else "There are none."
+        )
     return InputError(f"unknown {kind} {name!r}. {hint}")
 
 

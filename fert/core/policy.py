@@ -36,6 +36,11 @@ class Policy:
         fields = self.instruments.get(kind.name)
         return None if fields is None else kind.build(fields, f"{kind.name} field")
 
+    def value(self, setting: str, default: Any = None) -> Any:
+        """The value of `instrument.field`, or `default` if the policy does not mention it."""
+        name, _, key = setting.partition(".")
+        return self.instruments.get(name, {}).get(key, default)
+
     def __add__(self, other: "Policy") -> "Policy":
         merged = {name: dict(fields) for name, fields in self.instruments.items()}
         for name, fields in other.instruments.items():

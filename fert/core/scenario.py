@@ -100,9 +100,8 @@ class Scenario:
 
     def value(self, key: str) -> Any:
         """The present value of a parameter, or of `instrument.field`."""
-        name, dot, field = key.partition(".")
-        if dot:
-            return self.policy.instruments.get(name, {}).get(field)
+        if "." in key:
+            return self.policy.value(key)
         return getattr(self.parameters, self.parameters.name_of(key))
 
     def declaration(self, key: str) -> tuple[Any, str]:
@@ -159,3 +158,8 @@ class Scenario:
             if getattr(self.parameters, switch) != needed
         ]
         return extended + idle
+
+    @property
+    def summary_notes(self) -> list[str]:
+        """For a result made of many solves, whose own notes go unseen."""
+        return self.notes + [self.spec.caveat] * bool(self.spec.caveat)

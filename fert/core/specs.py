@@ -58,6 +58,8 @@ class ModelSpec(Spec):
     currency: str = ""
     """Left empty by a model that has no money unit."""
     citation: str = ""
+    caveat: str = ""
+    """What a reader of any result must know. It is shown where a run's own notes are not."""
 
 
 class Hooks:

@@ -150,11 +150,10 @@ def side_by_side(fits: Mapping[str, Fit]) -> Fit:
         ).reset_index(level=0)
         for table in dict.fromkeys(table for fit in fits.values() for table in fit.tables)
     }
-    kinds = {fit.vcov for fit in fits.values()}
     return Fit(
         pd.concat(tables),
         max(fit.nobs or 0 for fit in fits.values()),
-        kinds.pop() if len(kinds) == 1 else "; ".join(f"{n}: {f.vcov}" for n, f in fits.items()),
+        _vcovs({name: fit.vcov for name, fit in fits.items()}),
         _merged({name: fit.dropped for name, fit in fits.items()}),
         {name: {"nobs": fit.nobs, **fit.diagnostics} for name, fit in fits.items()},
         list(_merged({name: dict.fromkeys(fit.notes, 1) for name, fit in fits.items()})),
@@ -162,6 +161,18 @@ def side_by_side(fits: Mapping[str, Fit]) -> Fit:
         [replace(p, title=name, only=("fit", name)) for name, f in fits.items() for p in f.panels],
         {name: caption for fit in fits.values() for name, caption in fit.shown.items()},
         pd.concat(covariances) if covariances else None,
+    )
+
+
+def _vcovs(kinds: Mapping[str, str]) -> str:
+    """The formula that all share stands once, and then each fit's own factor."""
+    if len(set(kinds.values())) == 1:
+        return next(iter(kinds.values()))
+    parts = {name: kind.partition(" = ") for name, kind in kinds.items()}
+    if len(formulas := {formula for formula, _, _ in parts.values()}) > 1:
+        return "; ".join(f"{name}: {kind}" for name, kind in kinds.items())
+    return f"{formulas.pop()} = " + "; ".join(
+        f"{own} ({name})" for name, (*_, own) in parts.items()
     )
 
 

@@ -133,7 +133,8 @@ class Fitted(Result):
         for equation in equations:
             own = {"nobs": self.nobs} if len(equations) == 1 else self.diagnostics.get(equation)
             for fact, value in _scalars(own if isinstance(own, Mapping) else {}).items():
-                cells.setdefault((fact, -1), {})[equation] = value
+                if fact != "df":  # the covariance's description has it
+                    cells.setdefault((fact, -1), {})[equation] = value
         rows = [
             [name if index <= 0 else "", *(line.get(equation, "") for equation in equations)]
             for (name, index), line in cells.items()

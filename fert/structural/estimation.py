@@ -92,7 +92,8 @@ def pose(
     rough = (
         options.search == "global" if options.search else getattr(scenario.model, "rough", False)
     )
-    search = Search(rough, options.iterations)
+    # Under the other weights the distance is a chi-square, in which 0.01 is a tenth of an error.
+    search = Search(rough, options.iterations, 0 if weights == "relative" else 0.01)
     return Problem(distance, targets, options, weights, search, households, held_out, notes)
 
 
@@ -124,7 +125,8 @@ def _measured(
     if len(whole) < len(draws):
         notes.append(f"{len(draws) - len(whole)} resamples lacked a statistic and are left out.")
     covariance = np.atleast_2d(np.cov(whole, rowvar=False))
-    return Targets(names, np.array([found[name] for name in names], float), covariance), notes
+    values = np.array([found[name] for name in names], float)
+    return Targets(names, values, covariance, len(whole)), notes
 
 
 def _resampled(households: Households, names: list[str], seed: int, number: int) -> Array:

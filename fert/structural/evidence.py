@@ -19,6 +19,8 @@ class Targets:
     values: Array
     covariance: Array | None = None
     """Of the values' sampling errors, if they are known."""
+    resamples: int | None = None
+    """How many the covariance rests on, if it was not given."""
 
     @classmethod
     def of(cls, table: pd.DataFrame, covariance: pd.DataFrame | None = None) -> "Targets":

@@ -38,7 +38,8 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
         tables["sensitivity"] = _sensitivity(problem, theta, local, at_bound | unidentified)
         if noise is not None:
             errors = np.where(at_bound | unidentified, np.nan, local.errors(noise))
-            test = local.j_test(distance.moments(theta) - distance.targets, noise)
+            gaps = distance.moments(theta) - distance.targets
+            test = local.j_test(gaps, noise, problem.targets.resamples)
     table = coefficient_table(distance.scenario.spec.name, distance.space.names, theta, errors)
     if estimates.draws:
         tables["draws"] = _draws(problem, estimates)
@@ -64,7 +65,7 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
         shown=shown,
         parameters=(distance.scenario.spec.name, _settings(problem, theta)),
     )
-    notes = [*distance.at(theta).notes, *problem.notes, *_notes(problem, estimates, fit)]
+    notes = [*distance.at(theta).summary_notes, *problem.notes, *_notes(problem, estimates, fit)]
     return _verdict(tables["moments"], test), replace(fit, notes=notes)
 
 
@@ -184,6 +185,9 @@ def _notes(problem: Problem, estimates: Estimates, fit: Fit) -> list[str]:
         f"{starts.failure.count()} of {len(starts)} searches failed.": starts.failure.count(),
         "The searches ended at different points, and this is the best; see the table `starts`.": (
             starts.objective.max() > 1.01 * best + 1e-9
+        ),
+        "There are too few resamples for a J test; raise --resamples.": (
+            len(problem.targets.names) - len(table) + 1 >= (problem.targets.resamples or np.inf)
         ),
         f"{failed} bootstrap draws failed and are left out.": failed,
     }

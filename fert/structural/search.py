@@ -16,6 +16,8 @@ from fert.structural.distance import Distance
 class Search:
     rough: bool
     iterations: int
+    negligible: float = 0.0
+    """A gain over ten iterations that is too small to go on for."""
 
     def __call__(
         self, distance: Distance, start: Array, rng: np.random.Generator, steps: Array | None = None
@@ -38,6 +40,13 @@ class Search:
     def _least_squares(self, distance: Distance, start: Array, steps: Array | None) -> Array | None:
         space = distance.space
         steps = distance.steps(start) if steps is None else steps
+        trail: list[float] = []
+
+        def stop_crawling(intermediate_result: Any) -> None:
+            trail.append(2 * intermediate_result.cost)
+            if len(trail) > 10 and trail[-11] - trail[-1] < self.negligible:
+                raise StopIteration
+
         found = optimize.least_squares(
             distance.residuals,
             start,
@@ -49,8 +58,9 @@ class Search:
             ftol=1e-9,
             gtol=1e-10,
             max_nfev=self.iterations,
+            callback=stop_crawling,
         )
-        if not found.success:
+        if found.status == 0:  # out of iterations
             return None
         # The method stays strictly inside the bounds, so it stops a hair short of one.
         nearest = np.where(found.x - space.low < space.high - found.x, space.low, space.high)

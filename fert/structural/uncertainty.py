@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, fdtrc
 
 from fert.reducedform.design import Array
 
@@ -38,11 +38,16 @@ class Linearised:
         """The sandwich ΛΩΛ'."""
         return np.sqrt(np.diag(self.sensitivity @ covariance @ self.sensitivity.T))
 
-    def j_test(self, gaps: Array, covariance: Array) -> dict[str, float]:
-        """Of the spare combinations being zero, which is valid under any weights."""
-        if not len(self.spare):
+    def j_test(self, gaps: Array, covariance: Array, resamples: int | None) -> dict[str, float]:
+        """Of the spare combinations being zero, which is valid under any weights.
+
+        A covariance from a few resamples inflates J, which then follows Hotelling's distribution.
+        """
+        if not len(self.spare) or (resamples and resamples <= len(self.spare) + 1):
             return {}
         roots, axes = np.linalg.eigh(self.spare @ covariance @ self.spare.T)
         noisy = roots > 1e-12 * roots[-1]
         j = float(((axes.T @ self.spare @ gaps)[noisy] ** 2 / roots[noisy]).sum())
-        return {"j": j, "j_df": int(noisy.sum()), "j_p": float(chdtrc(noisy.sum(), j))}
+        q, b = int(noisy.sum()), resamples
+        p = chdtrc(q, j) if b is None else fdtrc(q, b - q, j * (b - q) / ((b - 1) * q))
+        return {"j": j, "j_df": q, "j_p": float(p)}

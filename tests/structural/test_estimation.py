@@ -154,3 +154,15 @@ def test_singular_weights_and_a_search_cut_short():
         by_targets(iterations=1)
     with pytest.raises(fert.InputError, match="household"):
         by_panel(pd.DataFrame({"births": [1.0]}))
+
+
+def test_j_keeps_its_size_when_the_covariance_comes_from_few_resamples():
+    from fert.structural.uncertainty import Linearised
+
+    rng = np.random.default_rng(0)
+    local = Linearised.of(np.ones((13, 1)), np.eye(13), np.ones(1), np.zeros(1, bool))
+    p_values = [
+        local.j_test(rng.normal(size=13), np.cov(rng.normal(size=(13, 30))), 30)["j_p"]
+        for _ in range(1000)
+    ]
+    assert stats.kstest(p_values, "uniform").pvalue > 0.01

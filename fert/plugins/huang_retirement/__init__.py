@@ -28,6 +28,7 @@ def fert_models() -> list[ModelSpec]:
             currency="2008 CNY",
             citation="Huang, Y. and T. J. Klein (2013). Consumption at Old Age and Life Time "
             "Labor Supply in Rural China. Working paper, Tilburg University.",
+            caveat="The paper stops before its estimates; the completion and calibration are ours.",
         )
     ]
 

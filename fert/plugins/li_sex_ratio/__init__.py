@@ -47,6 +47,7 @@ def fert_models() -> list[ModelSpec]:
             citation="Li, Xue (2011). Why Is the Sex Ratio Unbalanced in China? The Roles of the "
             "One-Child Policy, Underdeveloped Social Insurance, and Parental Expectations. "
             "University of Maryland.",
+            caveat="Outcomes are step functions of inputs that the paper omits and we fitted.",
         )
     ]
 

@@ -6,7 +6,7 @@ from math import inf
 from pydantic import Field
 
 from fert.core.errors import InputError
-from fert.core.instruments import BirthQuota, ChildAllowance, Daycare, Instrument, Pension
+from fert.core.instruments import BirthQuota, Instrument
 from fert.core.policy import Policy
 from fert.plugins.li_sex_ratio.parameters import MONTHS, LiParameters
 
@@ -40,17 +40,15 @@ class Levers:
 
 
 def levers_of(p: LiParameters, policy: Policy) -> Levers:
-    pension, selection = policy.get(Pension) or Pension(), policy.get(SelectionCost)
-    allowance, daycare = policy.get(ChildAllowance), policy.get(Daycare)
-    months = selection.months if selection else None
+    months = policy.value("selection_cost.months")
     levers = Levers(
         quota=_quota(policy.get(BirthQuota) or BirthQuota()),
         selection_fixed_cost=p.selection_fixed_cost if months is None else months / MONTHS,
-        contribution=pension.contribution or 0,
-        refund=pension.refund or 0,
-        basic=pension.basic or 0,
-        allowance=(allowance.share if allowance else None) or 0,
-        daycare=(daycare.share if daycare else None) or 0,
+        contribution=policy.value("pension.contribution", 0),
+        refund=policy.value("pension.refund", 0),
+        basic=policy.value("pension.basic", 0),
+        allowance=policy.value("child_allowance.share", 0),
+        daycare=policy.value("daycare.share", 0),
     )
     if (benefit := max(levers.basic, levers.refund)) > 1e6:
         raise InputError(f"a pension's basic and refund must be at most 1e6, not {benefit:g}")

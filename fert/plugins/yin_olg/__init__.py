@@ -52,6 +52,7 @@ def fert_models() -> list[ModelSpec]:
             population="China, 2021-40",
             citation="Yin, Y. (2023). China's Demographic Transition: A Quantitative Analysis. "
             "Working paper, CEMFI.",
+            caveat="The model may overstate the rebound from easing a quota.",
         )
     ]
 

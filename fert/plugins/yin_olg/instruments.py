@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from fert.core.errors import InputError
-from fert.core.instruments import BirthQuota, ChildAllowance, Daycare, EducationSubsidy, Instrument
+from fert.core.instruments import BirthQuota, Instrument
 from fert.core.policy import Policy
 from fert.plugins.yin_olg.economics import Conditions, Values, birth_time
 from fert.plugins.yin_olg.parameters import (
@@ -73,7 +73,7 @@ def conditions(p: YinParameters, policy: Policy, start: int, stop: int) -> Condi
 
     hukou = policy.get(Hukou) or Hukou()
     conversion = p.hukou_conversion if p.hukou_system else (1.0,)
-    strength = (policy.get(Campaign) or Campaign()).strength
+    strength = policy.value("campaign.strength")
     refund, skill_refund = _refunds(p, policy)
     farm_tfp, factory_tfp = (np.cumprod(_at(rates, np.arange(stop + 1))) for rates in growth(p))
 
@@ -119,8 +119,8 @@ def _limit(quota: BirthQuota, area: Literal["rural", "urban"]) -> float | None:
 def _refunds(p: YinParameters, policy: Policy) -> tuple[float, float]:
     """The wages that the state pays for a surviving child, and those it adds for a skilled one."""
     allowance, care, schooling = (
-        getattr(policy.get(kind), "share", 0.0)
-        for kind in (ChildAllowance, Daycare, EducationSubsidy)
+        policy.value(f"{name}.share", 0.0)
+        for name in ("child_allowance", "daycare", "education_subsidy")
     )
     basic = 2 * allowance + care * p.living_cost + schooling * p.basic_schooling
     return basic, schooling * p.skill_cost
