@@ -49,7 +49,7 @@ def bootstrap(what, draws, **evidence):
 
     draws = 300 if "--all" in sys.argv else draws
     total = (seconds(draws) - seconds(0)) * 300 / draws
-    scaled = f", scaled from {draws}" * (draws < 300)
+    scaled = f", scaled from {draws}" * (draws < 300) + " (over two minutes)" * (total > 120)
     show(
         f"Goldstein: 300 bootstrap estimations of 12 parameters, {what}{scaled}",
         total / unit(),

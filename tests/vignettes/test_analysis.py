@@ -105,7 +105,7 @@ def test_the_consistency_test_is_pearsons(answers):
     ("change", "options", "message"),
     [
         (lambda t: t.assign(wage=7), {}, "name the design with --design.*wage is 7 in row 1"),
-        (lambda t: t.drop(columns="hours"), {"design": "goldstein_us"}, "unknown column 'hours'"),
+        (lambda t: t.drop(columns="hours"), {}, "^unknown column 'hours'.*give --design"),
         (lambda t: t.assign(position=1), {"design": "goldstein_us"}, "row 2 repeats"),
         (lambda t: t.assign(respondent=np.nan), {"design": "goldstein_us"}, "has no respondent"),
         (lambda t: t.assign(weight=-1), {}, "weight 'weight' in row 1"),
@@ -137,6 +137,17 @@ def test_validation_recovers_the_simulated_effects_beside_the_models(large):
 def test_validation_can_disagree(large):
     swapped = large.head(8000).assign(costly_care=lambda t: 1 - t.costly_care)
     assert "the survey disagrees" in repr(validate(swapped, MODEL))
+
+
+def test_validation_needs_a_plan_and_both_levels(us, answers):
+    with pytest.raises(InputError, match=r"no table \[validation\]"):
+        validate(answers, MODEL, us.model_copy(update={"validation": None}))
+    raised = us.validation.contrasts[0].model_copy(
+        update={"attribute": "wage", "before": 5, "after": 40}
+    )
+    plan = us.validation.model_copy(update={"contrasts": (raised,)})
+    with pytest.raises(InputError, match="nobody answered at one of the two levels"):
+        validate(answers[answers.wage < 40], MODEL, us.model_copy(update={"validation": plan}))
 
 
 def test_a_german_file_is_recognised_and_meets_the_german_model(cli, tmp_path):

@@ -17,7 +17,7 @@ from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
 Array: TypeAlias = NDArray[Any]
 
 AGES = np.arange(22, 43)
-YEARS = AGES - 22.0
+YEARS, _SINCE_28 = AGES - 22.0, AGES - 28.0
 EARLY, LATE = slice(0, 7), slice(6, 21)
 HOURS = 7 * 24 * 4  # in a month, as in Appendix A
 WORKDAYS = 20
@@ -105,6 +105,14 @@ class Household:
         """Weights that turn each phase's monthly flows into their value at age 22."""
         return _EARLY_INTEGRAL[-1] * self.discount[EARLY], _LATE_INTEGRAL[-1] * self.discount[LATE]
 
+    @cached_property
+    def early_path(self) -> Array:
+        """Phase 1's consumption as a multiple of that at 28, eq. C5 integrated."""
+        p, wage = self.p, self.wage[EARLY]
+        delta_1 = (1 - p.consumption_weight) * (1 - p.risk_aversion)
+        drift = (p.interest_rate - p.time_preference) * _SINCE_28[EARLY]
+        return np.exp((drift - delta_1 * np.log(wage / wage[-1])) / p.risk_aversion)
+
     @property
     def wealth(self) -> float:
         """The value of all time and income, less what must be left at 42: eq. C42's bracket."""
@@ -134,20 +142,12 @@ def consumption_curvature(h: Household) -> float:
     return 1 - (1 - h.p.risk_aversion) * (h.exponents.total - h.exponents.children)
 
 
-def early_consumption_path(h: Household) -> Array:
-    """Phase 1's consumption as a multiple of that at 28, eq. C5 integrated."""
-    p, wage = h.p, h.wage[EARLY]
-    delta_1 = (1 - p.consumption_weight) * (1 - p.risk_aversion)
-    drift = (p.interest_rate - p.time_preference) * (YEARS[EARLY] - YEARS[EARLY][-1])
-    return np.exp((drift - delta_1 * np.log(wage / wage[-1])) / p.risk_aversion)
-
-
 def late_consumption_path(h: Household) -> tuple[Array, float]:
     """Eq. C35, as (g, d) in ln C_A = constant + g(t) + d ln m_b."""
     p, a, wage = h.p, h.exponents, h.wage[LATE]
     delta_2 = (1 - p.risk_aversion) * (a.children - a.leisure - a.care)
     delta_4 = (1 - p.risk_aversion) * (p.daycare_returns - 1) * a.children
-    drift = (p.interest_rate - p.time_preference) * (YEARS[LATE] - YEARS[LATE][0])
+    drift = (p.interest_rate - p.time_preference) * _SINCE_28[LATE]
     gamma_2 = consumption_curvature(h)
     return (drift + delta_2 * np.log(wage / wage[0])) / gamma_2, delta_4 / gamma_2
 
@@ -156,7 +156,7 @@ def first_order_plan(h: Household, consumption: Array, bought: Array, care_yield
     """Every choice, from Phase 2's C_A, m_b and m_b^(η−1). Consumption is continuous at 28."""
     p, a, wage = h.p, h.exponents, h.wage[LATE]
     before, after = h.endowments
-    early = consumption[0] * early_consumption_path(h)
+    early = consumption[0] * h.early_path
     early_leisure = (1 / p.consumption_weight - 1) * early / h.wage[EARLY]  # C1
     time = consumption / (a.adults * wage)
     parental = a.care * time - p.daycare_quality * bought * care_yield  # C24

@@ -8,16 +8,17 @@ and the budget fixes `level`. At η = 1 both are linear. That closed form starts
 which moves the level and all ages at once.
 """
 
-from math import log
+from math import exp, inf, isnan, log, nan
 
 import numpy as np
 
 from fert.core.errors import InputError, SolveError
+from fert.core.jit import kernel
 from fert.plugins.goldstein_lifecycle import economics
 from fert.plugins.goldstein_lifecycle.economics import LATE, Array, Household, Plan
 
 _STEPS = 60
-_LAST_STEP = 1e-5  # Newton's method squares it
+_LAST_STEP = 1e-7  # Newton's method squares it
 
 
 def first_order_solution(h: Household) -> Plan:
@@ -27,7 +28,7 @@ def first_order_solution(h: Household) -> Plan:
     b = h.child_cost / h.care_price
     care_value = p.daycare_quality * h.wage[LATE]
     # Phase 1's goods and leisure, valued at 22, for each unit of consumption at 28: eq. C12.
-    early_cost = early_weights @ economics.early_consumption_path(h) / p.consumption_weight
+    early_cost = early_weights @ h.early_path / p.consumption_weight
 
     # The closed form, eqs. C26 and C42 at η = 1.
     shape = np.exp(drift)
@@ -47,20 +48,25 @@ def first_order_solution(h: Household) -> Plan:
 
     cost = a.total / a.adults * weights * shape
     cost[0] += early_cost
-    with np.errstate(all="ignore"):  # a path that overflows does not converge
-        level, log_bought = _newton(
-            p.daycare_returns, d, b, np.log(ratio), cost, weights * care_value, wealth, log(scale)
+    level, log_bought = _newton(
+        p.daycare_returns, d, b, ratio, cost, weights * care_value, wealth, log(scale)
+    )
+    if isnan(level):
+        raise SolveError(
+            "the first-order conditions have no solution that could be found; move eta towards "
+            "1.025, or raise existing_allowance if eta is below 1"
         )
     consumption = np.exp(level + drift + d * log_bought)
     care_yield = np.exp((p.daycare_returns - 1) * log_bought)
     return economics.first_order_plan(h, consumption, np.exp(log_bought), care_yield)
 
 
+@kernel(error_model="numpy")
 def _newton(
     eta: float,
     d: float,
     b: Array,
-    log_ratio: Array,
+    ratio: Array,
     cost: Array,
     relief: Array,
     wealth: float,
@@ -68,32 +74,41 @@ def _newton(
 ) -> tuple[float, Array]:
     """The level and ln m_b that solve C26 and Σ cost exp(level) m_b^d − Σ relief m_b^η = wealth.
 
-    The unknown at each age is the log of the smaller of m_b and m_b + b. That keeps both positive
-    and makes the equation nearly linear. Where η < 1 gives two roots, it is the larger, which
-    joins the closed form.
+    The unknown x at each age is the log of the smaller of m_b and m_b + b. That keeps both positive
+    and makes C26 nearly linear. Where η < 1 gives two roots it is the larger, which joins the
+    closed form. The level is NaN if there is no convergence.
     """
-    e, costly, log_b = eta - 1 - d, b > 0, np.log(abs(b))
-    on_small = np.where(costly, e, 1.0)
-    on_large = 1 + e - on_small
-    guess = np.exp((level + log_ratio) / (1 + e))  # m_b where b = 0
-    small = np.log(np.maximum(guess - np.maximum(b, 0), guess / 10))
+    e, ages, moved = eta - 1 - d, len(b), inf
+    x, log_bought, error, slope, ceiling = np.empty((5, ages))
+    for i in range(ages):
+        guess = (ratio[i] * exp(level)) ** (1 / (1 + e))  # m_b if b were 0
+        x[i] = log(max(guess - b[i], guess / 10) if b[i] > 0 else guess)
     for _ in range(_STEPS):
-        large = np.logaddexp(small, log_b)
-        passed = np.exp(small - large)  # d large / d small
-        by_level = np.reciprocal(on_small + on_large * passed)  # d small / d level, along C26
-        error = on_small * small + on_large * large - log_ratio - level
-        log_bought = np.where(costly, small, large)
-        spent, saved = cost * np.exp(level + d * log_bought), relief * np.exp(eta * log_bought)
-        knock_on = (d * spent - eta * saved) * np.maximum(costly, passed) * by_level
-        rise = (wealth + (saved - spent + knock_on * error).sum()) / (spent + knock_on).sum()
-        rise = min(max(rise, -1.0), 1.0)
-        step = (rise - error) * by_level
-        level += rise
-        # Far below ln |b| the equation is linear; above it a long step could overflow.
-        small = np.minimum(small + step, large + 1)
-        if rise * rise + step @ step < _LAST_STEP**2 and by_level.min() > 0:
-            return level, np.where(costly, small, np.logaddexp(small, log_b))
-    raise SolveError(
-        "the first-order conditions have no solution that could be found; move eta towards 1.025, "
-        "or raise existing_allowance if eta is below 1"
-    )
+        unspent, by_level = wealth, 0.0
+        for i in range(ages):
+            large = log(exp(x[i]) + abs(b[i]))
+            passed = exp(x[i] - large)  # d large / dx
+            if b[i] > 0:
+                log_bought[i], by_x, left, slope[i] = x[i], 1.0, large + e * x[i], passed + e
+            else:
+                log_bought[i], by_x, left, slope[i] = (
+                    large,
+                    passed,
+                    x[i] + e * large,
+                    1 + e * passed,
+                )
+            error[i] = left - log(ratio[i]) - level
+            spent = cost[i] * exp(level + d * log_bought[i])
+            saved = relief[i] * exp(eta * log_bought[i])
+            knock_on = (d * spent - eta * saved) * by_x / slope[i]  # through m_b
+            unspent += saved - spent + knock_on * error[i]
+            by_level += spent + knock_on
+            ceiling[i] = large + 1  # far below it C26 is linear; above it a step could overflow
+        if moved < _LAST_STEP and slope.min() > 0:
+            return level, log_bought
+        rise = min(max(unspent / by_level, -1.0), 1.0)
+        level, moved = level + rise, abs(rise)
+        for i in range(ages):
+            step = (rise - error[i]) / slope[i]
+            x[i], moved = min(x[i] + step, ceiling[i]), moved + abs(step)
+    return nan, log_bought

@@ -53,15 +53,21 @@ def load(
 
 
 def _recognise(table: pd.DataFrame) -> tuple[Design, pd.DataFrame]:
-    fits, misfits = {}, []
+    fits, misfits = {}, {}
     for name in registry().designs:
         design = find_design(name)
         try:
             fits[name] = design, _conform(table, design)
         except InputError as error:
-            misfits.append(f"{name}: {error}")
+            misfits[str(error)] = f"{name}: {error}"
+    if not fits and len(misfits) == 1:
+        raise InputError(f"{next(iter(misfits))} (if the design is your own, give --design)")
     if len(fits) != 1:
-        found = f"fit {' and '.join(fits)}" if fits else f"fit no known one ({'; '.join(misfits)})"
+        found = (
+            f"fit {' and '.join(fits)}"
+            if fits
+            else f"fit no known one ({'; '.join(misfits.values())})"
+        )
         raise InputError(f"name the design with --design, since the answers {found}")
     return fits.popitem()[1]
 

@@ -20,7 +20,7 @@ OWN_COLUMNS = ("respondent", "position", "seconds", "answered_at", "weight", "si
 
 class Design(Record):
     title: str
-    language: str = Field("en", pattern=r"^[a-z]{2,3}(-[A-Za-z0-9]{2,8})*$")
+    language: str = Field("en", pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$")
     vignettes: int = Field(ge=1, le=100)
     """How many environments each respondent sees."""
     wording: parts.Wording = parts.Wording()

@@ -45,13 +45,7 @@ def simulate(design: DesignLike, respondents: int, seed: int = 0) -> pd.DataFram
     personal: dict[str, NDArray[Any]] = {}
     for q in design.background:
         if q.kind != "text" and q.name not in design.simulation:
-            steps = rng.integers(int((q.max - q.min) / q.step) + 1, size=respondents)
-            even = (
-                rng.choice(q.levels, respondents)
-                if q.levels
-                else _on_scale(q, q.min + q.step * steps)
-            )
-            personal[q.name] = even
+            personal[q.name] = _evenly(q, respondents, rng)
     for q, response in _modelled(design, design.background):
         personal[q.name] = _draw(q, response, personal, respondents, 1, rng)
     columns = {a.name: assigned[a.name].to_numpy() for a in design.attributes}
@@ -78,6 +72,12 @@ def _modelled(design: Design, questions: tuple[Question, ...]) -> list[tuple[Que
     return [
         (q, model) for name, model in design.simulation.items() for q in questions if q.name == name
     ]
+
+
+def _evenly(q: Question, respondents: int, rng: np.random.Generator) -> NDArray[Any]:
+    if q.levels:
+        return rng.choice(q.levels, respondents)
+    return _on_scale(q, rng.uniform(q.min - q.step / 2, q.max + q.step / 2, respondents))
 
 
 def _draw(

@@ -55,6 +55,7 @@ def validate(
         "is their ratio. The survey's costs are assumed in its design.",
         f"The survey's rises are wishes, from a fixed-effects Poisson fit to {fit.nobs:,} "
         "answers. Their 95% intervals are clustered by respondent.",
+        *(f"Left out {count:,} rows: {reason}." for reason, count in fit.dropped.items()),
     ]
     if scenario.given:
         notes.append(f"The model has {', '.join(f'{k}={v}' for k, v in scenario.given.items())}.")
@@ -98,8 +99,8 @@ def _stated(
         f"{contrast.attribute}={plain(contrast.before)}": -1,
     }
     estimated = {term: sign for term, sign in signs.items() if term in set(fit.coefficients.term)}
-    change = combine(fit, {"": estimated})[["estimate", "conf_low", "conf_high"]].to_numpy()[0]
-    rise, low, high = 100 * np.expm1(change)
+    in_logs = combine(fit, {"": estimated})[["estimate", "conf_low", "conf_high"]].to_numpy()[0]
+    rise, low, high = 100 * np.expm1(in_logs)
     children = np.average(ends[1][plan.answer], weights=ends[1].weight)
     income = _calculator(design, ends[0])[plan.income].dropna()
     cost = 100 * contrast.cost * children / np.average(income, weights=ends[0].weight[income.index])
