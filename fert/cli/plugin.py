@@ -76,6 +76,6 @@ def check(name: str, form: str) -> None:
         status = "FAIL" if problem else "ok"
         rows.append({"model": model, "check": each.__name__, "status": status, "problem": problem})
     passed = sum(row["status"] == "ok" for row in rows)
-    solution = Solution(tables={"checks": lambda: rows}, shown={"checks": ""})
+    solution = Solution(tables={"checks": rows}, shown={"checks": ""})
     options.print_result(Study(f"{name}: {passed} of {len(rows)} checks pass", solution), form)
     click.get_current_context().exit(int(passed < len(rows)))

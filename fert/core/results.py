@@ -10,8 +10,8 @@ import pandas as pd
 from fert.core.errors import SolveError
 from fert.core.frozen import Frozen, settle
 
-Table: TypeAlias = pd.DataFrame | Mapping[str, Any] | Callable[[], Any]
-"""A DataFrame, a dict of columns, or a function that makes either when it is first wanted."""
+Table: TypeAlias = pd.DataFrame | Mapping[str, Any] | list[dict[str, Any]] | Callable[[], Any]
+"""A DataFrame, a dict of columns, a list of rows, or a function that makes one when it is wanted."""
 
 SHARED_OUTCOMES = {
     "fertility": "births per couple",
@@ -29,8 +29,12 @@ class Tables(Mapping[str, pd.DataFrame]):
 
     def _made(self, name: str) -> Any:
         if callable(source := self._sources[name]):
-            self._sources[name] = source()
-        return self._sources[name]
+            source = source()
+        if isinstance(source, list):
+            keys = dict.fromkeys(key for row in source for key in row)
+            source = {key: [row.get(key) for row in source] for key in keys}
+        self._sources[name] = source
+        return source
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return pd.DataFrame(self._made(name)).copy()

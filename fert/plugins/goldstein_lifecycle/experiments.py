@@ -49,3 +49,6 @@ def cost_effectiveness(scenario: Scenario) -> Solution:
             )
         ],
     )
+
+
+EXPERIMENTS = {"cost_effectiveness": cost_effectiveness}

@@ -1,15 +1,13 @@
-"""The life-cycle model of sections 3 and 4, as the core sees it."""
+"""Goldstein et al. (2017) as a model of fert's."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
 
 import pandas as pd
 
 from fert.core.policy import Policy
 from fert.core.results import Figure, Solution
 from fert.core.scenario import Scenario
-from fert.plugins.goldstein_lifecycle import auxiliary, published, simulation, tables
-from fert.plugins.goldstein_lifecycle.experiments import cost_effectiveness
+from fert.plugins.goldstein_lifecycle import auxiliary, experiments, published, simulation, tables
 from fert.plugins.goldstein_lifecycle.life import live
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
 
@@ -17,7 +15,7 @@ from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
 class GoldsteinLifecycle:
     Parameters = LifecycleParameters
     units = tables.UNITS
-    experiments: ClassVar[Mapping[str, Any]] = {"cost_effectiveness": cost_effectiveness}
+    experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: LifecycleParameters, policy: Policy) -> Solution:
         return tables.solution(live(parameters, policy))

@@ -1,4 +1,4 @@
-"""Huang and Klein's life-cycle model, as fert sees it."""
+"""Huang and Klein (2013) as a model of fert's."""
 
 from collections.abc import Iterable, Mapping
 
@@ -21,7 +21,7 @@ class HuangRetirement:
 
     def solve(self, parameters: HuangParameters, policy: Policy) -> Solution:
         now = Population.under(parameters, policy)
-        return tables.report(now, Population.under(parameters, STATUS_QUO))
+        return tables.solution(now, Population.under(parameters, STATUS_QUO))
 
     def simulate(
         self, parameters: HuangParameters, policy: Policy, households: int, seed: int

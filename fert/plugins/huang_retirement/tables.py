@@ -41,7 +41,7 @@ _PANELS = [
 _MOST_AT_TOP, _LARGEST_RESIDUAL = 1e-3, 1e-3
 
 
-def report(now: Population, before: Population) -> Solution:
+def solution(now: Population, before: Population) -> Solution:
     outcomes = {
         "welfare": now.welfare(before),
         "son_value": son_value(now.p, now.with_son, now.without_son),

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from fert.core.errors import InputError
 from fert.core.results import Panel, Solution
 from fert.core.scenario import Scenario, Settings
-from fert.plugins.li_sex_ratio.tables import columns
 
 _UNIT = "Boys per 100 girls"
 QUOTAS = ("1cp", "1.5cp", "2cp")
@@ -46,7 +45,7 @@ def _by_quota(scenario: Scenario, cases: Mapping[str, tuple[str, Settings]]) -> 
             for note in run.notes:
                 sources[note].append(f"{case}, {quota}")
     return Solution(
-        tables={"sex_ratio": columns(rows)},
+        tables={"sex_ratio": list(rows)},
         notes=[
             note if len(cells) == len(cases) * len(QUOTAS) else f"{'; '.join(cells)}: {note}"
             for note, cells in sources.items()
@@ -54,3 +53,6 @@ def _by_quota(scenario: Scenario, cases: Mapping[str, tuple[str, Settings]]) -> 
         panels=[Panel("sex_ratio", "case", {q: q for q in QUOTAS}, "", _UNIT, kind="points")],
         shown={"sex_ratio": _UNIT},
     )
+
+
+EXPERIMENTS = {"three_factors": three_factors, "insurance_channels": insurance_channels}

@@ -1,8 +1,6 @@
-"""Li's model behind the protocols."""
+"""Li (2011) as a model of fert's."""
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
-from typing import ClassVar
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -17,40 +15,11 @@ from fert.plugins.li_sex_ratio.parameters import LiParameters
 class LiSexRatio:
     Parameters = LiParameters
     rough = True  # a type of couple selects or it does not, so outcomes are step functions
-    units: ClassVar[Mapping[str, str]] = {
-        "share_with_son": "share of couples",
-        "share_selecting": "share of couples",
-        "share_childless": "share of couples",
-        "census_sex_ratio": "boys per 100 girls, if nature gives 105",
-        "pooled_sex_ratio": "boys per 100 girls, over all groups' births",
-    }
-    experiments: ClassVar[Mapping[str, Callable[[Scenario], Solution]]] = {
-        "three_factors": experiments.three_factors,
-        "insurance_channels": experiments.insurance_channels,
-    }
+    units = tables.UNITS
+    experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: LiParameters, policy: Policy) -> Solution:
-        parts = population(parameters, policy)
-        outcomes = tables.outcomes(parts)
-        shown = {"parity": "The next birth, by earlier children (B a boy, G a girl)"}
-        if parameters.groups:
-            outcomes |= tables.census_outcomes(parts, outcomes["sex_ratio"])
-        if len(parts) > 1:
-            shown = {"components": "What the outcomes average"} | shown
-        if parameters.transfers == "endogenous":
-            shown["beliefs"] = "What parents expect, and what they give"
-        makers = tables.by_income, tables.parity, tables.families, tables.components, tables.beliefs
-        return Solution(
-            outcomes,
-            {make.__name__: partial(make, parts) for make in makers},
-            tables.notes(parts),
-            diagnostics={
-                "euler_residual": max(part.economy.choices.residual for part in parts),
-                "on_jump": any(part.economy.jumps for part in parts),
-            },
-            panels=tables.PANELS,
-            shown=shown,
-        )
+        return tables.solution(parameters, population(parameters, policy))
 
     def simulate(
         self, parameters: LiParameters, policy: Policy, households: int, seed: int

@@ -4,19 +4,26 @@ Outcomes average the parts of the population, as the paper does. Tables pool the
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from fert.core.results import Panel
+from fert.core.results import Panel, Solution, Table
 from fert.plugins.li_sex_ratio.economics import Array, Couples, public_cost, shares_given_income
 from fert.plugins.li_sex_ratio.equilibrium import Economy
 from fert.plugins.li_sex_ratio.groups import WHOLE, Part
+from fert.plugins.li_sex_ratio.parameters import LiParameters
 from fert.plugins.li_sex_ratio.tree import choose
 
-Columns: TypeAlias = dict[str, Any]
-
+UNITS = {
+    "share_with_son": "share of couples",
+    "share_selecting": "share of couples",
+    "share_childless": "share of couples",
+    "census_sex_ratio": "boys per 100 girls, if nature gives 105",
+    "pooled_sex_ratio": "boys per 100 girls, over all groups' births",
+}
 INCOMES = tuple(tenths / 10 for tenths in range(1, 61))  # Figure 10
 NATURAL_RATIO = 1.05  # footnote 13
 
@@ -30,9 +37,27 @@ PANELS = tuple(
 )
 
 
-def columns(rows: Iterable[Mapping[str, Any]]) -> Columns:
-    listed = list(rows)
-    return {name: [row[name] for row in listed] for name in listed[0]}
+def solution(parameters: LiParameters, parts: Sequence[Part]) -> Solution:
+    found = outcomes(parts)
+    shown = {"parity": "The next birth, by earlier children (B a boy, G a girl)"}
+    if parameters.groups:
+        found |= census_outcomes(parts, found["sex_ratio"])
+    if len(parts) > 1:
+        shown = {"components": "What the outcomes average"} | shown
+    if parameters.transfers == "endogenous":
+        shown["beliefs"] = "What parents expect, and what they give"
+    makers = by_income, parity, families, components, beliefs
+    return Solution(
+        found,
+        {make.__name__: partial(make, parts) for make in makers},
+        notes(parts),
+        diagnostics={
+            "euler_residual": max(part.economy.choices.residual for part in parts),
+            "on_jump": any(part.economy.jumps for part in parts),
+        },
+        panels=PANELS,
+        shown=shown,
+    )
 
 
 def ratio(part: float, whole: float) -> float | None:
@@ -54,7 +79,8 @@ def measures(economy: Economy) -> dict[str, float | None]:
 
 
 def outcomes(parts: Sequence[Part]) -> dict[str, float | None]:
-    each = columns(measures(part.economy) for part in parts)
+    rows = [measures(part.economy) for part in parts]
+    each: dict[str, Any] = {name: [row[name] for row in rows] for name in rows[0]}
     weights = np.array([part.weight for part in parts])
     return {name: None if None in values else weights @ values for name, values in each.items()}
 
@@ -68,19 +94,19 @@ def census_outcomes(parts: Sequence[Part], sex_ratio: float | None) -> dict[str,
     }
 
 
-def components(parts: Sequence[Part]) -> Columns:
+def components(parts: Sequence[Part]) -> Table:
     """The parts that the outcomes average."""
     shown = ("sex_ratio", "fertility", "share_with_son")
-    return columns(
+    return [
         {"group": part.group.name, "weighting": part.economy.weighting, "weight": part.weight}
         | {name: value for name, value in measures(part.economy).items() if name in shown}
         for part in parts
-    )
+    ]
 
 
-def beliefs(parts: Sequence[Part]) -> Columns:
+def beliefs(parts: Sequence[Part]) -> Table:
     """What parents expect, and Table 10's mean and spread over types of what they give."""
-    return columns(
+    return [
         {
             "group": part.group.name,
             "weighting": part.economy.weighting,
@@ -91,7 +117,7 @@ def beliefs(parts: Sequence[Part]) -> Columns:
             "transfer_sd": part.economy.transfer_rates.std(),
         }
         for part in parts
-    )
+    ]
 
 
 def _flows(parts: Sequence[Part]) -> dict[str, Array]:
@@ -105,9 +131,9 @@ def _flows(parts: Sequence[Part]) -> dict[str, Array]:
     return flows
 
 
-def parity(parts: Sequence[Part]) -> Columns:
+def parity(parts: Sequence[Part]) -> Table:
     """Table 4's measures: its own three rows, and any larger family that some couples add to."""
-    return columns(
+    return [
         {
             "earlier_children": sexes,
             "share_of_couples": stop + boy + girl,
@@ -116,15 +142,15 @@ def parity(parts: Sequence[Part]) -> Columns:
         }
         for sexes, (stop, boy, girl) in _flows(parts).items()
         if boy or sexes in ("none", "B", "G")
-    )
+    ]
 
 
-def families(parts: Sequence[Part]) -> Columns:
+def families(parts: Sequence[Part]) -> Table:
     flows = _flows(parts)
     return {"children": list(flows), "share_of_couples": [stop for stop, _, _ in flows.values()]}
 
 
-def by_income(parts: Sequence[Part]) -> Columns:
+def by_income(parts: Sequence[Part]) -> Table:
     """Figure 10. Couples on a fine grid of incomes hold the beliefs of their economy."""
     totals = np.zeros((3, len(INCOMES)))
     for part in parts:

@@ -56,6 +56,8 @@ def fert_models() -> list[ModelSpec]:
             citation="Yang, Fangzhu (2023). Gender Inequality, Household Bargaining, and Social "
             "Welfare: A Structural Analysis of China's Two-Child Policy Using Machine Learning. "
             "Johns Hopkins University.",
+            caveat="The published parameters give less fertility, and a larger loss for wives, "
+            "than the paper reports.",
         )
     ]
 

@@ -32,3 +32,6 @@ def policies(scenario: Scenario) -> Solution:
     notes = runs["2cp+equal_weights"].notes
     tables = {"policies": pd.DataFrame(rows)}
     return Solution(tables=tables, notes=notes, panels=panels, shown={"policies": caption})
+
+
+EXPERIMENTS = {"policies": policies}

@@ -60,9 +60,9 @@ def expected_regime(p: YangParameters) -> Regime:
 def later_regime(p: YangParameters, policy: Policy, given: Support) -> Regime:
     """The terms from 2016 on. Wages (β₆) and schooling costs rise under any policy."""
     lifted = lifts_quota(policy)
-    removed = policy.instruments.get(EqualPay.name, {}).get("share", 0)
-    split = policy.instruments.get(CareSplit.name, {}).get("wife", p.care_share_wife)
-    weight = policy.instruments.get(BargainingWeight.name, {}).get("wife")
+    removed = policy.value("equal_pay.share", 0)
+    split = policy.value("care_split.wife", p.care_share_wife)
+    weight = policy.value("bargaining_weight.wife")
     exposure = lifted * (1 - removed)
     shift = np.outer(p.both("wage_post"), [1, 1]) + np.outer(p.both("wage_reform"), [0, exposure])
     return Regime(

@@ -83,7 +83,7 @@ def follow(p: YangParameters, policy: Policy, own: Traits | None, count: int, se
     """The lives of `count` couples."""
     expected, first = _until_reform(p, own, count, seed)
     couples, earnings = expected.couples, 0.0
-    if "share" in policy.instruments.get("child_allowance", ()):
+    if policy.value("child_allowance.share"):
         earnings = follow(p, STATUS_QUO, own, population_size(p, own), p.seed).mean_earnings
     given = support(p, policy, earnings)
     world = World(p, couples, expected.before, later_regime(p, policy, given))

@@ -1,7 +1,6 @@
-"""The model, as the registry sees it."""
+"""Yang (2023) as a model of fert's."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import ClassVar
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -28,9 +27,7 @@ _CAVEATS = {
 class YangBargaining:
     Parameters = YangParameters
     units = UNITS
-    experiments: ClassVar[Mapping[str, Callable[[Scenario], Solution]]] = {
-        "policies": experiments.policies
-    }
+    experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: YangParameters, policy: Policy) -> Solution:
         own = _own_couples(parameters)

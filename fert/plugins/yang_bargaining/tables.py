@@ -1,6 +1,5 @@
 """From lives to outcomes, tidy tables, figures and notes."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -145,12 +144,12 @@ class Report:
             "low_education": c.education == 0,
             **{f"ideal_{n}": c.ideal == n for n in CHILDREN if (c.ideal == n).any()},
         }
-        return _columns(
+        return [
             {"province": province, "group": name}
             | {s: self.gain(g, at & members[g, :, None]) for g, s in enumerate(SPOUSES)}
             for province, at in self.provinces.items()
             for name, members in groups.items()
-        )
+        ]
 
     def time_use(self) -> Table:
         """Table 11 by spouse, and Table 13: utility summed over a marriage in a strict province."""
@@ -160,7 +159,7 @@ class Report:
             leisure = lives.world.choices(n).leisure
             share += lives.family.size[..., n] * leisure / leisure.sum(axis=0)
         strict = self.provinces["strict"]
-        return _columns(
+        return [
             {
                 "spouse": spouse,
                 "hours": _mean(lives.expected.hours[g], married),
@@ -172,7 +171,7 @@ class Report:
                 ),
             }
             for g, spouse in enumerate(SPOUSES)
-        )
+        ]
 
     def moments(self) -> Table:
         moments = auxiliary.of_lives(self.lives)
@@ -196,8 +195,3 @@ class Report:
 
 def _mean(values: np.ndarray, where: Any) -> float | None:
     return float(values[where].mean()) if where.any() else None
-
-
-def _columns(rows: Iterable[Mapping[str, Any]]) -> Mapping[str, list[Any]]:
-    listed = list(rows)
-    return {name: [row[name] for row in listed] for name in listed[0]}
