@@ -27,19 +27,25 @@ def timed(function, repeats=5):
     return min(times)
 
 
+# A child starts with its parent's peak memory, so a small process stands between us and it.
+_METER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
+print(time.perf_counter() - start, usage.ru_maxrss / 1024)
+sys.exit(bool(status))
+"""
+
+
 def process(command, repeats=5, env=None):
     """The best time and the peak memory of a whole command."""
     costs = []
     for _ in range(repeats):
-        start = time.perf_counter()
-        child = subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=os.environ | (env or {})
-        )
-        errors = child.stderr.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            sys.exit(f"{command} failed:\n{errors.decode()}")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / 1024))
+        metered = [sys.executable, "-c", _METER, *map(str, command)]
+        done = subprocess.run(metered, capture_output=True, text=True, env=os.environ | (env or {}))
+        if done.returncode:
+            sys.exit(f"{command} failed:\n{done.stderr}")
+        costs.append(Cost(*map(float, done.stdout.split())))
     return Cost(min(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 

@@ -64,7 +64,7 @@ def main():
         return solver.birth_odds(p, regime, couples, couples.married, threads)
 
     np.testing.assert_allclose(compiled(1), numpy_odds(p, regime, couples), atol=1e-8)
-    one, two = timed(lambda: compiled(1), 15), timed(lambda: compiled(2), 15)
+    one, two = timed(lambda: compiled(1), 60), timed(lambda: compiled(2), 60)
     vectorised = timed(lambda: numpy_odds(p, regime, couples))
     show("Yang: solver on one thread against NumPy", vectorised / one, "x faster", at_least=5)
     show("Yang: solver, two threads against one", one / two, "x faster", at_least=1.6)

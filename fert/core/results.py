@@ -11,7 +11,7 @@ from fert.core.errors import SolveError
 from fert.core.frozen import Frozen, settle
 
 Table: TypeAlias = pd.DataFrame | Mapping[str, Any] | list[dict[str, Any]] | Callable[[], Any]
-"""A DataFrame, a dict of columns, a list of rows, or a function that makes one when it is wanted."""
+"""A DataFrame, a dict of columns, a list of rows, or a function that makes one when wanted."""
 
 SHARED_OUTCOMES = {
     "fertility": "births per couple",

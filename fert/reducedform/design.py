@@ -38,6 +38,7 @@ class Sample:
         self.dropped: Counter[str] = Counter()
         self.notes: list[str] = []
         self.cluster, self._weights = cluster, weights
+        self._coded: dict[str, tuple[pd.DataFrame, Array]] = {}
         if where:
             met = self.variable(where).flags(self.data)
             self.keep(met.notna(), f"missing a value in the condition {where}")
@@ -90,8 +91,12 @@ class Sample:
 
     def codes(self, text: str) -> Array:
         """Groups numbered from 0: one for each level, or for each pair in `a^b`."""
-        parts = [pd.factorize(part.values(self.data))[0] for part in self.parse(text)]
-        return reduce(lambda a, b: pd.factorize(a * (b.max() + 1) + b)[0], parts)
+        coded, codes = self._coded.get(text, (None, None))
+        if codes is None or coded is not self.data:
+            parts = [pd.factorize(part.values(self.data))[0] for part in self.parse(text)]
+            codes = reduce(lambda a, b: pd.factorize(a * (b.max() + 1) + b)[0], parts)
+            self._coded[text] = self.data, codes
+        return codes
 
     @property
     def weights(self) -> Array:

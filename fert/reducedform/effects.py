@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from pyfixest.core import demean, find_collinear_variables
@@ -33,13 +34,16 @@ class Effects:
         if not self.groups:
             return x
         x = x - weights @ x / weights.sum()
-        scale = _norms(x, weights)  # the kernel's tolerance is absolute
-        swept, converged = demean(
-            x / scale, stack(self.groups), weights, tol=1e-11, maxiter=100_000
-        )
+        x /= (scale := _norms(x, weights))  # the kernel's tolerance is absolute
+        swept, converged = demean(x, self._matrix, weights, tol=1e-11, maxiter=100_000)
         if not converged:
             raise SolveError("the fixed effects did not converge; absorb fewer or coarser ones")
-        return swept * scale
+        swept *= scale
+        return swept
+
+    @cached_property
+    def _matrix(self) -> Array:
+        return np.array(self.groups, np.uint64).T
 
     def count(self, clusters: Array | None) -> int:
         """Their share of K: the effects not nested in the clusters, less the redundant ones."""
@@ -49,7 +53,7 @@ class Effects:
 
 
 def _norms(x: Array, weights: Array) -> Array:
-    norms = np.sqrt(weights @ x**2 / weights.sum())
+    norms = np.sqrt(np.einsum("i,ij,ij->j", weights, x, x) / weights.sum())
     return np.where(norms > 0, norms, 1.0)
 
 
@@ -132,9 +136,10 @@ def _collinear(raw: Array, swept: Array, weights: Array) -> Array:
     """Judged against each column's own spread, so that its unit does not matter."""
     if not raw.size:
         return np.zeros(0, bool)
-    scaled = swept - weights @ swept / weights.sum()
-    scaled /= _norms(raw - weights @ raw / weights.sum(), weights)
-    scaled[:, np.ptp(raw, axis=0) == 0] = 0
-    gram = scaled.T @ (scaled * weights[:, None]) / weights.sum()
+    spread = _norms(raw - weights @ raw / weights.sum(), weights)
+    spread[np.ptp(raw, axis=0) == 0] = np.inf
+    centred = swept - weights @ swept / weights.sum()
+    centred *= np.sqrt(weights)[:, None]
+    gram = centred.T @ centred / weights.sum() / np.outer(spread, spread)
     flags, _, everything = find_collinear_variables(gram, 1e-10)
     return np.ones(len(gram), bool) if everything else np.asarray(flags, bool)

@@ -5,10 +5,14 @@ Every solution, for every choice of hours, is offered to the grid points that it
 point keeps the best.
 """
 
+from typing import Any, TypeAlias
+
 import numpy as np
 
 from fert.core.jit import kernel
 from fert.plugins.huang_retirement.economics import Array
+
+Kept: TypeAlias = tuple[Array, Array, Array, Array]
 
 
 @kernel(error_model="numpy")
@@ -32,39 +36,56 @@ def upper_envelope(
     `worth` is the discounted expected value, `price` its slope, and `idle_consumption` solves the
     Euler equation at zero hours. `marginal` is the marginal utility of the consumption chosen.
     """
-    size = len(grid)
+    cash = gross_return * grid
+    needs, gives = np.empty(len(grid)), np.empty(len(grid))
     for w in range(income.shape[0]):
+        kept = value[w], marginal[w], saving[w], choice[w]
+        slopes, later, idle = price[w], worth[w], idle_consumption[w]
         for h in range(income.shape[1]):
-            scale = (unit_utility[h] / unit_utility[0]) ** (1 / (1 - degree))
-            i, left, left_value = 0, -np.inf, 0.0
-            # Stretch j joins the plans that save grid[j - 1] and grid[j], in terms of the
-            # resources (1 + r) a that they need. The first and the last stretch are corners.
-            for j in range(size + 1):
-                right, right_value = np.inf, 0.0
-                if j < size:
-                    c = scale * idle_consumption[w, j]
-                    right = c + grid[j] - income[w, h]
-                    right_value = c * price[w, j] / degree + worth[w, j]  # u = c u' / degree
-                while i > 0 and gross_return * grid[i - 1] >= right:  # a fold holds only minima
-                    i -= 1
-                while i < size and gross_return * grid[i] < right:
-                    resources = gross_return * grid[i]
-                    if j == 0 or j == size:
-                        corner = max(j - 1, 0)
-                        saved = grid[corner]
-                        c = resources + income[w, h] - saved
+            # The plan that saves grid[j] needs these resources (1 + r) a, and gives this value.
+            scale, y = (unit_utility[h] / unit_utility[0]) ** (1 / (1 - degree)), income[w, h]
+            for j in range(len(grid)):
+                c = scale * idle[j]
+                needs[j] = c + grid[j] - y
+                gives[j] = c * slopes[j] / degree + later[j]  # u = c u' / degree
+            first = np.searchsorted(cash, needs[0])
+            last = _between_plans(kept, h, cash, grid, needs, gives, slopes, np.uint64(first))
+            # Poorer couples save nothing, and richer ones all that the grid allows.
+            for j, points in ((0, range(first)), (len(grid) - 1, range(last, len(grid)))):
+                for i in points:
+                    if j or gives[0] > kept[0][i]:  # else no poorer plan can win either
+                        c = cash[i] + y - grid[j]
                         flow = unit_utility[h] * c**degree
-                        offer, slope = flow + worth[w, corner], degree * flow / c
-                    else:  # the cubic through both ends' values and slopes
-                        width, rise = right - left, right_value - left_value
-                        x = (resources - left) / width
-                        low, high = price[w, j - 1], price[w, j]
-                        bend = (1 - x) * (low * width - rise) - x * (high * width - rise)
-                        offer = left_value + x * (rise + (1 - x) * bend)
-                        slope = low + x * (high - low)
-                        saved = grid[j - 1] + x * (grid[j] - grid[j - 1])
-                    if offer > value[w, i]:
-                        value[w, i], marginal[w, i] = offer, slope
-                        saving[w, i], choice[w, i] = saved, h
-                    i += 1
-                left, left_value = right, right_value
+                        _offer(kept, i, flow + later[j], degree * flow / c, grid[j], h)
+
+
+_ONE = np.uint64(1)  # an unsigned index spares numba its test for a negative one
+
+
+@kernel(error_model="numpy")
+def _between_plans(
+    kept: Kept, h: int, cash: Array, grid: Array, needs: Array, gives: Array, slopes: Array, i: Any
+) -> int:
+    """Offer the cubic through each two plans' values and slopes, from the point `i` on."""
+    size: Any = np.uint64(len(grid))
+    for j in range(_ONE, size):
+        before = j - _ONE
+        left, right = needs[before], needs[j]
+        while right < left and i > 0 and cash[i - _ONE] >= right:  # a fold holds only minima
+            i -= _ONE
+        while i < size and cash[i] < right:
+            width, rise = right - left, gives[j] - gives[before]
+            x, low, high = (cash[i] - left) / width, slopes[before], slopes[j]
+            bend = (1 - x) * (low * width - rise) - x * (high * width - rise)
+            saved = grid[before] + x * (grid[j] - grid[before])
+            offer = gives[before] + x * (rise + (1 - x) * bend)
+            _offer(kept, i, offer, low + x * (high - low), saved, h)
+            i += _ONE
+    return int(np.int64(i))
+
+
+@kernel(inline="always")
+def _offer(kept: Kept, i: int, offer: float, slope: float, saved: float, h: int) -> None:
+    value, marginal, saving, choice = kept
+    if offer > value[i]:
+        value[i], marginal[i], saving[i], choice[i] = offer, slope, saved, h

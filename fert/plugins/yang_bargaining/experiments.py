@@ -5,7 +5,7 @@ import pandas as pd
 from fert.core.results import Panel, Solution
 from fert.core.scenario import Scenario
 
-EXPERIMENTS = ("equal_pay", "education_grant", "free_care", "equal_care", "equal_weights")
+_POLICIES = ("equal_pay", "education_grant", "free_care", "equal_care", "equal_weights")
 _COLUMNS = {
     "fertility": "fertility",
     "wife_weight": "wife_weight",
@@ -17,7 +17,7 @@ _COLUMNS = {
 
 def policies(scenario: Scenario) -> Solution:
     """The two-child policy alone and with each measure of section 6."""
-    names = ["status_quo", "2cp", *(f"2cp+{name}" for name in EXPERIMENTS)]
+    names = ["status_quo", "2cp", *(f"2cp+{name}" for name in _POLICIES)]
     runs = {name: scenario.vary(policy=name).solve() for name in names}
     rows = [
         {"policy": name} | {column: run.outcomes[outcome] for column, outcome in _COLUMNS.items()}

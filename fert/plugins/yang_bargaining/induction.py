@@ -70,7 +70,8 @@ def induct(
     """Fill `odds` for the couples of the classes in `share`, from the last period back."""
     hers, his = shocks
     rows, columns = len(hers.nodes), len(his.nodes)
-    moves = _chances(hers, hers.nodes), _chances(his, his.nodes)
+    # Her moves for all four family sizes in one product, since threads queue at each BLAS call.
+    moves = np.kron(np.eye(4), _chances(hers, hers.nodes)), _chances(his, his.nodes)
     row, column = np.divmod(np.arange(rows * columns), columns)
     grid_luck = np.exp(hers.spread * hers.nodes[row]), np.exp(his.spread * his.nodes[column])
 
@@ -163,10 +164,10 @@ def _bellman(
     on_grid: Pair, losses: np.ndarray, discount: float, value: np.ndarray, moves: Pair
 ) -> None:
     """Take V one period back, in place. A couple with three children has no choice."""
-    (flow, weight), rows = on_grid, len(moves[0])
-    over_his, worth = value @ moves[1].T, value.reshape(4, -1)
+    flow, weight = on_grid
+    np.dot(moves[0], value @ moves[1].T, value)
+    worth = value.reshape(4, -1)
     for n in range(4):
-        np.dot(moves[0], over_his[n * rows : (n + 1) * rows], value[n * rows : (n + 1) * rows])
         hers, his = losses[n, 0], losses[n, 1]
         for i in range(len(weight)):
             loss = weight[i] * hers + (1 - weight[i]) * his
