@@ -112,7 +112,8 @@ def commands(command=main, path="fert"):
     """Each command's own help."""
     if isinstance(command, click.Group) and command.commands:
         return "".join(commands(sub, f"{path} {name}") for name, sub in command.commands.items())
-    context = command.make_context(path, [], resilient_parsing=True, terminal_width=100)
+    settings = main.context_settings | {"resilient_parsing": True, "terminal_width": 100}
+    context = command.make_context(path, [], **settings)
     return f"## {path}\n\n```text\n{command.get_help(context)}\n```\n\n"
 
 

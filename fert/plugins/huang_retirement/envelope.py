@@ -53,10 +53,11 @@ def upper_envelope(
             # Poorer couples save nothing, and richer ones all that the grid allows.
             for j, points in ((0, range(first)), (len(grid) - 1, range(last, len(grid)))):
                 for i in points:
-                    if j or gives[0] > kept[0][i]:  # else no poorer plan can win either
-                        c = cash[i] + y - grid[j]
-                        flow = unit_utility[h] * c**degree
-                        _offer(kept, i, flow + later[j], degree * flow / c, grid[j], h)
+                    if j == 0 and gives[0] <= kept[0][i]:  # then no poorer plan can win
+                        continue
+                    c = cash[i] + y - grid[j]
+                    flow = unit_utility[h] * c**degree
+                    _offer(kept, i, flow + later[j], degree * flow / c, grid[j], h)
 
 
 _ONE = np.uint64(1)  # an unsigned index spares numba its test for a negative one
