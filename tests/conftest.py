@@ -10,6 +10,7 @@ import fert
 from fert.cli import main
 from fert.core.registry import registry
 
+os.environ["COLUMNS"] = "100"  # so that messages wrap alike on any terminal
 settings.register_profile("fert", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("fert")
 

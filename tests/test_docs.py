@@ -41,7 +41,6 @@ def run_console(cli, block):
 def test_examples(cli, scratch_registry, page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "100")
     namespace = {"__name__": "__main__"}
     for language, title, block in FENCE.findall(page.read_text(encoding="utf-8")):
         if title:

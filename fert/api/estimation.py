@@ -68,7 +68,7 @@ def estimate(
     final = problem.distance.at(estimates.theta)
     appendix = {"Sensitivity": fit.tables.get("sensitivity"), "Parameters": final.parameter_table()}
     return Fitted(
-        f"{model} by {chosen.method.replace('_', ' ')}",
+        f"{model} by {chosen.method.replace('min_', 'minimum ').replace('_', ' ')}",
         replace(fit, notes=[*notes, *fit.notes]),
         {"model": model, "options": vars(chosen), "provenance": provenance(final)},
         [verdict],

@@ -1,7 +1,7 @@
 """Every published figure, computed afresh."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -34,6 +34,8 @@ def replicate(model: str | None = None) -> "Replication":
         if not isinstance(scenario.model, Replicates):
             raise InputError(f"{name} lists no published figures")
         for figure in scenario.model.replicate(scenario):
+            if figure.status == "match":  # there is then no gap to explain
+                figure = replace(figure, reason="")
             rows.append((name, *(getattr(figure, field) for field in _FIELDS)))
     return Replication(tuple(rows))
 

@@ -174,8 +174,12 @@ class Run(Result):
         ]
         return panels, {"": {"outcomes": pd.DataFrame(rows)}}
 
+    def _caption(self) -> str:
+        return self._scenario.spec.caveat
+
     def _page(self) -> Page:
         spec, policy = self._scenario.spec, self._scenario.policy
+        population = "" if self._scenario.given else spec.population  # a setting may change it
         lead = [*self._repetition(), self._answer()]
         if self._is_reform:
             lead.append(f"Policy: {policy}.")
@@ -183,7 +187,7 @@ class Run(Result):
             lead.append(f"Status quo: {spec.status_quo}.")
         shown = [Grid.of(self.tables[name], title) for name, title in self._after.shown.items()]
         return Page(
-            f"{self.policy} in {self.model}" + f" ({spec.population})" * bool(spec.population),
+            f"{self.policy} in {self.model}" + f" ({population})" * bool(population),
             lead,
             [self._outcome_grid(), *shown],
             self.notes,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import isfinite
+from math import inf, isfinite
 from typing import Any, Literal, TypeAlias
 
 import pandas as pd
@@ -175,11 +175,14 @@ class Figure:
     """Whether the figure was used to choose an input that the paper omits."""
     reason: str = ""
     """Why it is known to differ, or which data it needs. Give none for a figure that must match."""
+    bound: float = inf
+    """The largest gap that the reason explains."""
 
     @property
     def status(self) -> str:
         if self.computed is None or self.published is None:
             return "needs_data" if self.reason else "FAIL"
-        if abs(self.computed - self.published) <= (self.tolerance or 0):
+        gap = abs(self.computed - self.published)
+        if gap <= (self.tolerance or 0):
             return "fitted" if self.fitted else "match"
-        return "differs" if self.reason and not self.fitted else "FAIL"
+        return "differs" if self.reason and not self.fitted and gap <= self.bound else "FAIL"

@@ -55,7 +55,7 @@ class _Series:
         return "#8c8c8c" if self.behind else _COLOURS[self.style % len(_COLOURS)]
 
 
-def draw(title: str, panels: Sequence[Panel], layers: Layers) -> Figure:
+def draw(title: str, caption: str, panels: Sequence[Panel], layers: Layers) -> Figure:
     if not panels:
         raise InputError("this result has no figure")
     across = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
@@ -64,7 +64,12 @@ def draw(title: str, panels: Sequence[Panel], layers: Layers) -> Figure:
         size = (max(6.8, 4.7 * across), 3.5 * down + 0.8)
         figure = Figure(figsize=size, layout="constrained", dpi=130)
         figure.suptitle(fill(title, int(10 * size[0])), x=0.01, ha="left", weight="bold")
-        axes = [figure.add_subplot(down, across, i + 1) for i in range(len(panels))]
+        body = figure.add_subfigure(figure.add_gridspec(1, 1)[0])
+        if caption:
+            body.suptitle(
+                fill(caption, int(15 * size[0])), x=0.01, ha="left", size=9, color="#555555"
+            )
+        axes = [body.add_subplot(down, across, i + 1) for i in range(len(panels))]
         # Panels that tell the same series apart give each series one style, and share a legend.
         styles: dict[object, dict[str, int]] = {}
         for panel, ax in zip(panels, axes, strict=True):
@@ -170,7 +175,7 @@ def _categories(ax: Axes, panel: Panel, series: list[_Series]) -> None:
     margin = max(0.5, (4 - len(names)) / 2)  # a lone bar would fill the panel
     ax.set_ylim(len(names) - 1 + margin, -margin)
     ax.locator_params(axis="x", nbins=5)
-    figure: Any = ax.figure
+    figure: Any = ax.get_figure(root=True)
     figure.set_figheight(max(figure.get_figheight(), 0.2 * len(names) + 1.6))
 
 

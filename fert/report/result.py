@@ -42,6 +42,10 @@ class Result(ABC):
         """The panels to draw, and the sets of tables to draw them from."""
         return (), {}
 
+    def _caption(self) -> str:
+        """A line under the figure's title, for a caveat that must travel with it."""
+        return ""
+
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
         return export.document(self._content())
@@ -50,7 +54,7 @@ class Result(ABC):
         """The result's figure, also written to `file` (.png, .svg or .pdf) if one is given."""
         from fert.report import figures
 
-        figure = figures.draw(self._page().title, *self._chart())
+        figure = figures.draw(self._page().title, self._caption(), *self._chart())
         if file is not None:
             figures.save(figure, file)
         return figure

@@ -20,6 +20,7 @@ class Space:
     """The free parameters, with where each starts and how far it may go."""
 
     names: Sequence[str]
+    """As the user wrote them: a name, a symbol or `instrument.field`."""
     start: Array
     low: Array
     high: Array
@@ -33,12 +34,12 @@ class Space:
         start: Mapping[str, Any],
         bounds: Mapping[str, Any],
     ) -> "Space":
-        names = list(scenario.by_name(dict.fromkeys(free)))
+        written = scenario.by_name({key: key for key in free})
         start, bounds = scenario.by_name(start), scenario.by_name(bounds)
-        for name in (start | bounds).keys() - set(names):
+        for name in (start | bounds).keys() - written.keys():
             raise InputError(f"{name} has a start or bounds, but is not free")
         started, rows = scenario.vary(start), []
-        for name in names:
+        for name in written:
             record, key = scenario.declaration(name)
             if field_types(record, key) != {float}:
                 raise InputError(f"{name} is not a continuous parameter, so it cannot be free")
@@ -54,7 +55,7 @@ class Space:
                 first = (low + high) / 2 if high - low < inf else min(max(first, low), high)
             size = max(abs(first), abs(scenario.value(name) or 0)) or 1.0
             rows.append((first, low, high, min(size, high - low)))
-        return cls(names, *np.array(rows, dtype=float).T)
+        return cls(list(written.values()), *np.array(rows, dtype=float).T)
 
     def box(self, radius: float = 3) -> tuple[Array, Array]:
         """The bounds, with each infinite one put `radius` scales from the start."""

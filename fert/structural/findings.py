@@ -139,7 +139,7 @@ def _from_draws(table: pd.DataFrame, draws: pd.DataFrame, unidentified: Array) -
 def _settings(problem: Problem, theta: Array) -> dict[str, Any]:
     """The estimates, with the settings that they were made under."""
     scenario = problem.distance.at(theta)
-    keys = [*scenario.given, *problem.distance.space.names]
+    keys = [*scenario.given, *(name for name in problem.distance.space.names if "." in name)]
     values = {key: scenario.value(key) for key in keys if scenario.value(key) is not None}
     return {key: str(v.resolve()) if isinstance(v, Path) else v for key, v in values.items()}
 

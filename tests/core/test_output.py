@@ -96,6 +96,7 @@ def test_the_figure_has_the_policy_and_the_status_quo():
         ({"computed": 1.2, "reason": "a slip"}, "differs"),
         ({"reason": "restricted"}, "needs_data"),
         ({"computed": 1.2}, "FAIL"),
+        ({"computed": 1.2, "reason": "a small slip", "bound": 0.15}, "FAIL"),
         ({"computed": 1.2, "fitted": True, "reason": "fitted on it"}, "FAIL"),
         ({"computed": float("nan")}, "FAIL"),
         ({}, "FAIL"),

@@ -1,3 +1,4 @@
+import re
 from io import StringIO
 
 import pandas as pd
@@ -5,6 +6,7 @@ import pytest
 from pytest import approx
 
 import fert
+from fert.core.scenario import Scenario
 
 MODEL = "goldstein_lifecycle"
 START = {
@@ -12,15 +14,14 @@ START = {
     **{"phi": 0.45, "zeta": 0.85, "eta": 1.05, "theta1": 0.85, "l_low": 0.1, "m_low": -0.03},
 }
 TWELVE = {"free": tuple(START), "start": START}
+TABLE_3 = {symbol: Scenario.of(MODEL).value(symbol) for symbol in START}
 
 
 def test_exact_statistics_give_back_all_twelve_parameters():
-    truth = fert.run(MODEL)
-    table = truth.tables["statistics"]
+    table = fert.run(MODEL).tables["statistics"]
     targets = pd.DataFrame({"moment": "statistics.value@" + table.statistic, "value": table.value})
     found = fert.estimate(MODEL, method="min_distance", targets=targets, **TWELVE).coefficients
-    assert list(found.estimate) == approx([truth.parameters[name] for name in found.term], rel=1e-4)
-    assert len(found) == 12
+    assert dict(found.set_index("term").estimate) == approx(TABLE_3, rel=1e-4)
 
 
 @pytest.mark.slow
@@ -28,18 +29,10 @@ def test_a_panel_gives_them_back_as_far_as_they_are_identified():
     """With steady wage growth, consumption's slope fixes one mix of rho and gamma, and no more."""
     panel = fert.simulate(MODEL, households=1000, seed=5)
     fit = fert.estimate(MODEL, method="indirect_inference", data=panel, simulations=2, **TWELVE)
-    truth, found = fert.run(MODEL).parameters, fit.coefficients.set_index("term")
-    doubts = " ".join(fit.notes)
-    weak = {
-        "time_preference",
-        "risk_aversion",
-        "child_cost_scale",
-        "child_cost_elasticity",
-        "career_time",
-    }
-    assert {name for name in found.index if name in doubts} == weak
+    found, weak = fit.coefficients.set_index("term"), {"rho", "gamma", "kappa", "phi", "l_low"}
+    assert set(re.findall(r"\w+", " ".join(fit.notes))) & set(START) == weak
     for name, row in found.drop(list(weak)).iterrows():
-        assert abs(row.estimate - truth[name]) < 3 * row.std_error
+        assert abs(row.estimate - TABLE_3[name]) < 3 * row.std_error
 
 
 @pytest.mark.parametrize("country", ["us", "de"])

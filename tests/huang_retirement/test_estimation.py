@@ -6,7 +6,7 @@ import fert
 
 MODEL = "huang_retirement"
 GRID = {"asset_points": 150}
-TRUTH = {"consumption_weight": 0.34, "risk_aversion": 4.0, "discount_factor": 0.98}
+TRUTH = {"gamma": 0.34, "nu": 4.0, "delta": 0.98}
 START = {"gamma": 0.45, "nu": 2.5, "delta": 0.94, "Delta_b": 0.1}
 
 
@@ -26,7 +26,7 @@ def test_age_profiles_give_back_the_preferences_but_not_the_additive_term():
     }
     fit, found = estimate(START, method="min_distance", targets=targets)
     assert dict(found.estimate[list(TRUTH)]) == pytest.approx(TRUTH, rel=0.005)
-    assert fit.diagnostics["unidentified"] == ["son_utility"]
+    assert fit.diagnostics["unidentified"] == ["Delta_b"]
 
 
 @pytest.mark.slow
@@ -37,11 +37,11 @@ def test_the_papers_regressions_give_back_some_preferences_and_name_the_rest():
     fit, found = estimate(start, data=data, **options)
     for name, truth in TRUTH.items():
         assert abs(found.estimate[name] - truth) < 3 * found.std_error[name]
-    assert found.std_error[["consumption_weight", "discount_factor"]].max() < 0.01
-    assert "son_utility" in fit.diagnostics["unidentified"]
+    assert found.std_error[["gamma", "delta"]].max() < 0.01
+    assert "Delta_b" in fit.diagnostics["unidentified"]
     doubts = " ".join(note for note in fit.notes if "identified" in note)
-    assert "bequest_weight" in doubts
-    assert "bequest_shift" in doubts
+    assert "theta_B" in doubts
+    assert "kappa" in doubts
 
 
 @pytest.mark.slow

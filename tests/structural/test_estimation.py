@@ -53,7 +53,7 @@ def test_no_errors_in_means_none_out_and_a_poor_fit_is_called_poor(cli):
     command = "estimate", "--model=toy", "--method=min_distance", "--free=a,b", "--targets=t.csv"
     result = cli.json(*command)
     assert [row["std_error"] for row in result["coefficients"]] == [None, None]
-    assert result["diagnostics"]["at_bound"] == ["slope"]
+    assert result["diagnostics"]["at_bound"] == ["b"]
     assert "The fit is poor: the model misses fertility by 40.0%" in cli(*command).stdout
 
 
@@ -109,7 +109,7 @@ def test_saved_draws_become_bands_on_a_policys_effect(cli):
     estimates.save_params("fitted.toml")
     Path("one.toml").write_text("birth_quota.children = 1")
     run = fert.run("toy", "one.toml", params="fitted.toml")
-    effects = 1 - estimates.tables["draws"].level
+    effects = 1 - estimates.tables["draws"].a
     ends = np.percentile(effects, [2.5, 97.5])
     assert list(run.tables["intervals"].iloc[0][["low", "high"]]) == approx(ends)
     assert list(run.tables["ages"].iloc[0][["births_effect_low", "births_effect_high"]]) == approx(

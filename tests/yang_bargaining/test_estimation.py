@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import fert
+from fert.core.scenario import Scenario
 
 MODEL = "yang_bargaining"
 EXAMPLE = Path(__file__).parents[2] / "examples" / "yang_refit"
@@ -44,7 +45,7 @@ def test_indirect_inference_recovers_them_within_its_errors(small):
     table = fit.coefficients.assign(truth=list(TABLE_8.values()))
     assert ((table.estimate - table.truth).abs() < 3 * table.std_error).all()
     vague = set(table.term[table.std_error > table.truth / 4])
-    assert vague <= {"weight_constant", "penalty_strict"}
+    assert vague <= {"gamma4", "p1"}
 
 
 def gaps(calibration):
@@ -70,5 +71,5 @@ def test_the_default_note_tells_the_truth_about_the_refit():
 def test_the_example_gives_the_shipped_refit(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     table = runpy.run_path(EXAMPLE / "refit.py")["fit"].coefficients.set_index("term")
-    shipped = pd.Series(fert.run(MODEL, parameters={"calibration": "refit"}).parameters)
-    assert ((table.estimate - shipped[table.index]).abs() < 0.05 * table.std_error).all()
+    shipped = table.index.map(Scenario.of(MODEL, settings={"calibration": "refit"}).value)
+    assert ((table.estimate - shipped).abs() < 0.05 * table.std_error).all()

@@ -39,4 +39,4 @@ def test_the_fit_to_chinas_figures_is_poor_and_says_so(cli):
     options = ("--method", "min_distance", "--free", ",".join(FREE), "--targets", CHINA)
     screen = cli("estimate", "--model", "yin_olg", "--policy", "3cp", *options).stdout
     assert "The fit is poor: the model misses path.tfr@1981 by 20." in screen
-    assert "if it could: home_goods, campaign_effect" in screen
+    assert "if it could: c0, q0" in screen

@@ -28,7 +28,7 @@ def fert_models() -> list[ModelSpec]:
                 ),
             },
             status_quo="an allowance of about 250 a month per child, and no daycare subsidy",
-            population="US by default, 1995-2014",
+            population="US couples, 1999-2014",
             currency="US dollars; euros with country=de",
             citation="Goldstein, J. R., C. Koulovatianos, J. Li and C. Schröder (2017). "
             "Evaluating How Child Allowances and Daycare Subsidies Affect Fertility. "

@@ -9,6 +9,11 @@ _SOURCE = "Section 4"
 # Half a unit of the last printed digit. The paper's changes in minutes are means over 300
 # bootstrap estimates, and are allowed two minutes.
 _FINE, _COARSE, _MINUTES = 0.005, 0.05, 2.0
+# The gaps that the omitted inputs can explain. A wider one is a failure.
+_BOUNDS = {
+    "allowance_100": {"fertility": 0.01, "extra daycare minutes": 11},
+    "subsidy_100": {"fertility": 0.08, "extra daycare minutes": 4, "rise in fertility, %": 5},
+}
 
 _PER_CHILD = (
     "The text spends 100 per household, as here, but the US figures fit 100 per child better: "
@@ -57,7 +62,9 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
         }[what]
         source = "Section 1" if what.endswith("%") else _SOURCE
         name = f"{country.upper()} {policy}: {what}"
-        yield Figure(name, source, value, computed, tolerance, reason=reason)
+        yield Figure(
+            name, source, value, computed, tolerance, reason=reason, bound=_BOUNDS[policy][what]
+        )
     yield from _NEED_DATA
 
 

@@ -36,7 +36,13 @@ def fert_models() -> list[ModelSpec]:
 @hookimpl
 def fert_policies() -> list[Policy]:
     pension = {"pension": {"amount": 110, "start_age": 60}}
-    return [Policy("rural_pension", pension, "55 CNY a month for each spouse from age 60")]
+    return [
+        Policy(
+            "rural_pension",
+            pension,
+            "The rural scheme of 2010: 55 CNY a month for each spouse from 60",
+        )
+    ]
 
 
 @hookimpl

@@ -179,7 +179,7 @@ def notes(parts: Sequence[Part]) -> list[str]:
         found.append("With groups, the status quo is each group's own policy in the file.")
     return [
         *dict.fromkeys(found),
-        "The sex ratio is a step function of fitted inputs (cv_b, cv_g, sigma): a small change in "
+        "The ratio is a step function of fitted inputs (cv_b, cv_g, sigma): a small change in "
         "one can move it by several points.",
         "The natural sex ratio here is 100; multiply by 1.05 to compare with a census.",
     ]

@@ -16,9 +16,10 @@ from fert.plugins.yang_bargaining.tables import UNITS, Report
 
 _SYNTHETIC = "The couples are synthetic, matched to Table 1; --set couples=FILE takes your own."
 _CAVEATS = {
-    "published": "The published parameters miss two of the paper's results under 2cp: fertility is "
-    "0.2 to 0.4 lower, and wives in strict provinces lose 15% of consumption, not 6%. With "
-    "--set calibration=refit fertility matches the paper's data, and those wives gain 2%.",
+    "published": "The published parameters miss some of the paper's results under 2cp: fertility "
+    "is 0.2 to 0.4 lower, wives' hours fall a little instead of rising, and wives in strict "
+    "provinces lose 15% of consumption, not 6%. With --set calibration=refit fertility matches the "
+    "paper's data, and those wives gain 2%.",
     "refit": "These parameters are not the paper's. They match its data on completed fertility "
     "within 0.15, but a J test on all 24 of its printed moments rejects the model.",
 }

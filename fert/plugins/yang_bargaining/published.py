@@ -52,13 +52,12 @@ _UTILITY = {
     "education_grant": (863.98, 920.00),
     "free_care": (873.63, 929.89),
 }
-# The model's value, and half of the data's 95% interval.
 _SHARE_SLOPES = {
-    "initial_gap": (-0.011, 0.014),
-    "shock_gap": (-0.018, 0.009),
-    "wage_wife": (0.007, 0.010),
-    "wage_husband": (-0.006, 0.0085),
-    "children": (-0.043, 0.0145),
+    "initial_gap": -0.011,
+    "shock_gap": -0.018,
+    "wage_wife": 0.007,
+    "wage_husband": -0.006,
+    "children": -0.043,
 }
 _REGRESSIONS = (
     ("Excess fertility on ideal children", "Table D.4", 0.0988),
@@ -167,9 +166,12 @@ def _fit(reform: Scenario) -> Iterator[Figure]:
             f"{name} hours", "Table 7", hours, moment[f"hours_{spouse}"], 0.25, fitted=True
         )
     yield Figure("Wife's share of hours", "Table 9", 0.4099, moment["hours_share"], 0.01)
-    for term, (value, tolerance) in _SHARE_SLOPES.items():
+    # These chose two readings: wages in levels, and no reporting error.
+    for term, value in _SHARE_SLOPES.items():
         name = f"Its slope on {term.replace('_', ' ')}"
-        yield Figure(name, "Table 9", value, moment[f"share_on_{term}"], tolerance)
+        yield Figure(
+            name, "Table 9", value, moment[f"share_on_{term}"], abs(value) / 2, fitted=True
+        )
 
 
 def _experiments(reform: Scenario) -> Iterator[Figure]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from math import inf
 
 from fert.core.results import Figure, Solution, Tables
 from fert.core.scenario import Scenario
@@ -96,13 +97,16 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
             computed = _value(solved(variant, economy), column, t)
             name = _name(variant, f"{_LABELS[column]} {span(t)}, {economy}")
             reason = _REASONS.get((economy, column, t), "")
-            yield Figure(name, source, value, computed, tolerance, reason=reason)
+            bound = 0.35 if column == "skilled_children" else inf
+            yield Figure(name, source, value, computed, tolerance, reason=reason, bound=bound)
 
     for variant, force, column, relative, source, tolerance, values in _FALLS:
         for t, value in values.items():
             scale = 100 / fall(variant, "all forces", column, t) if relative else 1
             name = f"{'% of ' * relative}fall in {_LABELS[column]} by {span(t)}: {force}"
-            yield Figure(name, source, value, scale * fall(variant, force, column, t), tolerance)
+            computed = scale * fall(variant, force, column, t)
+            chose_the_tax = (variant, column) == ("hukou", "agri_share")
+            yield Figure(name, source, value, computed, tolerance, fitted=chose_the_tax)
 
     yield from _remarks(scenario, solved("baseline", "benchmark"))
     yield from _quotas_with_flat_farm_tfp(scenario)

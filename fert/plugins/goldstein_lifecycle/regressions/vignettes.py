@@ -21,7 +21,9 @@ from fert.surveys.panel.within import fe_linear, fe_poisson
 _ANSWERS = "children", "hours"
 _PARTNER_AND_POLICY = "partner_hours", "partner_wage", "allowance", "costly_care"
 _SAMPLES = {"all": None, "women": "female==1", "men": "female==0"}
-_NOT_CAUSAL = "As in the paper, each answer is a regressor for the other, so neither fit is causal."
+_NOT_CAUSAL = (
+    "As in the paper, children explain hours and hours children: do not read them as causes."
+)
 
 
 class Vignettes(Specification):
