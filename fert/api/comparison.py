@@ -85,8 +85,8 @@ class Comparison(Result):
 
     def _chart(self) -> tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]:
         table = self.to_frame()
-        table["who"] = table.model + "\n" + table.population
-        table["percent"] = 100 * table.cost_per_extra_birth
+        start = table.status_quo.map(number)
+        table["who"] = table.model + "\n" + table.population + "\nstatus quo " + start
         look: Any = {"by": "policy", "kind": "bars", "reference": 0}
         panels = [
             Panel(
@@ -94,29 +94,32 @@ class Comparison(Result):
             )
             for name, unit in table[["outcome", "unit"]].drop_duplicates().to_numpy()
         ]
-        costed = table[table.outcome == "fertility"].dropna(subset="percent")
-        if len(costed):
-            cost = Panel(
-                "costed",
-                "who",
-                "percent",
-                "",
-                "% of household income",
-                "cost per extra birth",
-                **look,
-            )
-            panels.insert(1, cost)
-        return panels, {"": {"all": table, "costed": costed}}
+        panels.sort(key=lambda panel: panel.title != "fertility")
+        costs = ["public_cost", "cost_per_extra_birth"]
+        spent = table[table.public_cost.abs() > 0].drop_duplicates(["model", "policy"])
+        spent[costs] *= 100
+        panels[1:1] = [
+            Panel("spent", "model", cost, "", "% of household income", cost, **look)
+            for cost in costs
+            if spent[cost].count()
+        ]
+        return panels, {"": {"all": table, "spent": spent}}
+
+    def _caption(self) -> str:
+        extended = [f"{r.policy} in {r.model}" for r in self.results if r._scenario.extensions]
+        return f"Extensions beyond the papers: {', '.join(extended)}." * bool(extended)
 
     def _page(self) -> Page:
         table, runs = self.to_frame(), {run.model: run for run in self.results}
         policies = {run.policy: run._scenario.policy for run in self.results}
+        ranked = len(policies) > 1
         units = dict(zip(table.outcome, table.unit, strict=True))
         specs = [run._scenario.spec for run in runs.values()]
         notes = [
             f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The public "
             "cost, and that cost per extra birth, are shares of household income.",
             "The models describe different people and times, so their effects are not averaged.",
+            *["Rank 1 is a model's largest rise in that outcome, whatever it costs."] * ranked,
             *(f"{spec.name}: {spec.caveat}" for spec in specs if spec.caveat),
             *(
                 f"{run.policy} changes no outcome in {run.model}."
@@ -128,12 +131,16 @@ class Comparison(Result):
         caveats = dict.fromkeys((run.model, note) for run in self.results for note in run.notes)
         return Page(
             f"{', '.join(policies)} in {len(runs)} model{'s' * (len(runs) != 1)}",
-            [f"{name} sets {policy}." for name, policy in policies.items()],
-            [_grid(table, ranked=len(policies) > 1)],
+            [f"{name}: {policy._in_words}." for name, policy in policies.items()],
+            [_grid(table, ranked)],
             notes,
             appendix=[
-                Grid("", ["model", "status quo"], [(spec.name, spec.status_quo) for spec in specs]),
-                Grid("", ["model", "caveat"], list(caveats)),
+                Grid(
+                    "Starting points",
+                    ["model", "status quo"],
+                    [(s.name, s.status_quo) for s in specs],
+                ),
+                Grid("Each run's notes", ["model", "note"], list(caveats)),
                 *(
                     Grid.of(r._scenario.parameter_table(), f"Parameters of {m}")
                     for m, r in runs.items()
@@ -156,10 +163,10 @@ def _grid(table: pd.DataFrame, ranked: bool) -> Grid:
             ]
             for row in own.itertuples()
         ]
+        labels = [model, f"  {population}"]
         if ranked:
-            rows += [[f"{model} ({population})"], *lines]
+            rows += [*([label] for label in labels), *lines]
         else:
-            labels = [model, f"  {population}"]
             rows += [[name, *line] for name, line in zip_longest(labels, lines, fillvalue="")]
     rows = [[*row, *[""] * (len(header) - len(row))] for row in rows]
     return Grid("", header, rows, [False, False, True, True, True, True, False])

@@ -66,7 +66,9 @@ def estimate(
         estimates = estimation.solve(problem, workers)
     verdict, fit = findings(problem, estimates)
     final = problem.distance.at(estimates.theta)
-    appendix = {"Sensitivity": fit.tables.get("sensitivity"), "Parameters": final.parameter_table()}
+    values = final.parameter_table()
+    values.loc[values.name.isin(final.by_name(dict.fromkeys(chosen.free))), "origin"] = "estimated"
+    appendix = {"Sensitivity": fit.tables.get("sensitivity"), "Parameters": values}
     return Fitted(
         f"{model} by {chosen.method.replace('min_', 'minimum ').replace('_', ' ')}",
         replace(fit, notes=[*notes, *fit.notes]),

@@ -182,7 +182,7 @@ class Run(Result):
         population = "" if self._scenario.given else spec.population  # a setting may change it
         lead = [*self._repetition(), self._answer()]
         if self._is_reform:
-            lead.append(f"Policy: {policy}.")
+            lead.append(f"Policy: {policy._in_words}.")
         if spec.status_quo:
             lead.append(f"Status quo: {spec.status_quo}.")
         shown = [Grid.of(self.tables[name], title) for name, title in self._after.shown.items()]

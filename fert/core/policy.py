@@ -50,7 +50,7 @@ class Policy:
                         f"{self.name} and {other.name} conflict: "
                         f"they set {name}.{key} to {mine!r} and to {value!r}"
                     )
-        summary = "; ".join(filter(None, [self.summary, other.summary]))
+        summary = f"{self.summary}. {other.summary}" if self.summary and other.summary else ""
         return Policy(f"{self.name}+{other.name}", merged, summary)
 
     def __str__(self) -> str:
@@ -60,6 +60,10 @@ class Policy:
             for key, value in fields.items()
         ]
         return ", ".join(settings) or "no change"
+
+    @property
+    def _in_words(self) -> str:
+        return f"{self.summary} ({self})" if self.summary else str(self)
 
 
 STATUS_QUO = Policy("status_quo", summary="No change: each model's own starting point")

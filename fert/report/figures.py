@@ -176,7 +176,9 @@ def _categories(ax: Axes, panel: Panel, series: list[_Series]) -> None:
     ax.set_ylim(len(names) - 1 + margin, -margin)
     ax.locator_params(axis="x", nbins=5)
     figure: Any = ax.get_figure(root=True)
-    figure.set_figheight(max(figure.get_figheight(), 0.2 * len(names) + 1.6))
+    lines = sum(label.get_text().count("\n") + 1 for label in ax.get_yticklabels())
+    rows = ax.get_gridspec().nrows  # type: ignore[union-attr]
+    figure.set_figheight(max(figure.get_figheight(), rows * (0.2 * lines + 0.8) + 0.8))
 
 
 def _legends(figure: Figure, axes: Sequence[Axes], one: bool) -> None:

@@ -25,12 +25,14 @@ def fragment(page: Page) -> str:
 
 def report(page: Page, figure: Any, command: str) -> str:
     """A whole page that loads nothing from anywhere else."""
-    image = io.BytesIO()
+    image, width = io.BytesIO(), 0
     if figure is not None:
-        figure.savefig(image, format="png", dpi=160)
+        figure.savefig(image, format="png", dpi=192)
+        width = round(96 * figure.get_figwidth())  # so that its text is as large as the page's
     return _templates.get_template("report.html").render(
         page=page,
         image=base64.b64encode(image.getvalue()).decode(),
+        width=width,
         command=command,
         version=version("fert"),
     )

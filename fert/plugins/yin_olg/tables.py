@@ -172,7 +172,7 @@ def _notes(p: YinParameters, policy: Policy, path: Path) -> list[str]:
     if policy.instruments:
         notes.append(
             "The policy starts in 2021 and is foreseen, as in the paper, so it also moves earlier "
-            "periods. `--set announcement=surprise` leaves history alone."
+            "periods. Use --set announcement=surprise to leave history alone."
             if p.announcement == "foreseen"
             else "The policy starts in 2021 as a surprise, so history stays as it was. "
             "In the paper it is foreseen."
@@ -183,7 +183,7 @@ def _notes(p: YinParameters, policy: Policy, path: Path) -> list[str]:
         "warns: it leaves out house prices, and faster growth in manufacturing would lower births."
     )
     if "hukou" in policy.instruments and p.variant != "hukou":
-        notes.append("This variant's history has no hukou barrier; try `--set variant=hukou`.")
+        notes.append("This variant's history has no hukou barrier; try --set variant=hukou.")
     return notes + [NOT_UNIQUE] * echo_fades(p)
 
 
