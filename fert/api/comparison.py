@@ -1,16 +1,17 @@
 """One policy across all the models that take it. Nothing is averaged."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 import pandas as pd
 
-from fert.api.runs import Run
-from fert.core.errors import FertError, InputError
+from fert.api.runs import PACKAGE, Run
+from fert.core.errors import FertError, InputError, explain
 from fert.core.frozen import Frozen
-from fert.core.reforms import PolicyLike, amend, find_policy, refusal, several
+from fert.core.reforms import PolicyLike, alternatives, amend, refusal, several
 from fert.core.registry import registry
 from fert.core.results import Panel
 from fert.core.scenario import Scenario, Settings
@@ -32,20 +33,23 @@ def compare(
             raise InputError(
                 f"a comparison can set instrument.field, but no parameter like {key!r}"
             )
-    policies = [amend(find_policy(each), parameters or {}) for each in several(policy)]
-    specs = [registry().models[name] for name in several(models or list(registry().models))]
+    policies = [amend(*each) for each in alternatives(policy, parameters or {})]
+    specs = {name: registry().models[name] for name in several(models)} if models else {}
+    for problem in () if models else registry().problems:
+        logging.getLogger("fert").warning(problem)
     results, skipped, failed = [], [], False
-    for spec, reform in ((spec, reform) for spec in specs for reform in policies):
-        if not (reason := refusal(spec, reform)):
-            try:
-                results.append(Run.of(Scenario.of(spec.name, reform)))
+    for name, reform in product(specs or registry().models.claims, policies):
+        try:
+            if not (reason := refusal(registry().models[name], reform)):
+                results.append(Run.of(Scenario.of(name, reform)))
                 continue
-            except FertError as error:
-                reason = f"in {spec.name}, {error}"
-                failed |= not isinstance(error, InputError)
-        skipped.append(Frozen(model=spec.name, policy=reform.name, reason=reason))
-    if not results and not failed:
-        raise InputError(f"no model takes it: {'; '.join(each['reason'] for each in skipped)}")
+        except Exception as error:  # one plugin's bug must not cost the other models' results
+            reason = f"in {name}, {explain(error)}"
+            failed |= not isinstance(error, InputError)
+        skipped.append(Frozen(model=name, policy=reform.name, reason=reason))
+    if not results:
+        reasons = "; ".join(each["reason"] for each in skipped)
+        raise FertError(reasons) if failed else InputError(f"no model takes it: {reasons}")
     return Comparison(tuple(results), tuple(skipped), not failed)
 
 
@@ -61,13 +65,13 @@ class Comparison(Result):
     """False if a model was skipped because it failed, rather than because it refused."""
 
     def to_frame(self) -> pd.DataFrame:
-        """Fertility, and each model's own headline. Rank 1 is a model's largest rise."""
+        """Fertility, and each model's own headline. Policies rank by the first of these."""
         rows = [
             (
                 *(run.model, run._scenario.spec.population, run.policy, name),
                 *(run._scenario.unit(name), run.baseline[name], run.effects[name]),
                 *(run.effects.get("public_cost"), run.cost_per_extra_birth),
-                "extension" if run._scenario.extensions else "paper",
+                _mapping(run._scenario),
             )
             for run in self.results
             for name in dict.fromkeys(["fertility", run._headline])
@@ -76,8 +80,12 @@ class Comparison(Result):
         names = "model population policy outcome unit status_quo effect public_cost"
         table = pd.DataFrame(rows, columns=[*names.split(), "cost_per_extra_birth", "mapping"])
         table = table.astype(dict.fromkeys(table.columns[5:9], float))
-        table["rank"] = table.groupby(["model", "outcome"]).effect.rank("min", ascending=False)
-        return table.sort_values(["model", "outcome", "rank"], ignore_index=True)
+        first = table.drop_duplicates(["model", "policy"])
+        table["rank"] = first.groupby("model").effect.rank(
+            "min", ascending=False, na_option="bottom"
+        )
+        table["rank"] = table["rank"].ffill().astype(int)
+        return table.sort_values(["model", "rank", "policy"], ignore_index=True)
 
     def _content(self) -> Mapping[str, Any]:
         results = [run._content() for run in self.results]
@@ -116,10 +124,13 @@ class Comparison(Result):
         units = dict(zip(table.outcome, table.unit, strict=True))
         specs = [run._scenario.spec for run in runs.values()]
         notes = [
-            f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The public "
-            "cost, and that cost per extra birth, are shares of household income.",
+            f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The cost is "
+            "spending over household income; per birth, it is divided by the effect on fertility.",
+            *[PACKAGE] * any(run._is_package for run in self.results),
+            *["Money is in each model's own currency."]
+            * any(".amount=" in str(p) for p in policies.values()),
             "The models describe different people and times, so their effects are not averaged.",
-            *["Rank 1 is a model's largest rise in that outcome, whatever it costs."] * ranked,
+            *["Policies rank by the rise in their first outcome, whatever they cost."] * ranked,
             *(f"{spec.name}: {spec.caveat}" for spec in specs if spec.caveat),
             *(
                 f"{run.policy} changes no outcome in {run.model}."
@@ -150,19 +161,22 @@ class Comparison(Result):
         )
 
 
+def _mapping(scenario: Scenario) -> str:
+    """A model that cites no paper has only its own."""
+    return "extension" if scenario.extensions else "paper" if scenario.spec.citation else "own"
+
+
 def _grid(table: pd.DataFrame, ranked: bool) -> Grid:
     """Each model heads its own rows, with its population beneath its name."""
     header = ["model", "outcome", "status quo", "effect", "cost", "per birth", "mapping"]
     rows: list[list[str]] = []
     for (model, population), own in table.groupby(["model", "population"]):
-        lines = [
-            [
-                *[f"  {row.rank:.0f}. {row.policy}".replace("nan. ", "", 1)] * ranked,
-                *(row.outcome, number(row.status_quo), signed(row.effect)),
-                *(_percent(row.public_cost), _percent(row.cost_per_extra_birth), row.mapping),
-            ]
-            for row in own.itertuples()
-        ]
+        lines = []
+        for row, further in zip(own.itertuples(), own.policy.duplicated(), strict=True):
+            label = "" if further else f"  {row.rank}. {row.policy}"
+            costs = _percent(row.public_cost), _percent(row.cost_per_extra_birth), row.mapping
+            effect = row.outcome, number(row.status_quo), signed(row.effect)
+            lines.append([*[label] * ranked, *effect, *(() if further else costs)])
         labels = [model, f"  {population}"]
         if ranked:
             rows += [*([label] for label in labels), *lines]

@@ -1,6 +1,7 @@
 """A model's parameters, estimated from targets or from a panel."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fert.api.regression import Data, frame
 from fert.core.errors import InputError
-from fert.core.files import PathLike
+from fert.core.files import PathLike, naming
 from fert.core.protocols import Estimator, Summarises
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
@@ -18,7 +19,7 @@ from fert.reducedform.roles import Roles
 from fert.report.fitted import Fitted
 from fert.report.page import Grid
 from fert.structural import estimation
-from fert.structural.checkpoint import Checkpoint, fingerprint
+from fert.structural.checkpoint import Checkpoint
 from fert.structural.evidence import Households, Targets
 from fert.structural.findings import findings
 from fert.structural.moments import Auxiliary
@@ -47,6 +48,10 @@ def estimate(
     """
     scenario = Scenario.of(model, policy, parameters, params)
     chosen = Estimation.build(options, "option")
+    for name in scenario.by_name(parameters or {}).keys() & scenario.by_name(
+        dict.fromkeys(chosen.free)
+    ):
+        raise InputError(f"{name} is both set and free; to start it there, use --start")
     evidence: Targets | Households
     if chosen.method == "min_distance":
         if targets is None or data is not None:
@@ -60,8 +65,8 @@ def estimate(
         evidence = Households.of(panel, _auxiliary(scenario, chosen))
         content = [list(panel), pd.util.hash_pandas_object(panel, index=False)]
     # More starts change the estimate, but more draws only extend the same list.
-    inputs = fingerprint(scenario, content, vars(chosen) | {"bootstrap": None})
-    with Workers(jobs, scheduler, Checkpoint(checkpoint, inputs)) as workers:
+    asked = chosen.model_dump(exclude={"bootstrap"}, exclude_defaults=True)
+    with Workers(jobs, scheduler, Checkpoint.of(checkpoint, scenario, content, asked)) as workers:
         problem = estimation.pose(scenario, evidence, chosen, workers)
         estimates = estimation.solve(problem, workers)
     verdict, fit = findings(problem, estimates)
@@ -90,7 +95,12 @@ def _targets(
         return frame(table, list, codes | dict(reading or {}))
 
     table, notes = read(targets)
-    return Targets.of(table, None if covariance is None else read(covariance)[0]), notes
+    spread = None if covariance is None else read(covariance)[0]
+    with nullcontext() if isinstance(targets, pd.DataFrame) else naming(str(targets)):
+        found = Targets.of(table, spread)
+    if found.covariance is None and table.select_dtypes("number").shape[1] > 1:
+        notes.append("Of the targets' numbers only `value` is used; head errors `std_error`.")
+    return found, notes
 
 
 def _auxiliary(scenario: Scenario, options: Estimation) -> Auxiliary:

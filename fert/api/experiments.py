@@ -19,6 +19,8 @@ def experiment(
     """Run one of a model's studies of several runs; `fert describe MODEL` lists them."""
     scenario = Scenario.of(model, settings=parameters, file=params)
     studies = scenario.model.experiments if isinstance(scenario.model, Experiments) else {}
+    if not name:
+        raise InputError(f"name an experiment of {model}: {', '.join(studies) or 'it has none'}")
     if name not in studies:
         raise unknown(f"{model} experiment", name, studies)
     if scenario.policy.instruments:

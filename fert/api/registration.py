@@ -15,11 +15,7 @@ def register(*items: Spec | Policy) -> None:
     Registering a name again replaces it, so a notebook cell can be rerun.
     """
     for item in items:
-        shelf, plugin = registry().shelves[_kind(item)], f"fert.register({item.name})"
-        for owner, _ in shelf.claims.get(item.name, ()):
-            if owner != plugin:
-                raise InputError(f"the plugin {owner!r} already has the {shelf.kind} {item.name!r}")
-        shelf.claims[item.name] = [(plugin, item)]
+        registry().put(_kind(item), item)
 
 
 def _kind(item: object) -> str:

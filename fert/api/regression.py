@@ -37,7 +37,8 @@ def frame(
     if isinstance(data, pd.DataFrame):
         if reading:
             raise InputError(f"{next(iter(reading))} applies to a file, not to a DataFrame")
-        data = data.rename(columns=str)
+        keys = [name for name in data.index.names if name is not None and name not in data]
+        data = (data.reset_index(keys) if keys else data).rename(columns=str)
         for name in data.columns[data.columns.duplicated()]:
             raise InputError(f"the data has two columns called {name!r}")
         wanted = choose(list(data.columns))
@@ -75,8 +76,12 @@ def regress(
     try:
         fit = method.fit(roles.apply(table), options)
     except MissingColumn as error:
-        hint = f" Map it with --column {error.name}=NAME." if error.name in options.roles else ""
-        raise InputError(f"{unknown('column', error.name, names)}{hint}") from None
+        if error.name not in options.roles:
+            raise unknown("column", error.name, names) from None
+        others = [r for r in roles.unfilled(names) if r != error.name]
+        also = f" Other roles with no column: {', '.join(others)}." * bool(others)
+        hint = f"Map it with --column {error.name}=NAME.{also}"
+        raise InputError(f"{unknown('column', error.name, names)} {hint}") from None
     given = {name: getattr(options, name) for name in spec}
     stated = "; ".join(f"{name}: {text(value)}" for name, value in given.items() if value)
     context = {"estimator": estimator, "specification": vars(options), "versions": versions()}

@@ -25,21 +25,27 @@ def rerun(folder: PathLike) -> Run:
         saved = json.loads(text)
         check_schema(saved["schema"], file)
         made, stored = saved["provenance"], saved["parameters"]
+        for name in made["files"]:  # the run may have been saved from the folder above its own
+            if (
+                not Path(stored[name]).exists()
+                and (moved := file.parent.parent / stored[name]).exists()
+            ):
+                stored[name] = str(moved)
         policy = Policy(saved["policy"], made["instruments"])
         given = {name: stored[name] for name, origin in made["origins"].items() if origin == "user"}
         scenario = Scenario.of(saved["model"], policy, given)
-        before = {key: saved[key] for key in _COMPARED} | {"files": made["files"]}
+        before = {key: saved[key] for key in _COMPARED}
     except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
         raise InputError(f"{file} is not a saved run") from None
     # A default that has changed since takes its saved value.
-    now = plain(vars(scenario.parameters))
+    current = plain(vars(scenario.parameters))
     scenario = scenario.vary(
-        {name: value for name, value in stored.items() if now.get(name) != value}
+        {name: value for name, value in stored.items() if current.get(name) != value}
     )
     run = Run.of(scenario, made.get("draws", ()))
-    again = run.to_dict()
-    differences = _differences("", before, again | {"files": again["provenance"]["files"]})
-    return replace(run, differences=tuple(differences))
+    now = run.provenance["files"]
+    edited = [f"the file {stored[n]} has changed" for n, h in made["files"].items() if h != now[n]]
+    return replace(run, differences=(*edited, *_differences("", before, run.to_dict())))
 
 
 def _differences(place: str, saved: Any, new: Any) -> Iterator[str]:

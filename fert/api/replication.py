@@ -1,5 +1,6 @@
 """Every published figure, computed afresh."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -27,7 +28,13 @@ _FIELDS = ("name", "source", "published", "computed", "tolerance", "status", "re
 def replicate(model: str | None = None) -> "Replication":
     """Check the published figures of one model, or of every model that lists any."""
     models = registry().models
-    names = [model] if model else [n for n in models if isinstance(instance(models[n]), Replicates)]
+    names = (
+        [model]
+        if model
+        else [n for n in models.claims if isinstance(instance(models[n]), Replicates)]
+    )
+    for problem in () if model else registry().problems:
+        logging.getLogger("fert").warning(problem)
     rows = []
     for name in names:
         scenario = Scenario.of(name)

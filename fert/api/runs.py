@@ -1,9 +1,9 @@
 """One policy in one model, against the status quo."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import isclose
 from typing import Any
 
 import pandas as pd
@@ -14,10 +14,12 @@ from fert.core.frozen import Frozen
 from fert.core.parameter_file import ParameterFile
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
-from fert.core.results import Panel, Solution
+from fert.core.results import Panel, Solution, changes
 from fert.core.scenario import Scenario, Settings
 from fert.report.page import Grid, Page, number, numbers, signed
 from fert.report.result import Result
+
+PACKAGE = "A sum's cost per extra birth counts all its births, also those of a part that is free."
 
 
 def run(
@@ -37,8 +39,11 @@ def run(
     """
     scenario = Scenario.of(model, policy, parameters, params)
     fixed = scenario.by_name(parameters or {})
-    stored = map(scenario.by_name, ParameterFile.read(params).draws if params else ())
-    draws = [{name: x for name, x in draw.items() if name not in fixed} for draw in stored]
+    stored = [*map(scenario.by_name, ParameterFile.read(params).draws if params else ())]
+    if held := fixed.keys() & (stored[0] if stored else ()):
+        logging.getLogger("fert").warning(f"Set, and so not drawn: {', '.join(sorted(held))}.")
+    kept = ({name: x for name, x in draw.items() if name not in held} for draw in stored)
+    draws = list(filter(None, kept))
     if not draws and (jobs != 1 or scheduler):
         raise InputError("jobs and scheduler apply to a parameter file with bootstrap draws")
     return Run.of(scenario, draws, jobs, scheduler)
@@ -93,7 +98,7 @@ class Run(Result):
     @property
     def effects(self) -> Mapping[str, float | None]:
         """Each outcome less its baseline."""
-        return Frozen({k: _change(self.baseline[k], v) for k, v in self.outcomes.items()})
+        return changes(self.baseline, self.outcomes)
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
@@ -118,7 +123,11 @@ class Run(Result):
     @property
     def notes(self) -> Sequence[str]:
         idle = ["This policy changes no outcome in this model."] * self._idle
-        return (*idle, *self._scenario.notes, *self._after.notes)
+        return (*idle, *self._scenario.notes, *self._after.notes, *[PACKAGE] * self._is_package)
+
+    @property
+    def _is_package(self) -> bool:
+        return len(self._scenario.policy.instruments) > 1 and bool(self.cost_per_extra_birth)
 
     @property
     def _is_reform(self) -> bool:
@@ -195,6 +204,9 @@ class Run(Result):
             citations=[spec.citation] * bool(spec.citation),
         )
 
+    def _remarks(self) -> Sequence[str]:
+        return *self._repetition(), *self.notes
+
     def _repetition(self) -> list[str]:
         if not self.differences:
             return [] if self.differences is None else ["The same as the saved run."]
@@ -224,9 +236,3 @@ class Run(Result):
             rows.append([name, *cells[: 3 if self._is_reform else 1], self._scenario.unit(name)])
         middle = ["status quo", "policy", "change"][: 3 if self._is_reform else 1]
         return Grid("", ["outcome", *middle, "unit"], rows, [False, *[True] * len(middle), False])
-
-
-def _change(before: float | None, after: float | None) -> float | None:
-    if before is None or after is None:
-        return None
-    return 0.0 if isclose(before, after, rel_tol=1e-9, abs_tol=1e-12) else after - before

@@ -1,9 +1,8 @@
 """Outcomes over a grid, and the dose that reaches a target."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -11,14 +10,15 @@ from fert.api.runs import Run
 from fert.core.errors import InputError, SolveError, unknown
 from fert.core.files import PathLike
 from fert.core.provenance import provenance
-from fert.core.reforms import PolicyLike, several
+from fert.core.record import field_types
+from fert.core.reforms import PolicyLike, alternatives
 from fert.core.registry import registry
 from fert.core.results import Panel, Solution
 from fert.core.scenario import Scenario, Settings
 from fert.report.page import number, text
 from fert.report.study import Study
-from fert.structural.checkpoint import Checkpoint, fingerprint
-from fert.structural.dosing import find_dose
+from fert.structural.checkpoint import Checkpoint
+from fert.structural.dosing import Dose, find_dose
 from fert.structural.sweeps import Grid, axis
 from fert.structural.workers import Workers
 
@@ -31,24 +31,33 @@ def sweep(
     parameters: Settings | None = None,
     *,
     vary: Mapping[str, str | Sequence[Any]],
+    effects: bool = False,
     params: PathLike | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
 ) -> Study:
-    """Solve at every combination of the values in `vary`, each a list or `"FROM:TO:COUNT"`."""
+    """Solve at every combination of the values in `vary`, each a list or `"FROM:TO:COUNT"`.
+
+    With `effects`, each outcome is given less that of the status quo at the same parameters.
+    """
     scenario = Scenario.of(model, policy, parameters, params)
     for name in scenario.by_name(vary).keys() & scenario.by_name(parameters or {}).keys():
         raise InputError(f"{name} is both set and varied")
     axes = {name: axis(name, values) for name, values in vary.items()}
-    grid = Grid.of(scenario, axes)
-    with Workers(jobs, scheduler, Checkpoint(checkpoint, fingerprint(scenario, axes))) as workers:
+    grid = Grid.of(scenario, axes, effects)
+    with Workers(
+        jobs, scheduler, Checkpoint.of(checkpoint, scenario, list(axes.items()), effects)
+    ) as workers:
         rows = pd.DataFrame(workers.map("points", grid, len(grid.points)))
     if (solved := rows.error.isna()).sum() == 0:
         raise SolveError(f"no point has a solution; at the first, {rows.error[0]}")
     outcomes = [name for name in rows if name not in (*axes, "error")]
     rows = rows[[*axes, *outcomes, "error"]]
-    shown = ([name for name in outcomes if rows[name].nunique() > 1] or outcomes)[:_OUTCOMES_SHOWN]
+    moving = [name for name in outcomes if rows[name].nunique() > 1] or outcomes
+    shown = sorted(moving, key=lambda name: name not in (moving[0], "public_cost"))[
+        :_OUTCOMES_SHOWN
+    ]
     marks = {reason: f"[{i}]" for i, reason in enumerate(rows.error.dropna().unique(), 1)}
     brief = rows[[*axes, *shown]].assign(**{"failed": rows.error.map(marks)} if marks else {})
     notes = [
@@ -62,9 +71,14 @@ def sweep(
     ]
     across = _axis_label(scenario, first)
     panels = [Panel("figure", first, y, across, scenario.unit(y), y, by="series") for y in shown]
-    context = {"model": model, "policy": scenario.policy.name, "provenance": provenance(scenario)}
+    context = {
+        "model": model,
+        "policy": scenario.policy.name,
+        "effects": effects,
+        "provenance": provenance(scenario),
+    }
     return Study(
-        f"Sweep of {scenario.policy.name} in {model}",
+        f"Sweep of {'the effects of ' * effects}{scenario.policy.name} in {model}",
         Solution(tables={"rows": rows}, notes=notes, panels=panels),
         context | {"rows": rows},
         _views={"": brief},
@@ -91,7 +105,7 @@ def reach(
 
     `dose` is the `instrument.field` to vary, where a policy has none or several to choose from.
     """
-    if len(target) != 1:
+    if not isinstance(target, Mapping) or len(target) != 1:
         raise InputError("give one target, such as fertility=2.1")
     ((outcome, given),) = target.items()
     try:
@@ -100,21 +114,27 @@ def reach(
     except ValueError:
         raise InputError(f"the target {outcome} = {given!r} must be a number") from None
     found = [
-        _reach(Scenario.of(model, p, parameters, params), outcome, level, dose)
-        for p in several(policy)
+        _reach(Scenario.of(model, reform, own, params), outcome, level, dose)
+        for reform, own in alternatives(policy, parameters or {})
     ]
-    table = pd.DataFrame([row for row, _, _ in found])
-    panel = Panel(
-        "doses", "policy", "public_cost", "", "Public cost (share of household income)", kind="bars"
-    )
-    notes = list(dict.fromkeys(note for _, _, run in found for note in run.notes))
+    table = pd.DataFrame([each.row for each in found])
+    notes = list(dict.fromkeys(note for each in found for note in each.notes))
     return Study(
         f"Reaching {outcome} = {level:g} in {model}",
-        Solution(tables={"doses": table}, notes=notes, panels=[panel]),
+        Solution(tables={"doses": table}, notes=notes, panels=[each.panel for each in found]),
         {"model": model, "target": {outcome: level}},
-        [sentence for _, sentence, _ in found],
-        _views={"": table.drop(columns=["field", "reason"])},
+        [each.sentence for each in found],
+        _views={"Costs are shares of household income": table.drop(columns=["field", "reason"])},
+        _drawn={each.panel.table: each.curve for each in found},
     )
+
+
+class _Attempt(NamedTuple):
+    row: dict[str, Any]
+    sentence: str
+    notes: Sequence[str]
+    panel: Panel
+    curve: pd.DataFrame
 
 
 def _dose_field(scenario: Scenario) -> str:
@@ -130,21 +150,27 @@ def _dose_field(scenario: Scenario) -> str:
     return fields[0]
 
 
-def _reach(
-    scenario: Scenario, outcome: str, level: float, field: str | None
-) -> tuple[dict[str, Any], str, Run]:
+def _reach(scenario: Scenario, outcome: str, level: float, field: str | None) -> _Attempt:
     field = field or _dose_field(scenario)
     record, key = scenario.declaration(field)
+    if field_types(record, key) != {float}:
+        raise InputError(f"{field} is not a continuous number, so it cannot be a dose")
     if outcome not in (known := scenario.status_quo().solve().outcomes):
         raise unknown("outcome", outcome, known)
 
-    @cache
+    tried: dict[float, float] = {}
+
     def gap(size: float) -> float:
         if (value := scenario.vary({field: size}).solve().outcomes[outcome]) is None:
             raise SolveError(f"{outcome} is undefined")
+        tried[size] = value
         return value - level
 
-    dose = find_dose(gap, scenario.value(field) or 1.0, record.range_of(key)[1])
+    usual = own if isinstance(own := scenario.value(field), float) and own else 1.0
+    dose = find_dose(gap, usual, record.range_of(key)[1])
+    # The rest of the policy may have passed the target before any dose.
+    if not dose.reached and (tried[min(tried)] - level) * ((known[outcome] or 0) - level) < 0:
+        dose = Dose(min(tried), True)
     run, name = Run.of(scenario.vary({field: dose.size})), scenario.policy.name
     cost, value = run.outcomes.get("public_cost"), run.outcomes[outcome]
     price = f", and costs {number(100 * cost)}% of household income" if cost else ""
@@ -164,4 +190,8 @@ def _reach(
         "cost_per_extra_birth": run.cost_per_extra_birth,
         "reason": dose.obstacle or None,
     }
-    return row, sentence, run
+    drawn = sorted(point for point in tried.items() if point[0] <= max(2 * dose.size, usual))
+    title = f"{name}: target {'reached' if dose.reached else 'not reached'}"
+    labels = _axis_label(scenario, field), f"{outcome} ({scenario.unit(outcome)})"
+    panel = Panel(f"curve of {name}", "dose", "value", *labels, title, reference=level)
+    return _Attempt(row, sentence, run.notes, panel, pd.DataFrame(drawn, columns=["dose", "value"]))

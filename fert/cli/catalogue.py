@@ -11,7 +11,7 @@ from fert.cli import options
 _KINDS = ("models", "policies", "estimators", "instruments", "designs")
 
 
-@click.command("list")
+@options.command("list")
 @click.argument("kind", type=click.Choice(_KINDS), required=False)
 @options.output_format
 def list_(kind: str | None, form: str) -> None:
@@ -49,7 +49,7 @@ def _rows(kind: str) -> list[dict[str, Any]]:
     ]
 
 
-@click.command(cls=options.ReadsFiles)
+@options.command(cls=options.ReadsFiles)
 @click.argument("names", metavar="NAME|FILE...", nargs=-1, required=True)
 @options.settings
 @click.option("--columns", metavar="LIST", help="Of a file: give the means of these columns.")

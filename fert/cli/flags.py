@@ -25,6 +25,8 @@ def add_flags(command: options.Command, record: type[Record]) -> options.Command
         else:
             kind = "LIST" if tuple in held else "TEXT" if held - {int, float} else "NUMBER"
             how["metavar"] = "|".join(map(str, choices(record, name))) or kind
+            if kind == "LIST":  # given twice, a list grows
+                how |= {"multiple": True, "callback": lambda ctx, _, lists: ",".join(lists) or None}
         command = click.option(flag, name, **how)(command)
     return command
 

@@ -14,7 +14,7 @@ _policies = click.option(
 )
 
 
-@click.command()
+@options.command()
 @click.option("--model", metavar="NAME", help="See `fert list models`.")
 @options.policy
 @options.settings
@@ -36,7 +36,7 @@ def run(saved: str | None, **given: Any) -> Any:
     return fert.rerun(saved)
 
 
-@click.command()
+@options.command()
 @_policies
 @click.option("--model", "models", multiple=True, metavar="NAME", help="Just these; repeatable.")
 @options.pairs("--set", "parameters", "INSTRUMENT.FIELD=VALUE", "Change the policy; repeatable.")
@@ -46,7 +46,7 @@ def compare(**given: Any) -> Any:
     return fert.compare(**given)
 
 
-@click.command()
+@options.command()
 @options.model
 @_policies
 @options.pairs("--target", "target", "OUTCOME=VALUE", "Such as fertility=2.1.")
@@ -61,10 +61,11 @@ def reach(**given: Any) -> Any:
     return fert.reach(**given)
 
 
-@click.command()
+@options.command()
 @options.model
 @options.policy
 @options.pairs("--vary", "vary", "NAME=FROM:TO:COUNT", "Or NAME=A,B,C; repeat it for a grid.")
+@click.option("--effects", is_flag=True, help="Give each outcome less its status quo.")
 @options.settings
 @options.params
 @options.workers
@@ -75,7 +76,7 @@ def sweep(**given: Any) -> Any:
     return fert.sweep(**given)
 
 
-@click.command(
+@options.command(
     cls=options.ReadsFiles,
     records={"estimation": "fert.structural.options:Estimation"},
 )
@@ -94,9 +95,9 @@ def estimate(estimation: dict[str, Any], data: tuple[str, ...], **given: Any) ->
     return fert.estimate(data=data or None, **given, **estimation)
 
 
-@click.command()
+@options.command()
 @click.argument("model")
-@click.argument("name")
+@click.argument("name", default="")
 @options.settings
 @options.params
 @options.shows_result
@@ -105,7 +106,7 @@ def experiment(**given: Any) -> Any:
     return fert.experiment(**given)
 
 
-@click.command()
+@options.command()
 @click.argument("model", required=False)
 @options.shows_result
 def replicate(model: str | None) -> Any:
@@ -113,7 +114,7 @@ def replicate(model: str | None) -> Any:
     return fert.replicate(model)
 
 
-@click.command()
+@options.command()
 @options.model
 @options.policy
 @options.settings

@@ -1,15 +1,16 @@
 """Flags that several commands share, and the printing of a result."""
 
 import sys
+from collections import Counter
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from fert.core.errors import InputError
-from fert.core.files import as_folder, as_output
+from fert.core.files import as_figure, as_folder, as_output
 
 if TYPE_CHECKING:
     from fert.report.page import Page
@@ -39,7 +40,9 @@ def output_file(flag: str, help: str, **more: Any) -> Callable[[Command], Comman
 
     def check(ctx: click.Context, param: click.Parameter, file: str | None) -> str | None:
         if file is not None:
-            as_output(file)
+            path = (as_figure if flag == "--plot" else as_output)(file).resolve()
+            if (other := ctx.meta.setdefault("outputs", {}).setdefault(path, flag)) != flag:
+                raise InputError(f"{other} and {flag} would both write {file!r}")
         return file
 
     return click.option(flag, **{"metavar": "FILE", **more}, callback=check, help=help)
@@ -79,7 +82,29 @@ def workers(command: Command) -> Command:
 checkpoint = output_file("--checkpoint", "Keep finished work here, and resume from it.")
 
 
-class ReadsFiles(click.Command):
+class Strict(click.Command):
+    """Refuses a flag that is given twice, where click would keep the last and say nothing."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        *_, given = self.make_parser(ctx).parse_args(list(args))
+        for flag, count in Counter(given).items():
+            if count > 1 and not flag.multiple:
+                joined = {
+                    "policy": "; add policies up with +",
+                    "where": "; join conditions with `and`",
+                }
+                raise InputError(f"{flag.opts[0]} is given twice{joined.get(str(flag.name), '')}")
+        return super().parse_args(ctx, args)
+
+
+class Group(click.Group):
+    command_class = Strict
+
+
+command = partial(click.command, cls=Strict)
+
+
+class ReadsFiles(Strict):
     """A command with the reading flags, and those of any further records. Each arrives as a dict.
 
     The flags are made when the command is called, so that `fert --help` need not import pandas.
@@ -121,7 +146,7 @@ def print_result(result: "Result", form: str) -> None:
         click.echo(getattr(result, f"to_{form}")(), nl=False)
     else:
         click.echo(export.to_csv(result.to_frame()), nl=False)
-        for note in result._page().notes:  # CSV has no place for them
+        for note in result._remarks():  # CSV has no place for them
             click.echo(f"Note: {note}", err=True)
 
 

@@ -8,7 +8,7 @@ from string import Template
 import click
 
 from fert.cli import options
-from fert.core.errors import InputError, unknown
+from fert.core.errors import InputError, explain, unknown
 from fert.core.files import as_folder, write_text
 
 _SCAFFOLD = Path(__file__).with_name("scaffold")
@@ -22,7 +22,7 @@ _PLACES = {
 }
 
 
-@click.group()
+@click.group(cls=options.Group)
 def plugin() -> None:
     """Start or check a plugin of your own."""
 
@@ -65,14 +65,14 @@ def check(name: str, form: str) -> None:
     claims = registry().models.claims
     models = [model for model, each in claims.items() if name in (model, each[0][0])]
     if not models:
-        raise InputError(" ".join([str(unknown("model", name, claims)), *registry().problems]))
+        raise InputError("; ".join([*registry().problems, str(unknown("model", name, claims))]))
     rows = []
     for model, each in ((model, each) for model in models for each in CHECKS):
         try:
             each(model)
             problem = ""
         except Exception as error:  # whatever the plugin raises is the finding
-            problem = f"{type(error).__name__}: {error}".removeprefix("AssertionError: ")
+            problem = str(error) if type(error) is AssertionError else explain(error)
         status = "FAIL" if problem else "ok"
         rows.append({"model": model, "check": each.__name__, "status": status, "problem": problem})
     passed = sum(row["status"] == "ok" for row in rows)

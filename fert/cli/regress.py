@@ -43,7 +43,7 @@ def _command(name: str) -> click.Command:
     command = click.argument("files", nargs=-1, required=True)(add_flags(command, specification))
     roles = "".join(f"\n  {role}: {meaning}" for role, meaning in specification.roles.items())
     epilog = f"\b\nColumns, by role:{roles}" if roles else None
-    return click.command(name, help=f"{entry.summary}.", epilog=epilog)(command)
+    return options.command(name, help=f"{entry.summary}.", epilog=epilog)(command)
 
 
 @click.group(cls=_Estimators, subcommand_metavar="ESTIMATOR FILE... [OPTIONS]")

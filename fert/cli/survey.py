@@ -28,7 +28,7 @@ def _write(table: Any, out: str, kind: str) -> None:
     )
 
 
-@click.group()
+@click.group(cls=options.Group)
 def survey() -> None:
     """Design, field and check a vignette survey.
 

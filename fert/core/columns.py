@@ -40,6 +40,14 @@ def row_of(flags: pd.Series) -> int:
     return int(label if isinstance(label, int | np.integer) else np.argmax(flags)) + 1
 
 
+def mostly(flags: pd.Series, cells: pd.Series) -> bool:
+    """Whether half the cells, or most distinct values, are flagged.
+
+    Counting values too keeps a column numeric when one word, such as "skipped", fills most of it.
+    """
+    return flags.sum() >= len(flags) / 2 or cells[flags].nunique() > cells[~flags].nunique()
+
+
 def as_numbers(column: pd.Series) -> pd.Series:
     """Float64, so that no square or product overflows. A word is an error that names its row."""
     if column.dtype.kind in "mM":

@@ -1,8 +1,10 @@
 """The errors that users see, each as one line."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 
@@ -18,8 +20,22 @@ class SolveError(FertError, RuntimeError):
     """A solver or estimator found no verified answer. The command line exits with 1."""
 
 
+NO_ANSWER = FertError, ArithmeticError, ValueError
+"""How a model fails at one point of many. A plugin's may simply divide by zero."""
+
+
+def explain(error: BaseException) -> str:
+    """One line. An error that is not ours gets its type and where it was raised."""
+    if isinstance(error, FertError):
+        return str(error)
+    *_, last = traceback.extract_tb(error.__traceback__)
+    return f"{type(error).__name__}: {error} ({Path(last.filename).name}, line {last.lineno})"
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a mistyped name, with the nearest valid one."""
+    if not isinstance(name, str):
+        return InputError(f"give the {kind} by its name, not as {name!r}")
     names = list(dict.fromkeys(known))
     folded = {candidate.casefold(): candidate for candidate in reversed(names)}
     few = len(names) <= 12

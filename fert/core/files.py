@@ -95,6 +95,12 @@ def as_output(file: PathLike) -> Path:
     raise InputError(f"cannot write {str(file)!r}: {problem}")
 
 
+def as_figure(file: PathLike) -> Path:
+    if Path(file).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw {str(file)!r}: its name must end in .png, .svg or .pdf")
+    return as_output(file)
+
+
 def as_folder(folder: PathLike) -> Path:
     """The path of a folder for output, made if need be."""
     path = Path(folder).expanduser()

@@ -73,7 +73,7 @@ def _share(description: str) -> Any:
 
 
 def _basis() -> Any:
-    return Field(default=None, description="Whom an amount is for: each child, or each household")
+    return Field(default=None, description="Whom the payment is for: each child, or each household")
 
 
 class ChildAllowance(Instrument):

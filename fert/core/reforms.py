@@ -1,6 +1,7 @@
 """From what a user types to a checked policy: names, sums, TOML files and changed fields."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping
 from functools import reduce
 from operator import add
@@ -20,10 +21,14 @@ def find_policy(policy: PolicyLike) -> Policy:
     """A policy from its name, its file, or a sum of those such as `2cp+mine.toml`."""
     if isinstance(policy, Policy):
         return _validated(policy)
+    if not isinstance(policy, str | os.PathLike):
+        raise InputError(f"a policy is a name, a file or a fert.Policy, not {policy!r}")
     text = os.fspath(policy)
     is_file = text.lower().endswith(".toml")
     if "+" in text and not (is_file and Path(text).is_file()):
         return _validated(reduce(add, (find_policy(part.strip()) for part in text.split("+"))))
+    if "," in text and not is_file and text not in registry().policies:
+        raise InputError(f"unknown policy {text!r}; add policies up with +")
     return _read_policy(text) if is_file else _validated(registry().policies[text])
 
 
@@ -32,6 +37,27 @@ def several(given: Any) -> list[Any]:
     if isinstance(given, list | tuple) and not given:
         raise InputError("name at least one policy")
     return list(dict.fromkeys(given)) if isinstance(given, list | tuple) else [given]
+
+
+def alternatives(given: Any, settings: Mapping[str, Any]) -> list[tuple[Policy, dict[str, Any]]]:
+    """Each policy with its settings. An instrument that some of them have is set in those alone."""
+    policies = [find_policy(each) for each in several(given)]
+    for name, count in Counter(policy.name for policy in policies).items():
+        if count > 1:
+            raise InputError(f"two policies are called {name!r}; give each file its own `name`")
+    in_use = {name for policy in policies for name in policy.instruments}
+
+    def own(policy: Policy) -> dict[str, Any]:
+        others = tuple(f"{name}." for name in in_use - policy.instruments.keys())
+        return {key: value for key, value in settings.items() if not key.startswith(others)}
+
+    return [(policy, own(policy)) for policy in policies]
+
+
+def instrument(name: str) -> Any:
+    if name not in registry().instruments and name in registry().policies:
+        raise InputError(f"{name!r} is a policy, not an instrument; it sets {find_policy(name)}")
+    return registry().instruments.load(name)
 
 
 def _read_policy(file: str) -> Policy:
@@ -45,7 +71,7 @@ def _validated(policy: Policy) -> Policy:
     """The same policy with every value checked and in its field's type."""
     instruments = {}
     for name, fields in policy.instruments.items():
-        built = registry().instruments.load(name).build(fields, f"{name} field")
+        built = instrument(name).build(fields, f"{name} field")
         instruments[name] = built.model_dump(exclude_unset=True, exclude_none=True)
         if not instruments[name]:
             raise InputError(f"instrument {name!r} sets no field")
@@ -62,7 +88,7 @@ def amend(policy: Policy, settings: Mapping[str, Any]) -> Policy:
         changes.setdefault(name, {})[field] = value
     instruments = dict(policy.instruments)
     for name, fields in changes.items():
-        doses = set(registry().instruments.load(name).doses)
+        doses = set(instrument(name).doses)
         replaced = doses if doses & fields.keys() else set()
         kept = {k: v for k, v in instruments.get(name, {}).items() if k not in replaced}
         instruments[name] = kept | fields
@@ -80,7 +106,8 @@ def refusal(model: ModelSpec, policy: Policy) -> str:
         if name not in model.instruments:
             return f"{model.name} has no instrument {name!r}"
         taken = model.instruments[name].fields
-        for field in sorted(fields.keys() - taken):
+        # A rule that is switched off asks nothing of a model that lacks it.
+        for field in (f for f, value in fields.items() if f not in taken and value is not False):
             if field == "amount" and not model.currency:
                 return f"{model.name} has no currency: give {name} as a share, not an amount"
             return f"{model.name} reads {name} through {', '.join(taken)}, and not {field!r}"

@@ -14,6 +14,7 @@ from fert.core.policy import Policy
 from fert.core.specs import Hooks, ModelSpec, Spec
 
 Item = TypeVar("Item", bound=Spec | Policy)
+_UNPACKAGED = "fert.register"
 
 
 class Shelf(Mapping[str, Item], Generic[Item]):
@@ -24,7 +25,7 @@ class Shelf(Mapping[str, Item], Generic[Item]):
         self.claims: dict[str, list[tuple[str, Item]]] = defaultdict(list)
 
     def __getitem__(self, name: str) -> Item:
-        if name not in self.claims:
+        if not isinstance(name, str) or name not in self.claims:
             failed = "".join(f" ({failure})" for failure in self._failures.values())
             raise InputError(f"{unknown(self.kind, name, self)}{failed}")
         if clash := self.clash(name):
@@ -82,6 +83,24 @@ class Registry:
         self.remove(name)
         for shelf, item in offered:
             shelf.claims[item.name].append((name, item))
+
+    def put(self, kind: str, item: Spec | Policy) -> None:
+        """Add one item that comes in no package, or replace the last one of its name."""
+        shelf = self.shelves[kind]
+        for owner, _ in shelf.claims.get(item.name, ()):
+            if owner != _UNPACKAGED:
+                raise InputError(f"the plugin {owner!r} already has the {shelf.kind} {item.name!r}")
+        shelf.claims[item.name] = [(_UNPACKAGED, item)]
+
+    @property
+    def unpackaged(self) -> list[tuple[str, Spec | Policy]]:
+        """What `put` has added."""
+        return [
+            (kind, item)
+            for kind, shelf in self.shelves.items()
+            for (owner, item), *_ in shelf.claims.values()
+            if owner == _UNPACKAGED
+        ]
 
     def remove(self, plugin: str) -> None:
         for shelf in self.shelves.values():

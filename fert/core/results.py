@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import inf, isfinite
+from math import inf, isclose, isfinite
 from typing import Any, Literal, TypeAlias
 
 import pandas as pd
@@ -83,6 +83,20 @@ class Panel:
     def columns(self) -> Mapping[str, str]:
         """The label of each column on the y axis."""
         return {self.y: ""} if isinstance(self.y, str) else self.y
+
+
+Outcomes: TypeAlias = Mapping[str, float | None]
+
+
+def changes(before: Outcomes, after: Outcomes) -> Outcomes:
+    """Each outcome less its earlier value. Rounding error is no change."""
+
+    def change(old: float | None, new: float | None) -> float | None:
+        if old is None or new is None:
+            return None
+        return 0.0 if isclose(old, new, rel_tol=1e-9, abs_tol=1e-12) else new - old
+
+    return Frozen({name: change(before.get(name), value) for name, value in after.items()})
 
 
 @dataclass(frozen=True, eq=False)

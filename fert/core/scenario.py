@@ -15,7 +15,7 @@ from fert.core.parameters import Origin
 from fert.core.policy import STATUS_QUO, Policy
 from fert.core.protocols import Model, Simulates
 from fert.core.record import field_types
-from fert.core.reforms import PolicyLike, amend, find_policy, refusal, takers
+from fert.core.reforms import PolicyLike, amend, find_policy, instrument, refusal, takers
 from fert.core.registry import instance, registry
 from fert.core.results import SHARED_OUTCOMES, Solution
 from fert.core.specs import ModelSpec
@@ -52,13 +52,20 @@ class Scenario:
         """`settings` with each symbol replaced by its parameter's name."""
         fields = {key: value for key, value in settings.items() if "." in key}
         plain = {key: value for key, value in settings.items() if "." not in key}
+        for name, own in self.policy.instruments.items():
+            for key in (own.keys() & plain.keys()) - self.model.Parameters._names().keys():
+                raise InputError(f"unknown parameter {key!r}. Did you mean '{name}.{key}'?")
         return self.model.Parameters.by_name(plain) | fields
 
     def _read(self, file: PathLike) -> dict[str, Any]:
+        if isinstance(file, Mapping):
+            raise InputError("`params` is a file; give values as `parameters`")
         stored = ParameterFile.read(file)
         with naming(file):
             if stored.model not in (None, self.spec.name):
                 raise InputError(f"it is for the model {stored.model!r}, not {self.spec.name!r}")
+            if "name" in stored.values.keys() - self.model.Parameters.model_fields.keys():
+                raise InputError("it has a `name`, as a policy file does; give it as the policy")
             values = self.by_name(stored.values)
         for name, value in values.items():  # a file that it names lies beside it
             if "." not in name and Path in field_types(self.model.Parameters, name):
@@ -109,7 +116,7 @@ class Scenario:
         name, dot, field = key.partition(".")
         if not dot:
             return self.model.Parameters, self.model.Parameters.name_of(key)
-        record = registry().instruments.load(name)
+        record = instrument(name)
         if field not in record.model_fields:
             raise unknown(f"{name} field", field, record.model_fields)
         if reason := refusal(self.spec, Policy(name, {name: {field: None}})):

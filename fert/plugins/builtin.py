@@ -42,12 +42,12 @@ def fert_instruments() -> list[Spec]:
 @hookimpl
 def fert_estimators() -> list[Spec]:
     summaries = {
-        "ols": "Least squares, with fixed effects",
+        "ols": "Least squares",
         "did": "Difference in differences",
         "ddd": "Triple difference",
         "event_study": "Effects by time since treatment, with a pre-trend test",
         "iv": "Two-stage least squares, with first stages and tests",
-        "poisson": "Poisson regression, with fixed effects",
+        "poisson": "Poisson regression",
         "probit": "Probit for a 0/1 outcome",
         "tobit": "Tobit for an outcome censored from below",
         "heckman": "Heckman's two-step correction for selection",

@@ -37,6 +37,7 @@ class Sample:
         self.data = data.reset_index(drop=True)
         self.dropped: Counter[str] = Counter()
         self.notes: list[str] = []
+        self.spare: set[str] = set()
         self.cluster, self._weights = cluster, weights
         self._coded: dict[str, tuple[pd.DataFrame, Array]] = {}
         if where:
@@ -116,13 +117,19 @@ class Sample:
         return {name: x for text in terms for name, x in self.expand(text).items()}
 
     def expand(self, text: str) -> Columns:
-        """The columns of one term: `a`, `a:b`, or `a=level` for each level but the base."""
-        factors = [self._levels(part).items() for part in self.parse(text)]
+        """The columns of one term: `a`, `a:b`, or `a=level` for each level but the base.
+
+        A product keeps its base levels too, as `spare`: they go only if other terms span them.
+        """
+        term = self.parse(text)
+        factors = [self._levels(part, alone=len(term) == 1) for part in term]
         self.check_size(text, int(np.prod([len(levels) for levels in factors])))
-        return {
-            ":".join(name for name, _ in parts): reduce(np.multiply, (x for _, x in parts))
-            for parts in product(*factors)
-        }
+        columns = {}
+        for cell in product(*factors):
+            names, values, bases = zip(*cell, strict=True)
+            columns[name := ":".join(names)] = reduce(np.multiply, values)
+            self.spare.update([name] * any(bases))
+        return columns
 
     def check_size(self, text: str, columns: int) -> None:
         if columns * len(self) > _MOST_CELLS or columns > 5000:
@@ -130,19 +137,24 @@ class Sample:
                 f"{text!r} would make {columns} columns; absorb it or group its levels"
             )
 
-    def _levels(self, part: Variable) -> Columns:
+    def _levels(self, part: Variable, alone: bool) -> list[tuple[str, Array, bool]]:
+        """Each column's name, its values, and whether it is the base level."""
         values = part.values(self.data)
         if not (part.factor or is_text(values)):
-            return {part.name: _finite(as_numbers(values))}
+            return [(part.name, _finite(as_numbers(values)), False)]
         codes, levels = pd.factorize(values, sort=True)
         names = [label(level) for level in levels.tolist()]
         base = names[0] if part.base is None else part.base
         if base not in names:
             raise unknown(f"level of {part.name}", base, names)
         self.check_size(part.name, len(names))
-        if part.base is None:
+        if alone and part.base is None:
             self.notes.append(f"The base level of {part.name} is {base}.")
-        return {f"{part.name}={n}": (codes == i) * 1.0 for i, n in enumerate(names) if n != base}
+        return [
+            (f"{part.name}={name}", (codes == i) * 1.0, name == base)
+            for i, name in enumerate(names)
+            if not (alone and name == base)
+        ]
 
 
 def _finite(values: pd.Series) -> Array:

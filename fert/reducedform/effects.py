@@ -106,12 +106,13 @@ def regressors(
     """Order the columns as focal terms, incidental ones and controls, less the collinear.
 
     An incidental column drops out quietly and a control with a note. To lose a focal term is an
-    error, so those are tested last, against all the rest.
+    error, so those are tested against all the rest but the sample's spare columns.
     """
     wanted = {name: x for columns in focal.values() for name, x in columns.items()}
     incidental = incidental or {}
     others = {name: x for name, x in (incidental | controls).items() if name not in wanted}
-    columns, weights = others | wanted, sample.weights
+    columns = dict(sorted((others | wanted).items(), key=lambda item: item[0] in sample.spare))
+    weights = sample.weights
     if CONSTANT in columns:
         raise InputError(f"rename the column {CONSTANT!r}: the intercept has that name")
     names, raw = list(columns), stack(columns).reshape(len(sample), -1)
@@ -121,9 +122,9 @@ def regressors(
         "absorbed by the fixed effects or collinear" if effects.groups else "constant or collinear"
     )
     for term, made in focal.items():
-        if made.keys() <= set(lost):
+        if made.keys() - sample.spare <= set(lost):
             raise InputError(f"{term!r} cannot be estimated: it is {cause} with the other terms")
-    if noted := [name for name in lost if name not in incidental]:
+    if noted := [name for name in lost if name not in {*incidental, *sample.spare}]:
         sample.notes.append(f"Left out as {cause}: {', '.join(noted)}.")
     kept = [name for name in [*wanted, *others] if name not in lost]
     place = {name: i for i, name in enumerate(names)}

@@ -53,7 +53,10 @@ class EventStudy(Linear):
 def _first_treated(sample: Sample, spec: EventStudy) -> Array:
     """Missing for a unit that is never treated."""
     if spec.first_treated is None:
-        return np.where(sample.flags(str(spec.treated)) == 1, spec.start or 0, np.nan)
+        treated = pd.Series(sample.flags(str(spec.treated)))
+        if movers := (treated.groupby(sample.codes(spec.unit)).nunique() > 1).sum():
+            sample.notes.append(f"{spec.treated} changes within {movers} units; is that meant?")
+        return np.where(treated == 1, spec.start or 0, np.nan)
     first = sample.values(spec.first_treated)
     if sample.values(spec.time).min() > 0:
         first = np.where(first == 0, np.nan, first)
@@ -71,7 +74,18 @@ def _event_time(sample: Sample, spec: EventStudy, first: Array) -> Array:
     if np.ptp(gaps) == 0 and len(np.unique(since[since == since] % gaps[0])) > 1:
         sample.notes.append("Treatment between two waves counts from the next wave.")
         since = since // gaps[0] * gaps[0]
-    return since.clip(*spec.window) if spec.window else since
+    since = since.clip(*spec.window) if spec.window else since
+    cohorts = [set(since[first == start]) for start in np.unique(first[first == first])]
+    if len(cohorts) > 1 and not spec.two_stage:
+        linked = {since[since < 0].max()}
+        for _ in cohorts:
+            linked = linked.union(*(times for times in cohorts if times & linked))
+        if any(not times & linked for times in cohorts):
+            raise InputError(
+                "some cohorts share no event time with the rest, as uneven waves can cause; "
+                "pool the ends with --window, or count --time in waves"
+            )
+    return since
 
 
 def _fit(sample: Sample, outcome: str, spec: EventStudy) -> Fit:

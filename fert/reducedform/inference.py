@@ -172,7 +172,7 @@ def _vcovs(kinds: Mapping[str, str]) -> str:
     if len(formulas := {formula for formula, _, _ in parts.values()}) > 1:
         return "; ".join(f"{name}: {kind}" for name, kind in kinds.items())
     return f"{formulas.pop()} = " + "; ".join(
-        f"{own} ({name})" for name, (*_, own) in parts.items()
+        f"{own} in {name}" for name, (*_, own) in parts.items()
     )
 
 

@@ -66,7 +66,7 @@ def _fit(sample: Sample, outcome: str, spec: IV) -> Fit:
         estimates,
         covariance,
         hidden=slopes,
-        diagnostics=overidentification,
+        diagnostics={"least_conditional_f": strength.conditional_f.min(), **overidentification},
     )
     shown = {"first_stage": "First stages"} if len(stages) <= 12 else {}
     return replace(

@@ -17,14 +17,20 @@ Likelihood = Callable[[Array], tuple[Array, Array]]
 class Maximum:
     estimates: Array
     log_likelihood: float
-    scores: Array
+    influence: Array
+    """Each row's pull on the estimates: its scores times the bread."""
     bread: Array
     """The inverse of the observed information."""
+
+    def mapped(self, estimates: Array, jacobian: Array) -> "Maximum":
+        """The same maximum in other parameters, by the delta method."""
+        bread = jacobian @ self.bread @ jacobian.T
+        return Maximum(estimates, self.log_likelihood, self.influence @ jacobian.T, bread)
 
     def covariance(self, *, iid: bool, clusters: Array | None, k: int) -> Covariance:
         if iid:
             return Covariance(self.bread, "observed information: no factor")
-        return replace(sandwich(self.scores @ self.bread, clusters, k), df=np.inf)
+        return replace(sandwich(self.influence, clusters, k), df=np.inf)
 
 
 def separation(names: Sequence[str], moves: Array) -> InputError:
@@ -50,7 +56,7 @@ def maximise(
     theta = np.asarray(start, float)
     values, scores = likelihood(theta)
     scale = np.sqrt((scores**2).mean(axis=0)).clip(1e-12)  # makes steps free of units
-    flat = 0
+    first, flat = scores, 0
     for _ in range(iterations):
         matrix = information(theta) if information else _curvature(likelihood, theta, scale)
         roots, axes = np.linalg.eigh(matrix / np.outer(scale, scale))
@@ -58,14 +64,15 @@ def maximise(
         bread = (axes / np.abs(roots).clip(1e-300)) @ axes.T / np.outer(scale, scale)
         gradient = scores.sum(axis=0)
         step = bread @ gradient
-        moves, level = np.abs(step) * scale, values.sum()
-        if moves.max() < 1e-7 and roots[0] > 0:
+        level = values.sum()
+        # Judged by what it does to any row, since near-collinear terms move much and cancel.
+        if np.abs(first @ step).max() < 1e-7 and roots[0] > 0:
             values, scores = likelihood(theta + step)
-            return Maximum(theta + step, float(values.sum()), scores, bread)
+            return Maximum(theta + step, float(values.sum()), scores @ bread, bread)
         # At a maximum the steps shrink with the gain. Under separation only the gain does.
         flat = flat + 1 if gradient @ step < 1e-9 else 0
         if flat > 3:
-            raise separation(names, moves)
+            raise separation(names, np.abs(step) * scale)
         for length in 0.5 ** np.arange(40):
             with np.errstate(all="ignore"):
                 values, scores = likelihood(theta + length * step)

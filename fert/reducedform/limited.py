@@ -30,6 +30,16 @@ def _design(sample: Sample, terms: Terms, controls: Terms = ()) -> Regressors:
     return regressors(sample, Effects(), focal, sample.matrix(controls))
 
 
+def _centred(x: Array) -> tuple[Array, Array]:
+    """Columns less their means, and the map from their coefficients to those of `x`.
+
+    A calendar year and its square would otherwise cost most of the digits. The constant is last.
+    """
+    back = np.eye(x.shape[1])
+    back[-1, :-1] = -x[:, :-1].mean(axis=0)
+    return x @ back, back
+
+
 def _report(sample: Sample, outcome: str, spec: Common, names: list[str], best: Maximum) -> Fit:
     covariance = best.covariance(iid=spec.vcov == "iid", clusters=sample.clusters, k=len(names))
     fit = {"log_likelihood": best.log_likelihood}
@@ -44,7 +54,8 @@ def maximise_probit(sample: Sample, outcome: str, design: Regressors) -> Maximum
     chosen, weights = sample.flags(outcome), sample.weights
     if np.ptp(chosen) == 0:
         raise InputError(f"{outcome!r} has the same value in every row")
-    signed = design.x * (2 * chosen - 1)[:, None]
+    x, back = _centred(design.x)
+    signed = x * (2 * chosen - 1)[:, None]
 
     def likelihood(beta: Array) -> tuple[Array, Array]:
         z = signed @ beta
@@ -54,7 +65,8 @@ def maximise_probit(sample: Sample, outcome: str, design: Regressors) -> Maximum
         z = signed @ beta
         return signed.T @ ((weights * mills(z) * (mills(z) + z))[:, None] * signed)
 
-    return maximise(likelihood, np.zeros(len(design.names)), design.names, information)
+    best = maximise(likelihood, np.zeros(len(design.names)), design.names, information)
+    return best.mapped(back @ best.estimates, back)
 
 
 def _probit(sample: Sample, outcome: str, spec: Probit) -> Fit:
@@ -75,7 +87,8 @@ def _tobit(sample: Sample, outcome: str, spec: Tobit) -> Fit:
     seen = y > spec.lower
     if seen.sum() <= len(design.names) or np.ptp(y) == 0:
         raise InputError(f"too few values of {outcome!r} lie above the limit {spec.lower:g}")
-    v = np.column_stack([-design.x, y])
+    x, back = _centred(design.x)
+    v = np.column_stack([-x, y])
 
     def likelihood(theta: Array) -> tuple[Array, Array]:
         z = v @ theta
@@ -91,18 +104,14 @@ def _tobit(sample: Sample, outcome: str, spec: Tobit) -> Fit:
         return matrix
 
     names = [*design.names, "sigma"]
-    start = np.append(Projection.on(design.x, weights).coefficients(y), 1) / y.std()
+    start = np.append(Projection.on(x, weights).coefficients(y), 1) / y.std()
     best = maximise(likelihood, start, names, information)
     sigma = 1 / best.estimates[-1]
     estimates = np.append(best.estimates[:-1] * sigma, sigma)
     jacobian = sigma * np.eye(len(names))
     jacobian[:, -1] = -sigma * estimates
-    natural = Maximum(
-        estimates,
-        best.log_likelihood,
-        best.scores @ np.linalg.inv(jacobian),
-        jacobian @ best.bread @ jacobian.T,
-    )
+    back = block_diag(back, 1)
+    natural = best.mapped(back @ estimates, back @ jacobian)
     fit = _report(sample, outcome, spec, names, natural)
     return replace(fit, diagnostics={**fit.diagnostics, "censored": int((~seen).sum())})
 
@@ -144,10 +153,9 @@ def _heckman(sample: Sample, outcome: str, spec: Heckman) -> Fit:
     carried = slope * second.loadings.T @ (delta[:, None] * z.x[seen])  # dβ/dγ
 
     if spec.vcov == "robust" or spec.cluster or spec.weights:
-        selection = first.scores @ first.bread
-        influence = selection @ carried.T
+        influence = first.influence @ carried.T
         influence[seen] += second.loadings * residuals[:, None]
-        both = sandwich(np.hstack([influence, selection]), sample.clusters, len(x.names))
+        both = sandwich(np.hstack([influence, first.influence]), sample.clusters, len(x.names))
         covariance = replace(both, df=np.inf)
     else:
         own = second.loadings.T @ ((variance - slope**2 * delta)[:, None] * second.loadings)

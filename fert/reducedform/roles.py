@@ -24,6 +24,9 @@ class Roles:
         named = {role: match(role, available) for role in self.expected if role not in self.mapped}
         return {role: name for role, name in named.items() if name} | dict(self.mapped)
 
+    def unfilled(self, available: Collection[str]) -> list[str]:
+        return [role for role in self.expected if role not in self._players(available)]
+
     def columns(
         self, available: Sequence[str], choose: Callable[[Sequence[str]], Collection[str]]
     ) -> set[str]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find, match
+from fert.core.columns import as_numbers, find, match, mostly
 from fert.core.errors import InputError, unknown
 from fert.core.record import split_list
 
@@ -25,6 +25,7 @@ _COMPARISONS = {
     "<": operator.lt,
     "=": operator.eq,
 }
+_SYNTAX = "A term is one of a, a:b, a^2, log(a), factor(a), a>=2, a in (1,2) and not (a==1)"
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,10 @@ def is_text(values: pd.Series) -> bool:
     """Whether a column holds words, as against numbers with perhaps a stray word."""
     if pd.api.types.is_numeric_dtype(values):
         return False
-    return pd.to_numeric(values.dropna().astype(object), errors="coerce").notna().mean() < 0.5
+    cells = values.dropna().astype(object)
+    return values.dtype.kind not in "mM" and not mostly(
+        pd.to_numeric(cells, errors="coerce").notna(), cells
+    )
 
 
 def _derived(name: str, parts: Term, values: Callable[[pd.DataFrame], Any]) -> Variable:
@@ -125,16 +129,26 @@ class _Parser:
         if not text:
             raise InputError("a term or a condition is incomplete")
         if match(text, self.columns) is None:
-            if condition := self.condition(text):
-                return (condition,)
-            if len(parts := self.split(text, r":|\^(?!\s*-?[\d.]+\s*(?:$|:))")) > 1:
-                return tuple(factor for part in parts for factor in self.term(part))
+            # From the loosest bond to the tightest, so `x:year>=2016` is x times a condition.
+            if found := (
+                self.logic(text)
+                or self.product(text, ":")
+                or self.comparison(text)
+                or self.product(text, r"\^(?!\s*-?[\d.]+$)")
+            ):
+                return found
             if re.fullmatch(r"\(_*\)", self.outline(text)):
                 return self.term(text[1:-1])
             if function := self.function(text):
                 return (function,)
+            if re.search(r"[*#+/,]|^(?:i|ib\d+|c)\.|\snot$", self.outline(text)):
+                raise InputError(f"{text!r} is neither a column nor a term. {_SYNTAX}")
         column = match(text, self.columns) or find(text.strip("`"), self.columns)
         return (Variable(text, frozenset([column]), lambda data: _column(data, column)),)
+
+    def product(self, text: str, sign: str) -> Term:
+        parts = self.split(text, sign)
+        return tuple(each for part in parts for each in self.term(part)) if parts[1:] else ()
 
     def function(self, text: str) -> Variable | None:
         outline = self.outline(text)
@@ -150,28 +164,33 @@ class _Parser:
             return _derived(text, (x,), lambda data: x.numbers(data) ** float(power[1]))
         return None
 
-    def condition(self, text: str) -> Variable | None:
+    def logic(self, text: str) -> Term:
         """A comparison with a missing value is unknown, unless `and` or `or` settles it."""
         for pattern, join in ((r"\|\|?|\sor\s", operator.or_), (r"&&?|\sand\s", operator.and_)):
             if len(pieces := self.split(text, pattern)) > 1:
-                return _joined(text, tuple(map(self.one, pieces)), join)
+                return (_joined(text, tuple(map(self.one, pieces)), join),)
         if negation := re.match(r"not\s|!(?!=)", self.outline(text), re.I):
             inner = self.one(text[negation.end() :])
-            return _derived(text, (inner,), lambda data: ~inner.flags(data))
+            return (_derived(text, (inner,), lambda data: ~inner.flags(data)),)
+        return ()
+
+    def comparison(self, text: str) -> Term:
         if len(sides := self.split(text, r"\sin\s*(?=\()")) == 2:
             options = [self.compare(text, sides[0], "==", v) for v in split_list(sides[1][1:-1])]
             if options:
-                return _joined(text, tuple(options), operator.or_)
+                return (_joined(text, tuple(options), operator.or_),)
         signs = re.findall("|".join(_COMPARISONS), self.outline(text))
         if len(signs) > 1:
             raise InputError(f"{text!r} has several comparisons; join them with `and`")
         if signs:
             left, right = self.split(text, signs[0])
-            return self.compare(text, left, signs[0], right)
-        return None
+            return (self.compare(text, left, signs[0], right),)
+        return ()
 
     def compare(self, name: str, left: str, sign: str, right: str) -> Variable:
         x, test = self.one(left), _COMPARISONS[sign]
+        if right == ".":
+            raise InputError(f"for the rows that have a value, write {left}=={left} and not {name}")
         if not right:
             raise InputError(f"the condition {name!r} is incomplete")
         is_number = re.fullmatch(_NUMBER, right)
@@ -179,8 +198,10 @@ class _Parser:
 
         def values(data: pd.DataFrame) -> pd.Series:
             a = x.values(data)
-            b: Any = y.values(data) if y else right.strip("\"'")
-            if y and not is_text(a):
+            # Beside words, `female` is a word even if some column of numbers has that name.
+            paired = y is not None and (not is_text(a) or is_text(y.values(data)))
+            b: Any = y.values(data) if y and paired else right.strip("\"'")
+            if paired and not is_text(a):
                 a, b = as_numbers(a), as_numbers(b)
             elif is_number and not (is_text(a) and test in (operator.eq, operator.ne)):
                 # Stata files hold 0.1 in single precision, and `x==0.1` should still find it.
@@ -188,7 +209,7 @@ class _Parser:
                 a = a.mask(a == float(np.float32(b)), b) if b % 1 else a
             else:
                 a = a.astype("str")
-                if y:
+                if paired:
                     b = b.astype("str")
                 elif test in (operator.eq, operator.ne) and not (a == b).any():
                     raise unknown(f"value of {x.name}", b, a.dropna().unique())

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil
-from pathlib import Path
 from textwrap import fill
 from typing import Any
 
@@ -12,19 +11,22 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 from matplotlib.ticker import MaxNLocator
 
 from fert.core.errors import InputError
-from fert.core.files import PathLike, writing
+from fert.core.files import PathLike, as_figure, writing
 from fert.core.results import Panel
 
 Layers = Mapping[str, Mapping[str, pd.DataFrame]]
 """Sets of tables by label: the result first, then the status quo if there is one."""
 
-_COLOURS = ("#14467c", "#d9730d", "#2e8b6a", "#a8323e", "#7a5ca8", "#222222")
-_MARKERS = "os^Dvx"
-_DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), "-.", (0, (1, 1)), (0, (8, 2, 1, 2, 1, 2)), "-")
+# Of different lengths, so that no two series look alike.
+_COLOURS = ("#14467c", "#d9730d", "#7a5ca8", "#2e8b8b", "#a8323e", "#222222", "#8a8f1d")
+_MARKERS = "os^DvxP*"
+_DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), "-.", (0, (1, 1)), (0, (8, 2, 1, 2, 1, 2)))
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "++")
+_CHINESE = {"Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "SimHei", "Hiragino Sans GB"}
 _STYLE: Any = {
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
@@ -33,6 +35,7 @@ _STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
+    "font.family": ["DejaVu Sans", *sorted(_CHINESE & set(get_font_names()))],
     "font.size": 9.5,
     "grid.color": "#e6e6e6",
     "legend.fontsize": 8.5,
@@ -80,9 +83,7 @@ def draw(title: str, caption: str, panels: Sequence[Panel], layers: Layers) -> F
 
 
 def save(figure: Figure, file: PathLike) -> None:
-    if Path(file).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot draw {str(file)!r}: its name must end in .png, .svg or .pdf")
-    with writing(file) as scratch, mpl.rc_context(_STYLE):
+    with writing(as_figure(file)) as scratch, mpl.rc_context(_STYLE):
         figure.savefig(scratch)
 
 
@@ -159,10 +160,10 @@ def _categories(ax: Axes, panel: Panel, series: list[_Series]) -> None:
     """Names run down the side, where they can be read."""
     names = list(dict.fromkeys(str(name) for one in series for name in one.rows[panel.x]))
     thickness = 0.8 / max(len(series), 1)
-    for index, one in enumerate(series):
+    for index, one in enumerate(sorted(series, key=lambda one: (one.behind, one.style))):
         offset = (index - (len(series) - 1) / 2) * thickness
         place = [names.index(str(name)) + offset for name in one.rows[panel.x]]
-        values, style = one.rows[one.y].to_numpy(float), one.style % len(_COLOURS)
+        values, style = one.rows[one.y].to_numpy(float), one.style % len(_HATCHES)
         if panel.kind == "bars":
             face = "#d0d0d0" if one.behind else one.colour
             look: Any = {"color": face, "hatch": _HATCHES[style], "edgecolor": "white", "lw": 0}

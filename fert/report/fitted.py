@@ -63,13 +63,13 @@ class Fitted(Result):
 
     def to_latex(self) -> str:
         """The side-by-side table, for the package booktabs."""
-        return latex.table(self._side_by_side(), [_STARS, f"Covariance: {self.vcov}.", *self.notes])
+        return latex.table(self._side_by_side(), [_STARS, *self._remarks()])
 
     def to_html(self) -> str:
         """The side-by-side table."""
         from fert.report import html
 
-        notes = [_STARS, f"Covariance: {self.vcov}.", *self.notes]
+        notes = [_STARS, *self._remarks()]
         return html.fragment(Page(self._title, grids=[self._side_by_side()], notes=notes))
 
     def save_params(self, file: PathLike) -> None:
@@ -78,6 +78,12 @@ class Fitted(Result):
             raise InputError("these estimates are not parameters of a model")
         draws = self.tables["draws"].to_dict("records") if "draws" in self.tables else ()
         ParameterFile(*self._fit.parameters, draws).write(file)
+
+    def _remarks(self) -> Sequence[str]:
+        dropped = [f"Dropped {rows} rows: {reason}." for reason, rows in self.dropped.items()]
+        return list(
+            dict.fromkeys([*self._lead, f"Covariance: {self.vcov}.", *dropped, *self.notes])
+        )
 
     def _content(self) -> Mapping[str, Any]:
         names = "coefficients", "nobs", "vcov", "dropped", "diagnostics", "notes", "tables"
@@ -115,7 +121,8 @@ class Fitted(Result):
         facts = {"nobs": self.nobs} | dict(self.diagnostics)
         if listed := ", ".join(f"{k} = {v}" for k, v in _scalars(facts).items()):
             lead.append(f"{listed}.")
-        return Page(self._title, lead, grids, self.notes, self._appendix, self._citations)
+        notes = [note for note in self.notes if note not in lead]
+        return Page(self._title, lead, grids, notes, self._appendix, self._citations)
 
     def _side_by_side(self, caption: str = "") -> Grid:
         table = self.coefficients
@@ -131,12 +138,19 @@ class Fitted(Result):
         terms = list(table.term.unique())
         cells = dict(sorted(cells.items(), key=lambda c: (terms.index(c[0][0]), c[0][1])))
         for equation in equations:
-            own = {"nobs": self.nobs} if len(equations) == 1 else self.diagnostics.get(equation)
+            own = (
+                {"nobs": self.nobs, **self.diagnostics}
+                if len(equations) == 1
+                else self.diagnostics.get(equation)
+            )
             for fact, value in _scalars(own if isinstance(own, Mapping) else {}).items():
                 if fact != "df":  # the covariance's description has it
                     cells.setdefault((fact, -1), {})[equation] = value
         rows = [
-            [name if index <= 0 else "", *(line.get(equation, "") for equation in equations)]
+            [
+                {-1: name.replace("_", " "), 0: name}.get(index, ""),
+                *(line.get(equation, "") for equation in equations),
+            ]
             for (name, index), line in cells.items()
         ]
         return Grid(caption, ["term", *equations], rows, [False] + [True] * len(equations))
@@ -146,5 +160,5 @@ def _scalars(facts: Mapping[str, Any]) -> dict[str, str]:
     return {
         name: number(value) if isinstance(value, float) and value % 1 else text(value)
         for name, value in facts.items()
-        if value is not None and not isinstance(value, Mapping | list | tuple)
+        if value is not None and not isinstance(value, Mapping | list | tuple | bool)
     }

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fert.core.files import PathLike, as_folder, as_output, write_text
@@ -46,6 +48,10 @@ class Result(ABC):
         """A line under the figure's title, for a caveat that must travel with it."""
         return ""
 
+    def _remarks(self) -> Sequence[str]:
+        """What must still be said when only the main table is printed."""
+        return self._page().notes
+
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
         return export.document(self._content())
@@ -60,13 +66,16 @@ class Result(ABC):
         return figure
 
     def save(self, folder: PathLike) -> None:
-        """Write the JSON, each table as CSV, and the figure."""
+        """Write the JSON, each table as CSV, and the figure, in place of an earlier save's."""
         path = as_folder(folder)
         texts = {f"{name}.csv": export.to_csv(table) for name, table in self._files().items()}
         texts[f"{self._stem}.json"] = export.to_json(self._content())
         targets = {as_output(path / name): text for name, text in texts.items()}
+        stale = [as_output(path / name) for name in _saved_with(path / f"{self._stem}.json")]
         for target, text in targets.items():
             write_text(target, text)
+        for target in set(stale) - targets.keys():
+            target.unlink(missing_ok=True)
         if self._chart()[0]:
             self.plot(path / "figure.png")
 
@@ -84,3 +93,13 @@ class Result(ABC):
         from fert.report import html
 
         return html.fragment(self._page())
+
+
+def _saved_with(file: Path) -> set[str]:
+    """The tables that an earlier save left beside this JSON file."""
+    try:
+        tables = list(json.loads(file.read_bytes())["tables"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+    named = {f"{table}{ending}.csv" for table in tables for ending in ("", "_status_quo")}
+    return named & {sibling.name for sibling in file.parent.iterdir()}

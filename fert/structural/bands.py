@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fert.core.errors import FertError, SolveError
+from fert.core.errors import NO_ANSWER, SolveError, explain
 from fert.core.results import Solution
 from fert.core.scenario import Scenario
 from fert.structural.workers import Workers
@@ -26,8 +26,8 @@ class _Effects:
             drawn = self.scenario.vary(self.draws[number])
             before = drawn.status_quo().solve() if drawn.policy.instruments else None
             return self.between(before, drawn.solve())
-        except FertError as error:
-            return {"failure": str(error)}
+        except NO_ANSWER as error:
+            return {"failure": explain(error)}
 
     def between(self, before: Solution | None, after: Solution) -> dict[str, Any]:
         """With no policy there is no effect, and the levels take its place."""
@@ -83,6 +83,7 @@ def with_bands(
             replace(
                 panel,
                 y={y + suffix: label for y, label in panel.columns.items()},
+                title=panel.title.partition(" (")[0],  # a remark in brackets is about levels
                 ylabel=f"Effect: {panel.ylabel}",
                 reference=0,
             )

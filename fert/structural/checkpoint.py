@@ -3,9 +3,10 @@
 import hashlib
 import json
 import os
+from collections.abc import Sequence
 from typing import Any
 
-from fert.core.errors import InputError
+from fert.core.errors import NO_ANSWER, InputError
 from fert.core.files import PathLike, as_output, check_schema, write_text
 from fert.core.provenance import provenance
 from fert.core.scenario import Scenario
@@ -14,15 +15,26 @@ from fert.report.export import plain
 _SCHEMA = 1
 
 
-def fingerprint(scenario: Scenario, *inputs: Any) -> str:
-    """Of all that a result depends on."""
-    files = provenance(scenario)["files"]
-    whole = [scenario.spec.name, scenario.policy.instruments, vars(scenario.parameters), files]
-    return hashlib.sha256(json.dumps(plain([*whole, *inputs])).encode()).hexdigest()
+def _fingerprint(scenario: Scenario, inputs: Sequence[Any]) -> str:
+    """Of what was asked, and of what the model answers at the start.
+
+    The answer tells of a changed default, a changed model, or a file that another file names.
+    """
+    try:
+        answer = [f"{x or 0:.6g}" for x in scenario.solve().outcomes.values()][:3]
+    except NO_ANSWER:
+        answer = []
+    asked = [scenario.spec.name, scenario.policy.instruments, scenario.given, *inputs]
+    whole = plain([*asked, provenance(scenario)["files"], answer])
+    return hashlib.sha256(json.dumps(whole, sort_keys=True).encode()).hexdigest()
 
 
 class Checkpoint:
-    def __init__(self, file: PathLike | None, inputs: str) -> None:
+    @classmethod
+    def of(cls, file: PathLike | None, scenario: Scenario, *inputs: Any) -> "Checkpoint":
+        return cls(file, "" if file is None else _fingerprint(scenario, inputs))
+
+    def __init__(self, file: PathLike | None = None, inputs: str = "") -> None:
         self.done: dict[str, Any] = {}
         self._path = None if file is None else as_output(file)
         if self._path is None:

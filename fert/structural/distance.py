@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.errors import FertError, InputError, SolveError
+from fert.core.errors import NO_ANSWER, InputError, SolveError, explain
 from fert.core.record import field_types
 from fert.core.scenario import Scenario
 from fert.reducedform.design import Array
@@ -88,7 +88,8 @@ def _interval(name: str, given: Any) -> tuple[float, float]:
 @dataclass
 class Tally:
     evaluations: int = 0
-    failures: int = 0
+    failed: list[Array] = field(default_factory=list)
+    """The points with no solution."""
     reason: str = ""
     last: tuple[bytes, Array] | None = None
 
@@ -113,8 +114,9 @@ class Distance:
             try:
                 if not np.isfinite(found := self.model_moments(self.at(theta))).all():
                     raise SolveError("a moment is undefined")
-            except FertError as error:
-                tally.failures, tally.reason = tally.failures + 1, str(error)
+            except NO_ANSWER as error:
+                tally.failed.append(theta.copy())
+                tally.reason = explain(error)
                 found = np.full(len(self.targets), np.nan)
             tally.last = theta.tobytes(), found
         return tally.last[1]
@@ -151,9 +153,8 @@ class Distance:
             self.whitener @ self.slopes(theta, np.full(len(theta), step)) for step in (FINE, COARSE)
         )
         smooth = np.linalg.norm(fine - coarse, axis=0) <= 0.05 * np.linalg.norm(coarse, axis=0)
-        if (
-            not smooth.all()
-        ):  # or is it just sharply curved? Then a small step agrees with a tiny one.
+        # Or is it just sharply curved? Then a small step agrees with a tiny one.
+        if not smooth.all():
             small = self.whitener @ self.slopes(
                 theta, np.full(len(theta), COARSE / 10), central=True
             )

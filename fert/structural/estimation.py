@@ -145,7 +145,9 @@ class Estimates:
 def solve(problem: Problem, workers: Workers) -> Estimates:
     searches = workers.map("starts", problem.from_start, problem.options.starts)
     if not (converged := [search for search in searches if search["theta"] is not None]):
-        raise SolveError(f"{searches[0]['reason']}; try another --start, --starts or --iterations")
+        raise SolveError(
+            f"{searches[0]['reason']}; try another --start, --starts, --bounds or --iterations"
+        )
     theta = np.array(min(converged, key=lambda search: search["objective"])["theta"])
     steps = None if problem.search.rough else problem.distance.steps(theta)
     redrawn = partial(problem.redrawn, theta, steps)

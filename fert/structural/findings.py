@@ -46,7 +46,9 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
         table = _from_draws(table, tables["draws"], unidentified)
         vcov = f"bootstrap of {len(tables['draws'])} draws, with percentile intervals"
     status = np.select([unidentified, at_bound], ["unidentified", "at a bound"], "")
+    verdict, poor = _verdict(tables["moments"], test)
     diagnostics = {
+        "poor_fit": poor,
         "objective": distance(theta),
         "weights": problem.weights,
         "evaluations": sum(search["evaluations"] for search in estimates.searches),
@@ -66,7 +68,7 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
         parameters=(distance.scenario.spec.name, _settings(problem, theta)),
     )
     notes = [*distance.at(theta).summary_notes, *problem.notes, *_notes(problem, estimates, fit)]
-    return _verdict(tables["moments"], test), replace(fit, notes=notes)
+    return verdict, replace(fit, notes=[verdict, *notes])
 
 
 def _sandwich_name(problem: Problem) -> str:
@@ -155,7 +157,7 @@ def _panels(moments: pd.DataFrame) -> list[Panel]:
     ]
 
 
-def _verdict(moments: pd.DataFrame, test: dict[str, float]) -> str:
+def _verdict(moments: pd.DataFrame, test: dict[str, float]) -> tuple[str, bool]:
     if "gap_in_errors" in moments:
         worst = moments.loc[moments.gap_in_errors.abs().idxmax()]
         size = f"{abs(worst.gap_in_errors):.1f} standard errors"
@@ -164,9 +166,9 @@ def _verdict(moments: pd.DataFrame, test: dict[str, float]) -> str:
         worst = moments.loc[moments.gap_percent.abs().idxmax()]
         size, poor = f"{abs(worst.gap_percent):.1f}%", abs(worst.gap_percent) > 100 * _POOR
     if not poor:
-        return f"The largest gap is {size}, in {worst.moment}."
+        return f"The largest gap is {size}, in {worst.moment}.", False
     rejected = ", and the J test rejects the model" * bool(test)
-    return f"The fit is poor: the model misses {worst.moment} by {size}{rejected}."
+    return f"The fit is poor: the model misses {worst.moment} by {size}{rejected}.", True
 
 
 def _notes(problem: Problem, estimates: Estimates, fit: Fit) -> list[str]:

@@ -2,14 +2,18 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import partial
 from math import isclose
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
+from fert.core.errors import SolveError
 from fert.reducedform.design import Array
 from fert.structural.distance import Distance
+
+_BESIDE = 3e-3  # of a parameter's scale: a trial point this near is the search's last step
 
 
 @dataclass(frozen=True)
@@ -23,23 +27,37 @@ class Search:
         self, distance: Distance, start: Array, rng: np.random.Generator, steps: Array | None = None
     ) -> dict[str, Any]:
         """One search, as a task's result. `theta` is None if it failed, and `reason` says why."""
-        distance, theta = replace(distance), None  # with a tally of its own
-        if self.rough:
-            theta = self._globally(distance, start, rng)
-        elif (solvable := _solvable(distance, start, rng)) is not None:
-            theta = self._least_squares(distance, solvable, steps)
+        distance = replace(distance)  # with a tally of its own
+        found: dict[str, Any]
+        try:
+            search = self._globally if self.rough else partial(self._locally, steps=steps)
+            theta = search(distance, start, rng)
+            found = {"theta": theta, "objective": distance(theta)}
+        except SolveError as error:
+            found = {"theta": None, "reason": str(error)}
         tally = distance.tally
-        reason = f"the search did not converge in {self.iterations} iterations"
-        if tally.failures == tally.evaluations:
-            reason = f"the model has no solution at or near the start ({tally.reason})"
-        counts = {"evaluations": tally.evaluations, "failures": tally.failures}
-        if theta is None:
-            return {"theta": None, "reason": reason, **counts}
-        return {"theta": theta, "objective": distance(theta), **counts}
+        return found | {"evaluations": tally.evaluations, "failures": len(tally.failed)}
 
-    def _least_squares(self, distance: Distance, start: Array, steps: Array | None) -> Array | None:
-        space = distance.space
+    def _locally(
+        self, distance: Distance, start: Array, rng: np.random.Generator, steps: Array | None
+    ) -> Array:
+        start = _solvable(distance, start, rng)
         steps = distance.steps(start) if steps is None else steps
+        theta, blocked = self._least_squares(distance, start, steps)
+        if blocked:  # a simplex can slide along the edge, and perhaps round it
+            slid = _unscaled(distance, self._simplex(distance, theta).x)
+            theta, blocked = self._least_squares(distance, slid, steps)
+        if blocked:
+            place = ", ".join(map("{} = {:.4g}".format, distance.space.names, theta))
+            raise SolveError(
+                f"a better fit lies beyond {place}, where the model has no solution "
+                f"({distance.tally.reason})"
+            )
+        return theta
+
+    def _least_squares(self, distance: Distance, start: Array, steps: Array) -> tuple[Array, bool]:
+        """The point reached, and whether points with no solution blocked the way to a better."""
+        space = distance.space
         trail: list[float] = []
 
         def stop_crawling(intermediate_result: Any) -> None:
@@ -47,12 +65,16 @@ class Search:
             if len(trail) > 10 and trail[-11] - trail[-1] < self.negligible:
                 raise StopIteration
 
+        # SciPy sizes its first step and its tolerance by the point itself, so each starts at 1.
+        def natural(x: Array) -> Array:
+            return (start + (x - 1) * space.scale).clip(space.low, space.high)
+
+        low, high = 1 + (np.array([space.low, space.high]) - start) / space.scale
         found = optimize.least_squares(
-            distance.residuals,
-            start,
-            lambda theta: distance.whitener @ distance.slopes(theta, steps),
-            (space.low, space.high),
-            x_scale=space.scale,
+            lambda x: distance.residuals(natural(x)),
+            np.ones(len(start)),
+            lambda x: distance.whitener @ distance.slopes(natural(x), steps) * space.scale,
+            (low, high),
             # A coarse slope cannot place the minimum more finely than this.
             xtol=float(steps.max()) / 300,
             ftol=1e-9,
@@ -60,41 +82,71 @@ class Search:
             max_nfev=self.iterations,
             callback=stop_crawling,
         )
-        if found.status == 0:  # out of iterations
-            return None
+        if found.status == 0:
+            raise self._unconverged()
+        theta, objective = natural(found.x), 2 * found.cost
+        if any(
+            (abs(point - theta) < _BESIDE * space.scale).all() for point in distance.tally.failed
+        ):
+            step = optimize.lsq_linear(found.jac, -found.fun, (low - found.x, high - found.x))
+            if objective - 2 * step.cost > max(self.negligible, 1e-6):
+                return theta, True
         # The method stays strictly inside the bounds, so it stops a hair short of one.
-        nearest = np.where(found.x - space.low < space.high - found.x, space.low, space.high)
-        snapped = np.where(space.at_bound(found.x), nearest, found.x)
-        return snapped if distance(snapped) <= 2 * found.cost * (1 + 1e-9) else found.x
+        nearest = np.where(theta - space.low < space.high - theta, space.low, space.high)
+        snapped = np.where(space.at_bound(theta), nearest, theta)
+        return snapped if distance(snapped) <= objective * (1 + 1e-9) else theta, False
 
-    def _globally(self, distance: Distance, start: Array, rng: np.random.Generator) -> Array | None:
+    def _globally(self, distance: Distance, start: Array, rng: np.random.Generator) -> Array:
         """Differential evolution, then Nelder-Mead from its best point."""
-        scale = distance.space.scale
+        low, high = distance.space.box()
+        inside = start.clip(low + 1e-9 * (high - low), high - 1e-9 * (high - low))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # about the infinite distances
-            box = optimize.Bounds(*distance.space.box())
             rough = optimize.differential_evolution(
-                distance, box, maxiter=min(30, self.iterations), polish=False, rng=rng, x0=start
+                distance,
+                optimize.Bounds(low, high),
+                maxiter=min(30, self.iterations),
+                polish=False,
+                rng=rng,
+                x0=inside,
             )
-            if not np.isfinite(rough.fun):
-                return None
-            found = optimize.minimize(
-                lambda scaled: distance(scaled * scale),
-                rough.x / scale,
+        if not np.isfinite(rough.fun):
+            raise _unsolvable(distance)
+        if not (found := self._simplex(distance, rough.x)).success:
+            raise self._unconverged()
+        return _step_down(distance, _unscaled(distance, found.x))
+
+    def _simplex(self, distance: Distance, start: Array) -> Any:
+        """Nelder-Mead, in units of each parameter's scale."""
+        space = distance.space
+        with np.errstate(invalid="ignore"):  # about the infinite distances
+            return optimize.minimize(
+                lambda scaled: distance(_unscaled(distance, scaled)),
+                start / space.scale,
                 method="Nelder-Mead",
-                bounds=optimize.Bounds(distance.space.low / scale, distance.space.high / scale),
+                bounds=optimize.Bounds(space.low / space.scale, space.high / space.scale),
                 options={"maxiter": self.iterations * len(start), "xatol": 1e-6, "fatol": np.inf},
             )
-        return _step_down(distance, found.x * scale) if found.success else None
+
+    def _unconverged(self) -> SolveError:
+        return SolveError(f"the search did not converge in {self.iterations} iterations")
 
 
-def _solvable(distance: Distance, start: Array, rng: np.random.Generator) -> Array | None:
+def _unscaled(distance: Distance, scaled: Array) -> Array:
+    return (scaled * distance.space.scale).clip(distance.space.low, distance.space.high)
+
+
+def _unsolvable(distance: Distance) -> SolveError:
+    return SolveError(f"the model has no solution at or near the start ({distance.tally.reason})")
+
+
+def _solvable(distance: Distance, start: Array, rng: np.random.Generator) -> Array:
     """The start, or else the first point with a solution in ever wider draws around it."""
     around = replace(distance.space, start=start)
     for radius in np.linspace(0, 0.6, 60):
         if np.isfinite(distance(theta := around.near_start(radius, rng))):
             return theta
-    return None
+    raise _unsolvable(distance)
 
 
 def _step_down(distance: Distance, theta: Array) -> Array:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.errors import FertError, InputError
+from fert.core.errors import NO_ANSWER, InputError, explain
+from fert.core.results import changes
 from fert.core.scenario import Scenario
 
 _MOST_POINTS = 1_000_000
@@ -46,20 +47,37 @@ class Grid:
 
     scenario: Scenario
     points: Sequence[Mapping[str, Any]]
+    effects: bool
+    """Whether to take off the outcomes of each point's own status quo."""
 
     @classmethod
-    def of(cls, scenario: Scenario, axes: Mapping[str, Sequence[Any]]) -> "Grid":
+    def of(cls, scenario: Scenario, axes: Mapping[str, Sequence[Any]], effects: bool) -> "Grid":
         if not 0 < prod(map(len, axes.values())) <= _MOST_POINTS or not axes:
             raise InputError(
                 f"a sweep needs something to vary, and at most {_MOST_POINTS:,} points"
             )
         for key in scenario.by_name(axes):
             scenario.declaration(key)
-        return cls(scenario, [dict(zip(axes, p, strict=True)) for p in product(*axes.values())])
+        points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+        refusals = (_refusal(scenario, point) for point in points)
+        if (first := next(refusals)) and all(refusals):
+            raise first
+        return cls(scenario, points, effects)
 
     def __call__(self, number: int) -> dict[str, Any]:
         point = self.points[number]
         try:
-            return {**point, **self.scenario.vary(point).solve().outcomes, "error": None}
-        except FertError as error:
-            return {**point, "error": str(error)}
+            outcomes = (scenario := self.scenario.vary(point)).solve().outcomes
+            if self.effects:
+                outcomes = changes(scenario.status_quo().solve().outcomes, outcomes)
+            return {**point, **outcomes, "error": None}
+        except NO_ANSWER as error:
+            return {**point, "error": explain(error)}
+
+
+def _refusal(scenario: Scenario, point: Mapping[str, Any]) -> InputError | None:
+    try:
+        scenario.vary(point)
+    except InputError as error:
+        return error
+    return None

@@ -4,13 +4,15 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from functools import cache, cached_property
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, cached_property, partial
 from typing import Any, Self
 
 from threadpoolctl import ThreadpoolController
 
 from fert.core.errors import InputError, SolveError, optional
+from fert.core.registry import registry
 from fert.report.export import plain
 from fert.structural.checkpoint import Checkpoint
 
@@ -18,6 +20,7 @@ Task = Callable[[int], Any]
 """From a task's number to its result, which must be what JSON can hold."""
 
 _PATIENCE = 4  # seconds, for a scheduler to answer
+_POOLS = 3
 
 
 class Workers:
@@ -29,7 +32,7 @@ class Workers:
         if jobs > 1 and scheduler:
             raise InputError("give either jobs or a scheduler; a cluster has its own workers")
         self._jobs, self._scheduler = jobs, scheduler
-        self._checkpoint = checkpoint or Checkpoint(None, "")
+        self._checkpoint = checkpoint or Checkpoint()
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
@@ -54,17 +57,29 @@ class Workers:
         if self._scheduler and numbers:
             yield from self._on_cluster(task, numbers)
         elif self._jobs > 1 and len(numbers) > 1:
-            from joblib import Parallel, delayed
-
-            parallel = Parallel(self._jobs, return_as="generator_unordered")
-            yield from parallel(delayed(_perform)(task, number) for number in numbers)
+            yield from self._on_cores(task, numbers)
         else:
             yield from (_perform(task, number) for number in numbers)
+
+    def _on_cores(self, task: Task, numbers: Sequence[int]) -> Iterator[tuple[int, Any]]:
+        """A killed worker takes its pool down, so a new pool gets what is left."""
+        from joblib import Parallel, delayed
+
+        left = dict.fromkeys(numbers)
+        for _ in range(_POOLS):
+            calls = [delayed(_perform)(task, number, registry().unpackaged) for number in left]
+            with suppress(BrokenExecutor):
+                for number, result in Parallel(self._jobs, return_as="generator_unordered")(calls):
+                    del left[number]
+                    yield number, result
+                return
+        raise SolveError("the workers keep being killed; if memory is short, use fewer jobs")
 
     def _on_cluster(self, task: Task, numbers: Sequence[int]) -> Iterator[tuple[int, Any]]:
         """The scheduler gives a lost worker's tasks to another."""
         dask = optional("distributed", "cluster")
-        futures = self._client.map(_perform, [task] * len(numbers), numbers, pure=False)
+        perform = partial(_perform, task, unpackaged=registry().unpackaged)
+        futures = self._client.map(perform, numbers, pure=False)
         try:
             for future in dask.as_completed(futures, loop=self._client.loop):
                 yield future.result()
@@ -103,7 +118,9 @@ def _quiet() -> Iterator[None]:
         logging.getLogger("fert").removeFilter(unless_warning)
 
 
-def _perform(task: Task, number: int) -> tuple[int, Any]:
+def _perform(task: Task, number: int, unpackaged: Sequence[Any] = ()) -> tuple[int, Any]:
+    for kind, item in unpackaged:  # another process knows only the installed plugins
+        registry().put(kind, item)
     # With one BLAS thread, sums are taken in one order on every machine size.
     with _threads().limit(limits=1, user_api="blas"), _quiet():
         return number, plain(task(number))

@@ -5,6 +5,7 @@ from string import ascii_letters
 import numpy as np
 import pandas as pd
 
+from fert.core.columns import mostly
 from fert.core.errors import InputError
 
 MISSING = ["", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null"]
@@ -46,7 +47,7 @@ def typed(cells: pd.Series, decimal: str | None, file_decimal: str | None) -> pd
         return truth if truth.count() == len(present) else cells
     mark = decimal or decimal_mark(present) or file_decimal
     numeric = present.str.fullmatch(_pattern(mark or "."))
-    if numeric.sum() < len(present) / 2:
+    if not mostly(numeric, present):
         return cells
     if not numeric.all():
         raise StrayWord(cells, numeric.idxmin())
@@ -79,6 +80,8 @@ def widened(column: pd.Series) -> pd.Series:
     """Whole numbers as int64 and others as float64, whatever the file stored them as."""
     if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == object:
         column = column.astype(object).infer_objects()
+    if pd.api.types.infer_dtype(column) == "date":
+        return pd.to_datetime(column)
     if not pd.api.types.is_numeric_dtype(column):
         return column if column.notna().any() else pd.Series(np.nan, column.index, name=column.name)
     if column.dtype.kind in "iu" and (column.abs() > 2**53).any():

@@ -11,6 +11,7 @@ from fert.surveys import encodings
 from fert.surveys.sources import Reading, Source
 
 _BYTES = "ISO-8859-1"  # maps each byte to one character, so the text can be decoded afterwards
+_DEFAULTS = (None, "US-ASCII", _BYTES, "WINDOWS-1252")  # declared whatever the text is in
 _READERS = {
     ".dta": "read_dta",
     ".sav": "read_sav",
@@ -37,17 +38,24 @@ def open_statistical(path: Path, options: Reading) -> Source:
             raise InputError(f"it is cut short or damaged{hint} ({error})") from None
 
     _, meta = read(metadataonly=True)
+    if not undeclared and meta.file_encoding in _DEFAULTS:
+        undeclared = True
+        _, meta = read(metadataonly=True)
     stored, codes = meta.column_names, meta.variable_value_labels
     labels = [label or "" for label in meta.column_labels]
-    described = [*stored, *labels, *(text for each in codes.values() for text in each.values())]
+    captions = [*labels, *(text for each in codes.values() for text in each.values())]
 
-    def decoder(texts: Iterable[str]) -> Callable[[str], str]:
+    def decoder(exact: Iterable[str]) -> Callable[[str], str]:
+        """Names and cells must decode. Stata cuts a label at a byte, maybe inside a character."""
         if not undeclared:
             return str
-        # Stata cuts a long label at a byte, which may fall inside a character.
-        raw = b"\n".join(t.encode(_BYTES) for t in texts if not t.isascii() and len(t) < 79)
-        encoding = options.encoding or encodings.detect(raw)
-        encodings.decode(raw, encoding)
+        sure, cut = (
+            [t.encode(_BYTES) for t in each if not t.isascii()] for each in (exact, captions)
+        )
+        sure = [text for text in sure if len(text) < 79]
+        evidence = b"\n".join([*sure, *(text for text in cut if len(text) < 79)])
+        encoding = options.encoding or encodings.detect(evidence)
+        encodings.decode(b"\n".join(sure), encoding)
         return lambda text: text.encode(_BYTES).decode(encoding, "replace")
 
     def load(chosen: Sequence[int]) -> pd.DataFrame:
@@ -56,14 +64,17 @@ def open_statistical(path: Path, options: Reading) -> Source:
         if kind == ".xpt" and path.stat().st_size % 80:
             raise InputError("it is cut short: a transport file is made of whole 80-byte records")
         words = {
-            n: frame[n].dropna().unique() for n in frame if pd.api.types.is_string_dtype(frame[n])
+            name: frame[name].dropna().unique()
+            for name in frame
+            # Stata's long strings, which have no width, arrive decoded.
+            if pd.api.types.is_string_dtype(frame[name]) and meta.variable_storage_width[name]
         }
-        decode = decoder([*described, *(word for each in words.values() for word in each)])
+        decode = decoder([*stored, *(word for each in words.values() for word in each)])
         for name, each in words.items():
             frame[name] = frame[name].map({word: decode(word) for word in each})
         return frame
 
-    decode = decoder(described)
+    decode = decoder(stored)
     return Source(
         [decode(name) for name in stored],
         load,
@@ -83,11 +94,17 @@ def open_parquet(path: Path, options: Reading) -> Source:
 
     try:
         file = pa.parquet.ParquetFile(path)
-    except pa.ArrowInvalid:
+    except (pa.ArrowException, OSError):
         raise InputError("it is cut short or damaged") from None
     names = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
 
     def load(chosen: Sequence[int]) -> pd.DataFrame:
-        return file.read([names[i] for i in chosen]).to_pandas(ignore_metadata=True)
+        try:
+            table = file.read([names[i] for i in chosen])
+        except (pa.ArrowException, OSError):
+            raise InputError("it is cut short or damaged") from None
+        frame = table.to_pandas(ignore_metadata=True)
+        nested = [field.name for field in table.schema if pa.types.is_nested(field.type)]
+        return frame.assign(**{name: frame[name].map(str, "ignore") for name in nested})
 
     return Source(names, load)

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from fert.core.columns import find
+from fert.core.columns import find, fold
 from fert.core.errors import InputError, unknown
 from fert.core.files import PathLike, as_input, naming
 from fert.surveys import cells, missing, packages, sheets, waves
@@ -50,9 +50,7 @@ def read(path: Files, columns: Choice = None, **options: Any) -> pd.DataFrame:
 
 def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -> pd.DataFrame:
     """`columns` may be a function of all the names. Unless `strict`, a stray word is a note."""
-    paths = [_locate(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
-    if not paths:
-        raise InputError("name a file to read")
+    paths = _paths([files] if isinstance(files, str | os.PathLike) else files)
     sources = [_open(path, options) for path in paths]
     numbers = waves.waves_of(paths)
     names = waves.common_names([source.names for source in sources], numbers, options.rename)
@@ -62,7 +60,7 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
     asked = columns(available) if callable(columns) else columns or available
     chosen = {find(name, available) for name in ([asked] if isinstance(asked, str) else asked)}
     converter = _Converter(options, {find(name, available) for name in options.text}, strict)
-    frames = []
+    frames = {}
     labels: dict[str, str] = {}
     value_labels: dict[str, Any] = {}
     for path, source, own, wave in zip(paths, sources, names, numbers, strict=True):
@@ -78,13 +76,16 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
         for i in places:  # a margin, or a delimiter that ends each line
             if not source.names[i].strip() and made[own[i]].isna().all():
                 del made[own[i]]
-        frames.append(pd.DataFrame(made | ({"wave": wave} if stamp else {}), stored.index))
+        frames[path] = pd.DataFrame(made | ({"wave": wave} if stamp else {}), stored.index)
         labels |= {own[i]: source.labels[i] for i in places if i in source.labels}
         value_labels |= {own[i]: source.value_labels[i] for i in places if i in source.value_labels}
-        if absent := sorted(chosen - {*own, "wave"}):
+        if absent := sorted(chosen - {*own, *["wave"] * stamp}):
             converter.notes.append(f"Absent from {path.name}, so missing: {_some(absent)}.")
-    converter.codes.check_words(converter.words_seen)
-    data = pd.concat(frames, ignore_index=True)
+        renamed = [(source.names[i], own[i]) for i in places if source.names[i].strip()]
+        if joined := [f"{old} as {new}" for old, new in renamed if fold(old) != fold(new)]:
+            converter.notes.append(f"Read from {path.name}: {_some(joined)}.")
+    converter.notes += converter.codes.check_words(converter.words_seen)
+    data = waves.stacked(frames)
     data = data[[name for name in available if name in chosen and name in data]]
     if stamp:
         stacked = ", ".join(f"{p.name} as wave {w}" for p, w in zip(paths, numbers, strict=True))
@@ -94,6 +95,17 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
         converter.notes.append(warning)
     data.attrs = {"labels": labels, "value_labels": value_labels, "notes": converter.notes}
     return data
+
+
+def _paths(files: Sequence[PathLike]) -> list[Path]:
+    if not files:
+        raise InputError("name a file to read")
+    for word in (file for file in files[1:] if not Path(file).suffix):
+        raise InputError(f"{str(word)!r} is no data file; write a list with commas, as in a,b")
+    paths = [_locate(file) for file in files]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("one file is named twice")
+    return paths
 
 
 def _locate(file: PathLike) -> Path:
@@ -111,7 +123,9 @@ def _open(path: Path, options: Reading) -> Source:
     kinds = {ending: kind for kind, (_, endings) in _FORMATS.items() for ending in endings}
     with naming(path):
         if path.suffix.lower() not in kinds:
-            raise InputError(f"cannot tell its format; the endings known are {' '.join(kinds)}")
+            known = f"the endings known are {' '.join(kinds)}"
+            hint = "for a survey, run `fert survey export`" if path.suffix == ".db" else known
+            raise InputError(f"cannot tell its format; {hint}")
         try:
             with path.open("rb") as stream:
                 start = stream.read(32)
@@ -146,7 +160,8 @@ class _Converter:
             self.words_seen |= {word for word in self.codes.words if (column == word).any()}
             column = self._recode(column, self.codes.words)
         if column.name in self.text:
-            return column.astype("str")
+            numeric = pd.api.types.is_float_dtype(column)
+            return (column.map("{:.15g}".format, "ignore") if numeric else column).astype("str")
         if source.as_text:
             try:
                 column = cells.typed(column, self.decimal, source.decimal)
@@ -154,7 +169,9 @@ class _Converter:
                 if self.strict:
                     raise
                 self.notes.append(f"Kept as text: {error.fact}.")
-        return self._recode(cells.widened(column), self.codes.numbers)
+        column = cells.widened(column)
+        words = pd.api.types.is_string_dtype(column)
+        return self._recode(column, self.codes.as_text if words else self.codes.numbers)
 
     def _recode(self, column: pd.Series, codes: frozenset[float] | frozenset[str]) -> pd.Series:
         column, note = missing.recode(column, codes)

@@ -23,10 +23,13 @@ from fert.surveys.sources import Reading, Source
 
 _LOOK_AT = 300  # lines, to find the delimiter, the header and the decimal mark
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
+_BINARY = (".dta", ".sav", ".sas7bdat", ".xpt", ".xls", ".xlsx", ".parquet")
 Rows = Sequence[Sequence[str]]
 
 
 def open_text(path: Path, options: Reading) -> Source:
+    if path.name.lower().removesuffix(".gz").removesuffix(".bz2").endswith(_BINARY):
+        raise InputError("only delimited text can be read compressed; unpack it")
     raw = _unpacked(path.read_bytes())
     text = encodings.decode(raw, options.encoding or encodings.detect(raw))
     if "\0" in text:
@@ -49,7 +52,7 @@ def open_text(path: Path, options: Reading) -> Source:
         raise InputError(f"the header has {len(rows[top])} names, but the rows have {width} cells")
     sample = cells.tidy(pd.Series([cell for row in rows[top + 1 :] for cell in row], dtype="str"))
     decimal = cells.decimal_mark(sample.dropna())
-    if decimal is None and delimiter != ";" and not sample.str.contains(r"^[+-]?\d+,\d").any():
+    if decimal is None and delimiter == "," and not sample.str.contains(r"^[+-]?\d+,\d").any():
         decimal = "."
     return Source(
         names,
@@ -148,14 +151,17 @@ def _load(text: str, delimiter: str, top: int, width: int, chosen: Sequence[int]
             ),
         )
     except pa.ArrowInvalid:
+        _check_quotes(body, delimiter, top)
         raise InputError("a quotation mark is never closed") from None
+    records = np.arange(1, len(table) + len(ragged) + 1)
+    if len(records) < body.count("\n") + (not body.endswith("\n")):
+        _check_quotes(body, delimiter, top)
     for row in ragged:
         if not re.fullmatch(blank, row.text):
             raise InputError(
                 f"line {top + 1 + row.number} ({row.text[:40]!r}) has {row.actual_columns} cells "
                 f"and not {width}; the file is cut short, or the line is no row of data"
             )
-    records = np.arange(1, len(table) + len(ragged) + 1)
     frame = table.to_pandas().set_axis(np.setdiff1d(records, [row.number for row in ragged]))
     if (frame.apply(lambda column: column.str.strip() == "").all(axis=1)).any():
         # Only the whole line tells an empty row from one that lacks just these columns.
@@ -163,6 +169,16 @@ def _load(text: str, delimiter: str, top: int, width: int, chosen: Sequence[int]
         empty = [i for i, row in enumerate(rows, 1) if not "".join(row).strip()]
         frame = frame.drop(empty, errors="ignore")
     return frame.set_axis(frame.index + top + 1)
+
+
+def _check_quotes(body: str, delimiter: str, top: int) -> None:
+    """A cell may span lines, but a stray quotation mark would swallow the rows below it."""
+    rows, read = csv.reader(io.StringIO(body), delimiter=delimiter, strict=True), 0
+    try:
+        for _ in rows:
+            read = rows.line_num
+    except csv.Error:
+        raise InputError(f"a quotation mark in line {top + read + 2} is never closed") from None
 
 
 def open_workbook(path: Path, options: Reading) -> Source:

@@ -124,7 +124,49 @@ def test_compare_ranks_within_a_model_and_lists_what_it_skips(cli):
     policies = [f"--policy={name}" for name in ("child_allowance", "more.toml", "3cp", "1.5cp")]
     result = cli.json("compare", "--model=toy", *policies)
     assert [row["policy"] for row in result["table"]] == ["more", "child_allowance", "3cp"]
-    assert [row["mapping"] for row in result["table"]] == ["extension", "extension", "paper"]
+    assert [row["mapping"] for row in result["table"]] == ["extension", "extension", "own"]
     assert [(each["model"], each["policy"]) for each in result["skipped"]] == [("toy", "1.5cp")]
     assert "3cp changes no outcome in toy" in cli("compare", "--model=toy", *policies).stdout
     assert "no model takes it" in cli.error("compare", "--model=toy", "--policy=1.5cp")
+
+
+def test_a_setting_changes_only_the_policies_that_have_its_instrument():
+    runs = fert.compare(["child_allowance", "3cp"], "toy", {"child_allowance.share": 0.1}).results
+    assert [run.effects["fertility"] for run in runs] == pytest.approx([1, 0])
+    with pytest.raises(fert.InputError, match="two policies are called '3cp'"):
+        fert.compare(["3cp", fert.Policy("3cp", {"birth_quota": {"children": 4}})], "toy")
+
+
+def test_a_model_with_a_bug_costs_the_others_nothing(cli):
+    class Buggy(Toy):
+        def solve(self, p, policy):
+            return fert.Solution({"fertility": 1 / (p.level - 1.5)})
+
+    fert.register(spec("buggy", Buggy))
+    printed = cli("compare", "--model=buggy", "--model=toy", "--policy=3cp", status=1).stdout
+    assert "3cp in 1 model" in printed and "ZeroDivisionError" in printed
+    errors = fert.sweep("buggy", vary={"a": [1, 1.5]}).to_frame().error
+    assert errors.isna()[0] and "(test_output.py, line" in errors[1]
+
+
+def test_a_save_replaces_the_last_ones_tables_and_no_other_file(cli):
+    cli(*RUN, "--out=saved")
+    Path("saved/mine.csv").touch()
+    cli("run", "--model=toy", "--out=saved")
+    tables = {file.stem for file in Path("saved").glob("*.csv")}
+    assert tables == {"outcomes", "ages", "mine"}
+
+
+def test_a_repeat_finds_its_input_from_another_folder_and_names_a_change(cli, monkeypatch):
+    Path("input.txt").touch()
+    cli(*RUN, "--set=log=input.txt", "--out=saved")
+    Path("elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    assert fert.rerun("../saved").differences == ()
+    Path("../input.txt").write_text("new")
+    assert "input.txt has changed" in cli("run", "--from=../saved", "--format=csv", status=1).stderr
+
+
+def test_no_two_series_look_alike():
+    lines = fert.sweep("toy", vary={"a": "1,2", "b": "0:1:12"}).plot().axes[0].lines
+    assert len({(line.get_marker(), line.get_color()) for line in lines}) == 12

@@ -157,3 +157,12 @@ def test_every_public_name_is_typed_and_in_the_manual():
     for name in fert.__all__:
         assert getattr(fert, name).__doc__ and f"import {name} as {name}" in stub
         assert f"`fert.{name}" in manual, name
+
+
+def test_a_comparison_names_a_model_that_two_plugins_claim(cli, toy, scratch_registry):
+    for name in ("one", "two"):
+        hook = fert.hookimpl(lambda: [spec("twin")])
+        scratch_registry.add(name, SimpleNamespace(fert_models=hook))
+    skipped = {each["model"]: each["reason"] for each in fert.compare("1cp").skipped}
+    assert "'one' and 'two'" in skipped["twin"]
+    assert "'one' and 'two'" in cli.error("replicate")

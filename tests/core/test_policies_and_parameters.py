@@ -51,7 +51,12 @@ def test_results_are_immutable_and_pickle():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("--model tyo", "unknown model 'tyo'. Did you mean 'toy'?"),
+        ("--model tyo", "--model is given twice"),
+        ("--policy 2cp --policy 3cp", "add policies up with +"),
+        ("--policy 2cp,3cp", "add policies up with +"),
+        ("--policy child_allowance --set share=0.1", "Did you mean 'child_allowance.share'?"),
+        ("--set daycare_subsidy.share=0.5", "it sets daycare.share=0.2"),
+        ("--plot same.png --report same.png", "would both write"),
         ("--policy child_alowance", "Did you mean 'child_allowance'?"),
         ("--policy 2cp+3cp", "conflict"),
         ("--policy 2cp+", "unknown policy ''"),
@@ -109,3 +114,21 @@ def test_a_failed_solve_exits_with_1(cli):
     assert "no equilibrium" in cli.error(*RUN, "--set", "a=6", status=1)
     with pytest.raises(fert.SolveError, match="nan"):
         fert.Solution({"fertility": float("nan")})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"model": "tyo"}, "unknown model 'tyo'. Did you mean 'toy'"),
+        ({"model": object}, "by its name"),
+        ({"policy": {"birth_quota": {"children": 2}}}, "a name, a file or a fert.Policy"),
+        ({"params": {"a": 1}}, "give values as `parameters`"),
+    ],
+)
+def test_mistakes_in_python(arguments, message):
+    with pytest.raises(fert.InputError, match=message):
+        fert.run(**{"model": "toy"} | arguments)
+
+
+def test_a_rule_that_is_switched_off_needs_no_support():
+    assert fert.run("toy", "1cp").outcomes["fertility"] == 1

@@ -131,6 +131,33 @@ def test_survey_codes_are_recoded_with_counts_or_draw_a_warning(tmp_path, caplog
     assert data.attrs["notes"] == ["Set to missing in kids: 2 x -8, 1 x -1, 1 x 99."]
 
 
+def test_codes_are_found_in_text_in_single_precision_and_beside_a_real_loss(tmp_path, caplog):
+    data = {"text": ["-8", "1"] * 4, "single": np.float32([99.9, 1] * 4), "net": [-8] * 7 + [-3000]}
+    pd.DataFrame(data).to_stata(file := tmp_path / "a.dta", write_index=False)
+    assert list(fert.read(file, missing="cfps,99.9,refused").count()) == [4, 4, 1]
+    fert.read(file)
+    assert "net (-8)" in caplog.text
+
+
+def test_a_quoted_cell_may_span_lines(tmp_path):
+    assert list(read_bytes(tmp_path, b'a,b\n1,"x\ny"\n2,z\n').b) == ["x\ny", "z"]
+
+
+def test_long_strings_and_dates_in_a_stata_file(tmp_path):
+    data = pd.DataFrame({"town": ["北京", "Köln"], "day": pd.to_datetime(["2018-07-01"] * 2)})
+    how = {"version": 118, "convert_strl": ["town"], "convert_dates": {"day": "td"}}
+    data.to_stata(file := tmp_path / "a.dta", write_index=False, **how)
+    assert_frame_equal(fert.read(file), data, check_dtype=False)
+    with pytest.raises(fert.InputError, match="holds dates"):
+        fert.regress("ols", file, outcome="town==Köln", regressors="day")
+
+
+def test_a_label_cut_inside_a_character_spoils_only_itself(tmp_path):
+    CLEAN.to_stata(file := tmp_path / "a.dta", variable_labels={"age": "XXXXX"}, version=118)
+    raw = file.read_bytes().replace(b"XXXXX", "年龄".encode()[:5])
+    assert read_bytes(tmp_path, raw, "a.dta", encoding="utf-8").attrs["labels"]["age"][0] == "年"
+
+
 STRAY = b"id,kids\n1,2\n\n2,two\n3,1\n"
 
 
@@ -145,6 +172,10 @@ STRAY = b"id,kids\n1,2\n\n2,two\n3,1\n"
         (gzip.compress(CSV.encode())[:-9], {}, "cut short", None),
         (b"a,b\n1,2,3\n4,5,6\n", {}, "2 names.* 3 cells", None),
         (STRAY, {}, r"row 2 \(line 4 of the file\) has 'two'", {"missing": "two"}),
+        (b"k\n1\nno\nno\nno\n2\n", {}, "has 'no'", {"missing": "no"}),
+        (b'a,b\n1,x\n2,"about\n3,y\n4,z\n', {"columns": "a"}, "line 3 is never closed", None),
+        (b'a,b\n1,"x\n2,y\n3,"z\n4,z\n', {}, "line 2 is never closed", None),
+        (b"a\tb\n1.200\t5\n950\t6\n", {}, "--decimal", {"decimal": ","}),
         (STRAY, {}, "--text", {"text": "kids"}),
         (b"a;b\n1,234;5\n", {}, "--decimal", {"decimal": ","}),
         (b"a;b\n1.234;5\n", {}, "--decimal", {"decimal": "."}),
@@ -183,6 +214,24 @@ def test_waves_stack_under_common_names(tmp_path):
     expected = {"pid": 1, "provcd": [11, 12], "kids": [1, 2], "qa18": [5, 6]}
     expected |= {"cfpseduy": [np.nan, 9], "wave": [2010, 2018]}
     assert_frame_equal(data, pd.DataFrame(expected))
+
+
+def test_a_wave_that_repeats_an_earlier_id_and_questions_numbered_like_waves(tmp_path):
+    (tmp_path / "2016.csv").write_text("fid16,qa16,qa18\n1,2,3\n")
+    (tmp_path / "2018.csv").write_text("fid16,fid18,qa16,qa18\n1,4,5,6\n")
+    data = fert.read(sorted(tmp_path.iterdir()), ["fid", "qa16", "qa18"])
+    assert data.to_numpy().tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert "Read from 2018.csv: fid18 as fid." in data.attrs["notes"]
+
+
+def test_an_id_stored_as_text_in_one_wave_is_the_same_id(tmp_path):
+    files = [tmp_path / f"{wave}.dta" for wave in (1, 2, 3)]
+    for file, ids in zip(files, ([1.0, 2.0], ["1", "2"], ["1", "b"]), strict=True):
+        pd.DataFrame({"pid": ids}).to_stata(file, write_index=False)
+    assert list(fert.read(files[:2]).pid) == [1, 2, 1, 2]
+    with pytest.raises(fert.InputError, match=r"numbers in 1\.dta and text in 3\.dta"):
+        fert.read(files)
+    assert fert.read(files, text="pid").pid.nunique() == 3
 
 
 @given(st.lists(st.floats(-1e12, 1e12), min_size=1, max_size=8), st.sampled_from([",.", ";,"]))

@@ -170,3 +170,33 @@ def test_units_and_row_order_change_nothing(power, seed):
     changed = data.assign(x=data.x * 10.0**power).sample(frac=1, random_state=seed)
     rescaled = np.array(row(ols(changed, **spec), "x")) * 10.0**power
     assert rescaled == approx(row(ols(data, **spec), "x"), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("prov:x", "C(prov):x"),
+        ("prov:x,x", "x + C(prov):x"),
+        ("x,factor(female):factor(year)", "x + C(female):C(year)"),
+        ("factor(year),factor(female):factor(year)", "C(year) + C(female):C(year)"),
+    ],
+)
+def test_a_product_keeps_the_levels_that_no_other_term_spans(panel, ours, theirs):
+    from statsmodels.formula.api import ols as reference
+
+    result = fert.regress("ols", panel, outcome="y", regressors=f"d,{ours}", vcov="iid")
+    expected = reference(f"y ~ d + {theirs}", panel).fit()
+    assert row(result, "d") == approx((expected.params["d"], expected.bse["d"]))
+    assert len(result.coefficients) == len(expected.params)
+    assert not any("Left out" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("estimator", "outcome"), [("probit", "y>0"), ("tobit", "y")])
+def test_a_calendar_year_and_its_square_fit_like_the_same_years_centred(panel, estimator, outcome):
+    data = panel.assign(far=990 + panel.year / 2, near=(panel.year - 2015) / 2)
+    far, near = (
+        fert.regress(estimator, data, outcome=outcome, regressors="x", controls=f"{t},{t}^2")
+        for t in ("far", "near")
+    )
+    assert row(far, "x") == approx(row(near, "x"))
+    assert row(far, "far^2") == approx(row(near, "near^2"), rel=1e-4)

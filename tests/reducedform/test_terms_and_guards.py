@@ -9,6 +9,8 @@ TABLE = pd.DataFrame(
     {
         "a": np.array([1, 2, 30], "int8"),
         "b": [2.0, np.nan, 0.1],
+        "sex": ["female", "male", "female"],
+        "female": [1, 0, 1],
         "a:b": [7, 8, 9],
         "mother's age": [20, 30, 40],
         "rise and fall": [1, 0, 1],
@@ -27,6 +29,9 @@ TABLE = pd.DataFrame(
         ("a^2:b", [2, np.nan, 90]),
         ("log(A)", np.log([1, 2, 30])),
         ("a:(a>=2)", [0, 2, 30]),
+        ("a:a>=2", [0, 2, 30]),
+        ("a<30:a^2", [1, 4, 0]),
+        ("sex!=female", [0, 1, 0]),
         ("b>1", [1, np.nan, 0]),
         ("b>1 or a==2", [1, 1, 0]),
         ("b>1 & a==1", [1, 0, 0]),
@@ -104,6 +109,9 @@ IV = {"endogenous": "d,e"}
         ("ols", {"regressors": "stray"}, "row 6 has 'refused'"),
         ("ols", {"regressors": "infinite"}, "infinite in row 3"),
         ("ols", {"regressors": "factor(year,2011)"}, "unknown level of year '2011'"),
+        ("ols", {"regressors": "i.year"}, "neither a column nor a term.*factor"),
+        ("ols", {"regressors": "x*d"}, "neither a column nor a term"),
+        ("ols", X | {"where": "x!=."}, "write x==x"),
         ("ols", X | {"cluster": "one"}, "one cluster"),
         ("ols", X | {"cluster": "prov", "vcov": "iid"}, "both iid and clustered"),
         ("ols", X | {"weights": "x"}, "negative in row"),
@@ -162,3 +170,29 @@ def test_several_outcomes_export_with_text_kept_as_text(cli, panel, tmp_path):
     header = next(line for line in cli(*command).stdout.splitlines() if line.startswith("term"))
     assert header.split() == ["term", "y", "d"]
     assert "an input" in cli.error(*command, "--report", file)
+
+
+def test_a_list_flag_given_twice_grows_and_any_other_is_refused(cli, panel, tmp_path):
+    panel.to_csv(file := tmp_path / "panel.csv", index=False)
+    command = "regress", "ols", file, "--outcome=y", "--regressors=x"
+    assert cli.json(*command, "--fe=id", "--fe=year") == cli.json(*command, "--fe=id,year")
+    assert "join conditions" in cli.error(*command, "--where=x>0", "--where=d>0")
+    assert "with commas" in cli.error(*command, "d")
+    for form in ("csv", "latex", "html"):
+        assert "Dropped " in cli(*command, "--where=x>0", "--format", form).output
+
+
+def test_an_index_with_names_counts_as_columns(panel):
+    result = fert.regress("ols", panel.set_index(["id", "year"]), outcome="y", regressors="year")
+    assert result.nobs == len(panel)
+
+
+def test_cohorts_that_uneven_waves_keep_apart_need_a_window(panel):
+    data = panel.assign(
+        year=panel.year.map({2010: 1, 2012: 2, 2014: 4, 2016: 8, 2018: 16, 2020: 32})
+    )
+    data["first"] = (data.id % 3).map({0: 0, 1: 4, 2: 13})
+    spec = EVENT | {"outcome": "y", "first_treated": "first"}
+    with pytest.raises(fert.InputError, match="--window"):
+        fert.regress("event_study", data, **spec)
+    assert fert.regress("event_study", data, window="-2,0", **spec).nobs

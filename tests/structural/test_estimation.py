@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
+from toy import Toy, spec
 
 import fert
 
@@ -54,7 +55,10 @@ def test_no_errors_in_means_none_out_and_a_poor_fit_is_called_poor(cli):
     result = cli.json(*command)
     assert [row["std_error"] for row in result["coefficients"]] == [None, None]
     assert result["diagnostics"]["at_bound"] == ["b"]
-    assert "The fit is poor: the model misses fertility by 40.0%" in cli(*command).stdout
+    verdict = "The fit is poor: the model misses fertility by 40.0%."
+    assert result["diagnostics"]["poor_fit"] and verdict in result["notes"]
+    for form in ("table", "csv", "html"):
+        assert cli(*command, "--format", form).output.count(verdict) == 1
 
 
 def test_unidentified_parameters_are_named_and_the_rest_keep_their_errors():
@@ -73,6 +77,42 @@ def test_points_with_no_solution_are_survived_and_counted():
     assert result.coefficients.estimate[0] == approx(4.9) and result.diagnostics["no_solution"] > 0
 
 
+def test_a_search_leaves_a_start_on_a_bound_of_zero():
+    targets = TARGETS.assign(value=1.5 + 0.03 * np.arange(4))
+    assert by_targets(targets, "b", start={"b": 0}).coefficients.estimate[0] == approx(0.03)
+
+
+def test_draws_spread_out_from_an_estimate_at_a_bound():
+    """With the truth on the bound, half the draws stay there and half are half-normal."""
+    draws = by_targets(TARGETS.assign(value=1.5), "b", bootstrap=200).tables["draws"].b
+    error = (np.arange(4) ** 2 / TARGETS.std_error**2).sum() ** -0.5
+    assert draws.mean() == approx(error / np.sqrt(2 * np.pi), rel=0.25)
+
+
+def test_a_search_that_is_blocked_by_points_with_no_solution_is_no_estimate():
+    targets = TARGETS.assign(value=5.5 + 0.2 * np.arange(4))
+    with pytest.raises(fert.SolveError, match=r"a better fit lies beyond a = 5, .*no equilibrium"):
+        by_targets(targets)
+    assert by_targets(targets, bounds={"a": ":5"}).diagnostics["at_bound"] == ["a"]
+
+
+def test_a_huge_parameter_does_not_end_the_search_for_a_small_one():
+    class Steps(Toy):
+        def solve(self, p, policy):
+            return fert.Solution({"share": round(p.slope**3, 4), "income": p.left})
+
+    fert.register(spec(model=Steps))
+    found = by_targets({"share": 0.512, "income": 5e4}, "b,left", start={"left": 4e4})
+    assert list(found.coefficients.estimate) == approx([0.8, 5e4], rel=1e-3)
+
+
+def test_a_global_search_can_start_on_a_bound():
+    options = {"search": "global", "start": {"a": 0.05}, "bounds": {"a": "0.05:0.1"}}
+    assert by_targets({"fertility": 0.07}, "a", **options).coefficients.estimate[0] == approx(
+        0.07, 1e-4
+    )
+
+
 def test_a_step_function_gives_an_interval():
     result = by_targets({"stairs": 7}, "a", search="global", bounds={"a": "0:6"})
     assert tuple(result.tables["intervals"].iloc[0][["low", "high"]]) == approx((3.5, 4), abs=1e-4)
@@ -85,9 +125,9 @@ def test_an_instrument_field_can_be_free():
 
 def test_indirect_inference_has_the_errors_of_a_clustered_regression_times_the_factor():
     data = fert.simulate("toy", parameters={"a": 3, "b": 0.5}, households=600, seed=5)
-    spec = {"outcome": "births", "regressors": "age"}
-    direct = fert.regress("ols", data, cluster="household", **spec).coefficients[::-1]
-    result = by_panel(data, auxiliary="ols", option=spec, simulations=1, resamples=400)
+    terms = {"outcome": "births", "regressors": "age"}
+    direct = fert.regress("ols", data, cluster="household", **terms).coefficients[::-1]
+    result = by_panel(data, auxiliary="ols", option=terms, simulations=1, resamples=400)
     table = result.coefficients
     assert list(table.std_error) == approx(list(direct.std_error * 2**0.5), rel=0.1)
     assert (abs(table.estimate - [3, 0.5]) < 3 * table.std_error).all()
@@ -116,6 +156,8 @@ def test_saved_draws_become_bands_on_a_policys_effect(cli):
         ends
     )
     assert len(run.plot().axes[0].collections) == 1
+    held = fert.run("toy", "one.toml", {"a": 2, "b": 0}, params="fitted.toml")
+    assert "intervals" not in held.tables
     run.save("saved")
     assert fert.rerun("saved").differences == ()
 
@@ -125,6 +167,7 @@ def test_saved_draws_become_bands_on_a_policys_effect(cli):
     [
         ({"targets": {"ages.birth@1": 1}, "free": "a"}, "Did you mean 'ages.births@1'"),
         ({"targets": {"fertilty": 1}, "free": "a"}, "Did you mean 'fertility'"),
+        ({"parameters": {"level": 2}}, "both set and free"),
         ({"targets": {"fertility": 1}}, "2 free parameters cannot be found from 1"),
         ({"targets": {"fertility": 0}, "free": "a"}, "singular.*'fertility' is 0"),
         ({"targets": {"fertility": 1}, "free": "a", "weights": "full"}, "need sampling errors"),

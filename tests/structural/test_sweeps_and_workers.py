@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from pytest import approx
+from toy import Toy, spec
 
 import fert
 
@@ -45,6 +46,8 @@ def test_a_sweep_is_a_grid_and_a_failed_point_is_a_row(cli):
         ("sweep --vary=a=1,2 --set=level=1", "both set and varied"),
         ("sweep --vary=a=1:2:9999 --vary=b=1:2:9999", "at most"),
         ("sweep --vary=a=1,2 --jobs=2 --scheduler=x", "either jobs or a scheduler"),
+        ("sweep --vary=a=one,two", "valid number"),
+        ("reach --policy=2cp --target=fertility=2 --dose=country", "cannot be a dose"),
         ("sweep", "something to vary"),
         ("reach --policy=2cp --target=fertility=2", "has no dose"),
         ("reach --policy=child_allowance --target=fertilty=2", "Did you mean 'fertility'"),
@@ -67,6 +70,23 @@ def test_reach_finds_the_dose_or_says_why_not():
     capped = reach("2cp+child_allowance", 2.1)
     assert not capped.reached and capped.fertility == 2
     assert reach("child_allowance", 1).dose == 0
+    passed = reach("1cp+child_allowance", 1.2)
+    assert passed.reached and passed.dose == 0
+
+
+def test_the_figure_of_reach_tells_a_failure_from_a_success():
+    figure = fert.reach(
+        "toy", ["child_allowance", "2cp+child_allowance"], target={"fertility": 2.1}
+    ).plot()
+    assert [ax.get_title("left").split(": ")[1] for ax in figure.axes] == [
+        "target reached",
+        "target not reached",
+    ]
+
+
+def test_a_sweep_of_effects_takes_off_each_points_own_status_quo():
+    rows = fert.sweep("toy", "1cp", vary={"a": [2, 3]}, effects=True).to_frame()
+    assert list(rows.fertility) == [-1, -2]
 
 
 def test_work_resumes_after_a_kill_and_other_inputs_are_refused():
@@ -80,9 +100,18 @@ def test_work_resumes_after_a_kill_and_other_inputs_are_refused():
     with Path("work").open("a") as torn:
         torn.write('{"task": "poi')
     rows = fert.sweep("toy", **arguments).to_frame()
-    assert list(rows.fertility) == approx(list(rows.a)) and len(calls()) <= 61
+    assert list(rows.fertility) == approx(list(rows.a))
+    assert len(calls()) <= 60 + 1 + 2  # the point that was cut off, and each run's fingerprint
     with pytest.raises(fert.InputError, match="other inputs"):
         fert.sweep("toy", "2cp", **arguments)
+
+    class Corrected(Toy):
+        def solve(self, p, policy):
+            return super().solve(p.replace(level=p.level + 0.1), policy)
+
+    fert.register(spec(model=Corrected))
+    with pytest.raises(fert.InputError, match="other inputs"):
+        fert.sweep("toy", **arguments)
     Path("notes").write_text("my notes\n")
     with pytest.raises(fert.InputError, match="not a checkpoint"):
         fert.sweep("toy", **arguments | {"checkpoint": "notes"})
@@ -111,13 +140,31 @@ def test_two_jobs_give_identical_results():
     assert bootstrap(jobs=2) == bootstrap()
 
 
+def test_workers_know_what_a_notebook_registered():
+    class Tax(fert.Instrument):
+        name = "tax"
+        rate: float
+
+    class Taxed:
+        Parameters = fert.Parameters
+
+        def solve(self, p, policy):
+            return fert.Solution({"fertility": 2 - policy.value("tax.rate", 0)})
+
+    takes = {"tax": fert.Takes("Deters.", ("rate",), {})}
+    fert.register(fert.Spec("tax", "A tax", Tax), spec(model=Taxed, instruments=takes))
+    assert list(fert.sweep("toy", vary={"tax.rate": "0,1"}, jobs=2).to_frame().fertility) == [2, 1]
+
+
 @pytest.mark.slow
 def test_a_cluster_gives_identical_results(cluster):
     assert bootstrap(scheduler=cluster) == bootstrap()
 
 
 @pytest.mark.slow
-def test_killing_a_worker_loses_no_draw(cluster):
+@pytest.mark.parametrize("local", [True, False])
+def test_killing_a_worker_loses_no_draw(request, local):
+    where = {"jobs": 2} if local else {"scheduler": request.getfixturevalue("cluster")}
     (log := Path("log.txt").resolve()).touch()
     table = {"moment": ["fertility"], "value": [2.0], "std_error": [0.1]}
     options = {"method": "min_distance", "free": "a", "targets": pd.DataFrame(table)}
@@ -128,9 +175,7 @@ def test_killing_a_worker_loses_no_draw(cluster):
         os.kill(victim, signal.SIGKILL)
 
     (killer := threading.Thread(target=kill_a_worker)).start()
-    drawn = fert.estimate(
-        "toy", parameters={"log": log}, bootstrap=30, scheduler=cluster, **options
-    )
+    drawn = fert.estimate("toy", parameters={"log": log}, bootstrap=30, **where, **options)
     killer.join()
     assert drawn.tables["draws"].equals(
         fert.estimate("toy", bootstrap=30, **options).tables["draws"]
