@@ -190,4 +190,7 @@ def _legends(figure: Figure, axes: Sequence[Axes], one: bool) -> None:
         figure.legend(union.values(), union, loc="outside lower center", ncols=max(1, fit))
     for ax, entry in zip(axes, entries, strict=True):
         if entry and not one:
+            if ax.yaxis_inverted():  # bars leave no corner free
+                bottom, top = ax.get_ylim()
+                ax.set_ylim(bottom, top - 0.07 * len(entry) * (bottom - top))
             ax.legend()

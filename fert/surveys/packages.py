@@ -37,10 +37,10 @@ def open_statistical(path: Path, options: Reading) -> Source:
             hint = "" if undeclared else ", or needs --encoding"
             raise InputError(f"it is cut short or damaged{hint} ({error})") from None
 
-    _, meta = read(metadataonly=True)
+    _, meta = read(metadataonly=True, output_format="dict")
     if not undeclared and meta.file_encoding in _DEFAULTS:
         undeclared = True
-        _, meta = read(metadataonly=True)
+        _, meta = read(metadataonly=True, output_format="dict")
     stored, codes = meta.column_names, meta.variable_value_labels
     labels = [label or "" for label in meta.column_labels]
     captions = [*labels, *(text for each in codes.values() for text in each.values())]

@@ -105,9 +105,11 @@ def logistic(index: Any) -> Any:
 
 
 def pareto_weights(anchor: Any, slope: float, wages: Pair) -> Pair:
-    """θ and 1 − θ of section 4.4. Each is computed on its own, since either can be tiny."""
+    """θ and 1 − θ of section 4.4. Either can be tiny, so neither comes by subtraction."""
     index = anchor + slope * (wages[0] - wages[1])
-    return logistic(index), logistic(-index)
+    odds = np.exp(np.minimum(np.maximum(index, -300.0), 300.0))
+    his = 1 / (1 + odds)
+    return odds * his, his
 
 
 def budget_unit(tastes: Tastes, wages: Pair, weights: Pair, time: Pair, cost: Any) -> Any:

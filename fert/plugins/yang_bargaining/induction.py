@@ -23,12 +23,11 @@ from fert.plugins.yang_bargaining.economics import (
     Tastes,
     budget_unit,
     equivalence_scale,
-    logistic,
     pareto_weights,
     regret,
 )
 
-for _equation in (logistic, pareto_weights, budget_unit, equivalence_scale, regret):
+for _equation in (pareto_weights, budget_unit, equivalence_scale, regret):
     register_jitable(error_model="numpy")(_equation)
 
 _compiled = kernel(nogil=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
@@ -70,8 +69,7 @@ def induct(
     """Fill `odds` for the couples of the classes in `share`, from the last period back."""
     hers, his = shocks
     rows, columns = len(hers.nodes), len(his.nodes)
-    # Her moves for all four family sizes in one product, since threads queue at each BLAS call.
-    moves = np.kron(np.eye(4), _chances(hers, hers.nodes)), _chances(his, his.nodes)
+    moves = _chances(hers, hers.nodes), _chances(his, his.nodes)
     row, column = np.divmod(np.arange(rows * columns), columns)
     grid_luck = np.exp(hers.spread * hers.nodes[row]), np.exp(his.spread * his.nodes[column])
 
@@ -108,22 +106,23 @@ def _flow(tastes: Tastes, regime: Regime, outlook: Prospects, k: int, t: int, lu
     Goods and leisure are proportional to the budget unit, except for a spouse who is out of time.
     The constants of proportion are the same for any number of children, so they are left out.
     """
-    flow, weight = np.empty((4, len(luck[0]))), np.empty(len(luck[0]))
+    flow = np.empty((4, len(luck[0])))
     median = outlook.median_wages[:, k, t]
     scale = [tastes.consumption * np.log(equivalence_scale(n)) for n in range(4)]
-    for i in range(len(weight)):
-        wages = median[0] * luck[0][i], median[1] * luck[1][i]
-        weights = pareto_weights(outlook.anchor[k, t], outlook.slope, wages)
-        weight[i] = weights[0]
-        for n in range(4):
-            time = regime.time[0, n], regime.time[1, n]
-            unit = budget_unit(tastes, wages, weights, time, regime.cost[n])
-            flow[n, i] = (tastes.consumption + tastes.leisure) * np.log(unit) + scale[n]
+    wages = median[0] * luck[0], median[1] * luck[1]
+    weights = pareto_weights(outlook.anchor[k, t], outlook.slope, wages)
+    for n in range(4):
+        time, cost, row = (regime.time[0, n], regime.time[1, n]), regime.cost[n], flow[n]
+        for i in range(len(row)):  # free of calls, so that it becomes vector code
+            w, theta = (wages[0][i], wages[1][i]), (weights[0][i], weights[1][i])
+            row[i] = budget_unit(tastes, w, theta, time, cost)
+        for i, unit in enumerate(row):
+            row[i] = (tastes.consumption + tastes.leisure) * np.log(unit) + scale[n]
             for g in range(2):
-                wanted, available = weights[g] * tastes.leisure * unit, wages[g] * time[g]
+                wanted, available = weights[g][i] * tastes.leisure * unit, wages[g][i] * time[g]
                 if wanted > available:
-                    flow[n, i] += weights[g] * tastes.leisure * np.log(available / wanted)
-    return flow, weight
+                    row[i] += weights[g][i] * tastes.leisure * np.log(available / wanted)
+    return flow, weights[0]
 
 
 @_compiled
@@ -165,7 +164,12 @@ def _bellman(
 ) -> None:
     """Take V one period back, in place. A couple with three children has no choice."""
     flow, weight = on_grid
-    np.dot(moves[0], value @ moves[1].T, value)
+    # In this order each spouse's move is one product for all four family sizes.
+    over_his = (moves[1] @ value.T).reshape(-1, len(moves[0]))
+    ahead = (over_his @ moves[0].T).reshape(len(moves[1]), -1)
+    for row in range(len(value)):
+        for column in range(len(ahead)):
+            value[row, column] = ahead[column, row]
     worth = value.reshape(4, -1)
     for n in range(4):
         hers, his = losses[n, 0], losses[n, 1]
