@@ -158,7 +158,9 @@ def _typed(column: pd.Series, numeric: bool) -> pd.Series:
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
     address = f"{path.resolve().as_uri()}?mode={mode}"
-    db = sqlite3.connect(address, 30, uri=True, isolation_level=None, check_same_thread=False)
+    db = sqlite3.connect(
+        address, timeout=30, uri=True, isolation_level=None, check_same_thread=False
+    )
     db.execute("PRAGMA synchronous = EXTRA")
     return db
 
