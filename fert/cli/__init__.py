@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from fert.cli import catalogue, models, plugin, regress, survey
-from fert.core.errors import FertError, InputError
+from fert.core.errors import FertError, InputError, explain
 from fert.core.files import protecting_inputs
 
 
@@ -22,6 +22,8 @@ class _Stderr(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         line = "Warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
+        if record.exc_info and record.exc_info[1]:
+            line += f": {explain(record.exc_info[1])}"
         if line not in self._said:
             self._said.add(line)
             click.echo(line, err=True)

@@ -1,6 +1,7 @@
 """`fert survey`: a vignette survey from design to estimates."""
 
 import logging
+from pathlib import Path
 from typing import Any
 
 import click
@@ -52,10 +53,13 @@ def design_(
     from fert.surveys.vignettes.design import design_file
 
     assigned = assignment.assign(design, respondents, seed)
+    if copy is not None:
+        text, target = read_text(design_file(design)), Path(copy).expanduser()
+        if target.exists() and target.read_bytes() != text.encode():
+            raise InputError(f"{copy} exists and differs; name another file for --copy")
+        write_text(copy, text)
     if out is not None:
         _write(assigned, out, "vignettes")
-    if copy is not None:
-        write_text(copy, read_text(design_file(design)))
     options.print_result(assignment.balance(design, assigned), form)
 
 

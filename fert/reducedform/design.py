@@ -40,10 +40,7 @@ class Sample:
         self.spare: set[str] = set()
         self.cluster, self._weights = cluster, weights
         self._coded: dict[str, tuple[pd.DataFrame, Array]] = {}
-        if where:
-            met = self.variable(where).flags(self.data)
-            self.keep(met.notna(), f"missing a value in the condition {where}")
-            self.keep(met.dropna(), f"outside {where}")
+        self.restrict(where)
         self.need([weights, cluster])
         if weights:
             given = self.variable(weights).numbers(self.data)
@@ -68,6 +65,12 @@ class Sample:
         if not rows.all():
             self.dropped[reason] += int((~rows).sum())
             self.data = self.data[rows]
+
+    def restrict(self, condition: str | None) -> None:
+        if condition:
+            met = self.variable(condition).flags(self.data)
+            self.keep(met.notna(), f"missing a value in the condition {condition}")
+            self.keep(met.dropna(), f"outside {condition}")
 
     def need(self, terms: Iterable[str | None], among: str | None = None) -> None:
         """Drop the rows that lack a term; with `among`, only rows that meet that condition."""

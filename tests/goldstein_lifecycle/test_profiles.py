@@ -100,7 +100,7 @@ def test_the_tobit_restores_censored_saving():
         ({"age": [30, 31]}, "none of the columns"),
         ({"age": [50, 51], "assets": 1}, "no head aged 22 to 42"),
         ({"age": [30, 31], "wage": 1, "year": 2000, "household": 1}, "at least three years"),
-        ({"age": [30, 31], "consumption": 1}, "--column adults=NAME"),
+        ({"age": [30, 31], "consumption": 1}, "needs adults and children; see --column"),
     ],
 )
 def test_unusable_panels_are_refused(columns, message):
@@ -144,3 +144,9 @@ def test_the_sixteen_statistics_agree_with_pandas(panel):
 def test_statistics_refuse_incomplete_data(panel, change, message):
     with pytest.raises(fert.InputError, match=message):
         statistics(change(panel))
+
+
+def test_a_profile_that_lacks_a_column_is_left_out_and_named(panel):
+    fit = fert.regress("goldstein_profiles", panel[["age", "wage", "saving", "assets"]])
+    assert list(fit.tables["profiles"]) == ["age", "assets"]
+    assert "The profile of saving needs income; see --column." in fit.notes

@@ -192,3 +192,9 @@ def test_power_counts_fits_that_fail(small, cli):
 def test_a_design_that_cannot_be_simulated_is_refused(small, effects, message):
     with pytest.raises(InputError, match=message):
         simulate(trips(small, **effects) if effects else small(), 5)
+
+
+def test_a_preset_refuses_a_sex_coded_one_and_two():
+    answers = simulate("goldstein_us", 30)
+    with pytest.raises(fert.InputError, match="'female' must be 0 or 1"):
+        fert.regress("goldstein_children", answers.assign(female=answers.female + 1))

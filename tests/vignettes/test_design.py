@@ -122,3 +122,26 @@ def contrast(**fields):
 def test_a_faulty_design_is_refused(small, change, message):
     with pytest.raises(InputError, match=message):
         small(**change)
+
+
+def test_a_sequence_that_meets_a_dead_end_is_drawn_again(small):
+    """Some walks over six environments strand before the sixth."""
+    assigned = assign(small(vignettes=6), 1200)
+    assert not assigned.duplicated(["respondent", "fare", "seat"]).any()
+    steps = assigned[["fare", "seat"]] != assigned[["fare", "seat"]].shift()
+    assert (steps.sum(axis=1)[assigned.position > 1] == 1).all()
+
+
+def test_names_and_levels_that_an_export_would_confuse_are_refused(small):
+    with pytest.raises(InputError, match="'weight' is taken"):
+        small(questions=[{"name": "Weight", "label": ""}])
+    with pytest.raises(InputError, match="reads as missing"):
+        small(attributes=[{"name": "a", "label": "", "levels": ["NA", "EU"]}])
+
+
+def test_a_copy_never_overwrites_an_edited_design(cli, tmp_path):
+    command = "survey", "design", "goldstein_us", "--respondents=1", "--copy", tmp_path / "a.toml"
+    cli(*command)
+    cli(*command)
+    (tmp_path / "a.toml").write_text("edited")
+    assert "exists and differs" in cli.error(*command)

@@ -113,3 +113,22 @@ def test_a_respondent_on_a_phone_sized_screen_with_a_keyboard(page, serving, cli
     assert table.children.tolist() == [1, 2, 3, 4] and table.hours.tolist() == [300, 299, 298, 297]
     assert table.loc[0, ["female", "age", "desired_children"]].tolist() == [1, 31, 2]
     assert not complaints and all(request.startswith(url) for request in requests)
+
+
+def test_going_back_resumes_and_a_decimal_comma_is_no_tenfold_answer(page, serving, tmp_path):
+    with serving("goldstein_de", tmp_path / "survey.db") as (_, url):
+
+        def consent():
+            page.check("[name=_consent]")
+            with page.expect_navigation():
+                page.click("button")
+            return page.url
+
+        page.goto(url)
+        link = consent()
+        page.go_back()
+        assert consent() == link
+        page.locator("[name=actual_children]").press_sequentially("1,5")
+        assert page.input_value("[name=actual_children]") == "1,5"
+        page.goto(url)
+        assert consent() != link

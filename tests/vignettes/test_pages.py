@@ -11,6 +11,7 @@ import pytest
 
 from fert import InputError
 from fert.surveys.vignettes.assignment import assign
+from fert.surveys.vignettes.quality import check
 from fert.surveys.vignettes.store import Store, export
 
 BACKGROUND = {"_page": 0, "female": 1, "age": 30, "actual_children": 0, "desired_children": 2}
@@ -189,3 +190,25 @@ def test_a_busy_port_is_refused(cli, db):
             "survey", "serve", "goldstein_us", "--db", db, "--port", busy.getsockname()[1]
         )
     assert "cannot listen" in error and not db.exists()
+
+
+def test_a_decimal_comma_is_read_unless_it_could_mark_thousands(site, small, db):
+    client = site(small(questions=[{"name": "pay", "label": "", "max": 5000, "step": 0.5}]))
+    link = consent(client)
+    sent = [client.post(link, data={"_page": 1, "pay": pay}) for pay in ("1,500", "1.500", "1,5")]
+    assert [response.status_code for response in sent] == [422, 422, 303]
+    assert export(db).pay[0] == 1.5
+
+
+@pytest.mark.parametrize("levels", [["-10%", "+10%"], ["01", "02"], ["1", "2", "3+"]])
+def test_check_reads_back_any_export(site, small, cli, db, levels):
+    questions = [{"name": "long", "label": "", "kind": "text"}]
+    design = small(attributes=[{"name": "a", "label": "", "levels": levels}], questions=questions)
+    client = site(design)
+    for typed in ("1001", "1002", "A1003"):
+        client.post(consent(client), data={"_page": 1, "long": typed})
+    cli("survey", "export", db, "--out", out := db.with_suffix(".csv"))
+    assert check(out, design).to_dict()["respondents"] == 3
+    assert "reserves the name long" in cli.error(
+        "survey", "export", db, "--out", db.with_suffix(".dta")
+    )

@@ -226,7 +226,7 @@ def test_sample_rules_count_what_each_removes(panel, tmp_path, run):
 
 
 def twice(data):
-    return pd.concat([data, data[:1]])
+    return pd.concat([data, data[:1].assign(person=-1)])
 
 
 @pytest.mark.parametrize(
@@ -242,7 +242,11 @@ def twice(data):
         ("wage_gap", lambda d: d.assign(wage=9), {"heckman": True}, "no selection to correct"),
         ("wage_gap", lambda d: d.assign(education=9), {}, "education must be .* it has 9"),
         ("wage_gap", lambda d: d.assign(female=d.female + 1), {}, "must be 0 or 1"),
-        ("birth_rate", lambda d: d.assign(birth_rate=d.age), {}, "two birth rates"),
+        ("birth_rate", lambda d: d.assign(birth_rate=d.age), {}, "two values of birth_rate"),
+        ("birth_rate", lambda d: d.assign(birth_rate=d.year), {"weights": "age"}, "values of age"),
+        ("wage_gap", lambda d: d.assign(person=d.female), {}, "repeats a person's year"),
+        ("bargaining_proxy", lambda d: d.assign(alcohol=1 + d.female), {}, "must be 0 or 1"),
+        ("sample", lambda d: d.assign(urban=2), {}, "must be 0 or 1"),
         ("bargaining_proxy", lambda d: d[d.female == 1], {}, "no husbands"),
         ("strictness", lambda d: d, {"wave": 2013}, "no wave 2013"),
         ("strictness", lambda d: d, {"years": (1900, 1901)}, "no woman has exactly one"),
@@ -261,3 +265,32 @@ def test_a_bad_list_of_provinces_is_refused(panel, tmp_path, rows, message):
     (file := tmp_path / "provinces.csv").write_text(f"province,strict\n{rows}\n")
     with pytest.raises(fert.InputError, match=message):
         fert.regress("yang_birth_rate", panel, strictness=file)
+
+
+def test_provinces_match_whatever_their_leading_zeros(panel, tmp_path):
+    coded = panel.assign(province=panel.province.map("{:02}".format))
+    coded[["province", "strict"]].drop_duplicates().to_csv(file := tmp_path / "p.csv", index=False)
+    options = {"specifications": [1], "strictness": file}
+    assert fert.regress("yang_wage_gap", coded.drop(columns="strict"), **options).dropped == {
+        "missing wage": panel.wage.isna().sum()
+    }
+
+
+@pytest.mark.parametrize(
+    ("estimator", "options"),
+    [("birth_rate", {"where": "age>30"}), ("wage_gap", {"where": "province>6", "heckman": True})],
+)
+def test_a_condition_is_the_same_as_a_filtered_file(panel, estimator, options):
+    rate = np.sin(panel.province * panel.year)
+    data = panel.assign(
+        birth_rate=rate, wage=panel.wage.where(noise(panel) > panel.traditional - 1)
+    )
+    filtered = fert.regress(f"yang_{estimator}", data.query(options["where"]), **options)
+    whole = fert.regress(f"yang_{estimator}", data, **options)
+    assert list(whole.coefficients.estimate) == pytest.approx(list(filtered.coefficients.estimate))
+
+
+def test_wage_process_takes_one_wave_from_each_period(panel):
+    extra = panel[panel.year == 2010].assign(year=2011, age=lambda d: d.age + 1)
+    fit = fert.regress("yang_wage_process", pd.concat([extra, panel]))
+    assert 0 < fit.dropped["a second wave in a two-year period"] <= len(extra)

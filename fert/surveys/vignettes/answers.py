@@ -1,6 +1,7 @@
 """A table of answers, read and held against its design."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -11,9 +12,11 @@ from fert.core.columns import as_numbers, find, match, row_of
 from fert.core.errors import InputError
 from fert.core.files import PathLike
 from fert.core.registry import registry
-from fert.surveys.reading import read
+from fert.report.export import inert
+from fert.surveys.reading import load as read
+from fert.surveys.sources import Reading
 from fert.surveys.vignettes.design import Design, DesignLike, find_design
-from fert.surveys.vignettes.parts import plain
+from fert.surveys.vignettes.parts import Level, Levelled, plain
 
 Data: TypeAlias = pd.DataFrame | PathLike
 
@@ -33,7 +36,8 @@ def load(
     """Without a design, the registered one that the table fits. A column `weight` is used."""
     if isinstance(data, pd.DataFrame) and reading:
         raise InputError(f"{next(iter(reading))} applies to a file, not to a DataFrame")
-    table = data if isinstance(data, pd.DataFrame) else read(data, **reading or {})
+    how = Reading.build(reading or {}, "reading option")
+    table = data if isinstance(data, pd.DataFrame) else read(data, None, how, strict=False)
     notes, table = list(table.attrs.get("notes", ())), table.reset_index(drop=True)
     table.attrs = {}
     if table.empty:
@@ -80,6 +84,8 @@ def _conform(table: pd.DataFrame, design: Design) -> pd.DataFrame:
     items = (*design.attributes, *design.questions, *design.background)
     numeric = {"position", "seconds", *(item.name for item in items if item.numeric)}
     table = table.assign(**{name: as_numbers(table[name]) for name in found if name in numeric})
+    for item in (item for item in items if item.name in found and not item.numeric):
+        table[item.name] = table[item.name].astype(object).replace(_spellings(item))
     if (blank := table.respondent.isna()).any():
         raise InputError(f"row {row_of(blank)} has no respondent")
     allowed = {a.name: a.levels for a in design.attributes}
@@ -90,3 +96,12 @@ def _conform(table: pd.DataFrame, design: Design) -> pd.DataFrame:
     if (again := table.duplicated(["respondent", "position"])).any():
         raise InputError(f"row {row_of(again)} repeats a respondent's position")
     return table
+
+
+def _spellings(item: Levelled) -> dict[Level, Level]:
+    """What a level of text can become in a CSV file: `'+10%` for `+10%`, or 1 for `01`."""
+    found: dict[Level, Level] = {inert(level).strip(): level for level in item.levels}
+    for level in item.levels:
+        with suppress(ValueError):
+            found[float(level)] = level
+    return found

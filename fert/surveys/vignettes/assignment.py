@@ -47,11 +47,27 @@ def levels(design: Design, picks: Picks) -> dict[str, NDArray[Any]]:
 def block(design: Design, seed: int, number: int) -> Picks:
     """The sequences of one block of respondents. Nobody sees an environment twice."""
     rng = np.random.default_rng([seed, number])
+    picks, stuck = _walks(design, rng, BLOCK)
+    if len(stuck) > 0.9 * BLOCK:
+        raise InputError(
+            f"respondents have no new environment left for vignette {design.vignettes}; "
+            "ask for fewer vignettes, add levels or exclude less"
+        )
+    while len(stuck):
+        picks[stuck], again = _walks(design, rng, len(stuck))
+        stuck = stuck[again]
+    return picks
+
+
+def _walks(design: Design, rng: np.random.Generator, count: int) -> tuple[Picks, Picks]:
+    """So many sequences, and the indices of those that met a dead end."""
     sizes = np.array([len(factor.combinations) for factor in design.factors])
-    picks = np.zeros((BLOCK, design.vignettes, len(sizes)), np.intp)
+    picks, going = np.zeros((count, design.vignettes, len(sizes)), np.intp), np.ones(count, bool)
     for position in range(design.vignettes):
-        waiting = np.arange(BLOCK)
+        waiting = np.flatnonzero(going)
         for _ in range(_TRIES):
+            if not len(waiting):
+                break
             if position == 0:
                 offer = rng.integers(sizes, size=(len(waiting), len(sizes)))
             else:
@@ -62,14 +78,9 @@ def block(design: Design, seed: int, number: int) -> Picks:
             seen = (picks[waiting, :position] == offer[:, None]).all(axis=2).any(axis=1)
             taken = _allowed(design, offer) & ~seen
             picks[waiting[taken], position] = offer[taken]
-            if not len(waiting := waiting[~taken]):
-                break
-        else:
-            raise InputError(
-                f"some respondents have no new environment left for vignette {position + 1}; "
-                "ask for fewer vignettes, add levels or exclude less"
-            )
-    return picks
+            waiting = waiting[~taken]
+        going[waiting] = False
+    return picks, np.flatnonzero(~going)
 
 
 def _allowed(design: Design, picks: Picks) -> NDArray[np.bool_]:

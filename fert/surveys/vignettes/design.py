@@ -60,7 +60,7 @@ class Design(Record):
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         items = (*self.attributes, *self.background, *self.questions, *self.sums)
-        for name, count in Counter([*OWN_COLUMNS, *(item.name for item in items)]).items():
+        for name, count in Counter([*OWN_COLUMNS, *(item.name.lower() for item in items)]).items():
             if count > 1:
                 raise InputError(f"the name {name!r} is taken already")
         self._check_environments()

@@ -40,12 +40,15 @@ def _value(q: Question, text: str) -> Level | None:
         return {plain(level).strip(): level for level in q.levels}.get(text)
     if q.kind == "text":
         return text if len(text) <= q.max and not _CONTROL.search(text) else None
+    text = text.replace(",", ".")
     if (
         len(text) > 40
         or not _NUMBER.fullmatch(text)
         or not q.min <= (number := float(text)) <= q.max
     ):
         return None
+    if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) and q.min <= 1000 * number <= q.max:
+        return None  # 1,500 or 1.500 could be either
     steps = (number - q.min) / q.step
     if not isclose(steps, round(steps), rel_tol=1e-14, abs_tol=1e-9):
         return None

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictFloat, StrictInt, StrictStr, model_validator
 
 from fert.core.record import Record
+from fert.surveys.cells import MISSING
 
 Level = StrictInt | StrictFloat | StrictStr
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,31}$")]  # what Stata takes
@@ -39,6 +40,10 @@ class Levelled(Item):
             raise ValueError(f"{self.name} repeats a level")
         if len({isinstance(level, str) for level in self.levels}) > 1:
             raise ValueError(f"the levels of {self.name} mix numbers and text")
+        for level in set(MISSING).intersection(str(level).strip() for level in self.levels):
+            raise ValueError(
+                f"the level {level!r} of {self.name} reads as missing; make it a label"
+            )
         if self.labels and len(self.labels) != len(self.levels):
             raise ValueError(f"{self.name} needs one label for each level")
         return self

@@ -51,7 +51,8 @@ def check(
         else:
             notes.append(f"There are too few answers to correlate {' and '.join(pair)}.")
     tables["means"] = _means(design, table)
-    shown["means"] = "Weighted mean answers" if loaded.weighted else "Mean answers, unweighted"
+    if any(q.numeric for q in design.questions):
+        shown["means"] = "Weighted mean answers" if loaded.weighted else "Mean answers, unweighted"
     tables["policies"] = tables["means"].assign(policy=_cell_names(design, tables["means"]))
     panels = [
         Panel("policies", "policy", q.name, "", f"Mean of {q.name}", q.name, kind="bars")

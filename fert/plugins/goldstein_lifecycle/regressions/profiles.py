@@ -70,24 +70,39 @@ class Profiles:
         rows = rows.assign(weight=sample.weights, age=np.floor(rows.age))
         rows = rows.assign(age_n=rows.age / _MEAN_AGE, age_n2=(rows.age / _MEAN_AGE) ** 2)
         fits, values = {}, {name: rows[name] for name in _UNITS if name in rows}
+        lacks: list[str] = []
+
+        def can_build(profile: str, *needed: str) -> bool:
+            if absent := [name for name in needed if name not in rows]:
+                lacks.append(
+                    f"The profile of {profile} needs {' and '.join(absent)}; see --column."
+                )
+            elif "year" in needed and rows.year.nunique() < 3:
+                lacks.append(f"The profile of {profile} needs a panel of at least three years.")
+            else:
+                return True
+            values.pop(profile, None)
+            return False
+
         for name in ("wage", "hours"):
-            if name in rows:
+            if name in rows and can_build(name, "household", "year"):
                 employed = rows[name].where(rows[name] > 0) if name == "wage" else rows[name]
                 fits[name], values[name] = _fixed_effects(rows.assign(**{name: employed}), name)
-        if "saving" in rows:
+        if "saving" in rows and can_build("saving", "income"):
             fits["saving"], values["saving"] = _uncensored_saving(rows)
-        if "consumption" in rows or {"income", "saving"} <= set(rows):
+        spending = "consumption" in rows or "saving" in values
+        if spending and can_build("consumption", "adults", "children"):
             total = rows.consumption if "consumption" in rows else rows.income - values["saving"]
-            share = child_share(
-                *(rows[find(name, rows.columns)] for name in ("adults", "children"))
-            )
+            share = child_share(rows.adults, rows.children)
             values |= {"adult_consumption": (1 - share) * total, "child_consumption": share * total}
         if "assets" in rows:
             values["assets"] = rows.assets.clip(
                 *rows.assets.quantile([spec.winsor, 1 - spec.winsor])
             )
         if not values:
-            raise InputError(f"the data has none of the columns {', '.join(_UNITS)}")
+            raise InputError(
+                " ".join(lacks) or f"the data has none of the columns {', '.join(_UNITS)}"
+            )
         profiles = _by_age(
             rows, pd.DataFrame({name: values[name] for name in _UNITS if name in values})
         )
@@ -97,6 +112,7 @@ class Profiles:
         gaps = [name for name in values if profiles[name].isna().any()]
         notes = [
             *[f"The data has no columns for the profiles of {', '.join(absent)}."] * bool(absent),
+            *lacks,
             *[f"Some ages have no data for {', '.join(gaps)}."] * bool(gaps),
             *["The data has no column weight, so households count equally."]
             * ("weight" not in data),
@@ -143,10 +159,8 @@ def _fixed_effects(rows: pd.DataFrame, name: str) -> tuple[Fit, pd.Series]:
     Age, years and household effects are collinear. As in Deaton and Paxson (1994), the year effects
     are taken to have no trend.
     """
-    years, codes = np.unique(rows[find("year", rows.columns)], return_inverse=True)
+    years, codes = np.unique(rows.year, return_inverse=True)
     known = years[np.isfinite(years)]
-    if len(known) < 3:
-        raise InputError(f"the profile of {name} needs a panel of at least three years")
     basis = null_space([np.ones(len(known)), known - known.mean()])
     padded = np.vstack([basis, np.full(basis.shape[1], np.nan)])  # for a missing year
     cycles = {f"year_effect_{i}": column[codes] for i, column in enumerate(padded.T)}

@@ -14,6 +14,7 @@ from fert.core.protocols import Specification
 from fert.core.results import Fit
 from fert.reducedform.inference import side_by_side
 from fert.reducedform.specification import Terms
+from fert.reducedform.terms import variable
 from fert.surveys.panel.biprobit import ERRORS
 from fert.surveys.panel.dynamic import dynamic_biprobit
 from fert.surveys.panel.within import fe_linear, fe_poisson
@@ -42,6 +43,8 @@ class Vignettes(Specification):
 
 
 def _prepared(data: pd.DataFrame) -> pd.DataFrame:
+    for role in {"female", "costly_care"}.intersection(data.columns):
+        variable(role, data.columns).flags(data)  # a coding of 1 and 2 would swap the groups
     hours, earnings = (
         as_numbers(data[find(f"partner_{x}", data.columns)]) for x in ("hours", "earnings")
     )

@@ -1,5 +1,7 @@
 """What Yang's estimators share: the columns of the panel, and facts about a couple."""
 
+import logging
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -7,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from fert.core.columns import as_numbers, find
+from fert.core.columns import as_numbers, find, row_of
 from fert.core.errors import InputError
 from fert.core.files import naming
 from fert.core.protocols import Specification
@@ -50,6 +52,7 @@ _MEANINGS = {
     "gdp": "The province's GDP per head",
 }
 _NAMES = {"household", "person", "province", "industry"}
+_FLAGS = {"female", "strict", "married", "urban", "alcohol"}
 
 
 def roles(names: str) -> dict[str, str]:
@@ -63,8 +66,12 @@ def complete(data: pd.DataFrame, required: Iterable[str], optional: Iterable[str
     data = data.reset_index(drop=True)
     sample = Sample(data.assign(**{n: as_numbers(data[n]) for n in named if n not in _NAMES}))
     sample.need(required)
-    for role in {"female", "strict", "married", "urban"}.intersection(required):
+    for role in _FLAGS.intersection(data.columns):
         sample.flags(role)
+    if {"person", "year"} <= set(data.columns):
+        known = sample.data.dropna(subset="person")
+        if (again := known.duplicated(["person", "year"])).any():
+            raise InputError(f"row {row_of(again)} repeats a person's year; is the id unique?")
     if "education" in named and len(other := set(sample.data.education.dropna()) - {0, 1, 2}):
         raise InputError(f"education must be {_MEANINGS['education']}; it has {max(other):g}")
     return sample
@@ -110,9 +117,9 @@ class ByStrictness(Specification):
         if self.strictness is None:
             return data
         listed = read(self.strictness, ["province", "strict"])
-        provinces = data[find("province", data.columns)].map(label, na_action="ignore")
+        provinces = data[find("province", data.columns)].map(_code, na_action="ignore")
         strict = listed.set_index(find("province", listed.columns)).iloc[:, 0]
-        strict.index = strict.index.map(label)
+        strict.index = strict.index.map(_code)
         with naming(self.strictness):
             if strict.index.has_duplicates:
                 raise InputError(f"it lists {strict.index[strict.index.duplicated()][0]} twice")
@@ -120,4 +127,11 @@ class ByStrictness(Specification):
                 raise InputError(
                     f"it lists none of the data's provinces, such as {provinces.max()}"
                 )
+        if absent := sorted(set(provinces.dropna()) - set(strict.index)):
+            logging.getLogger("fert").warning(f"{self.strictness} lacks {', '.join(absent)}.")
         return data.assign(strict=provinces.map(strict))
+
+
+def _code(province: object) -> str:
+    """A CSV file cannot tell the text 01 from the number 1."""
+    return re.sub(r"^0+(?=\d+$)", "", label(province).strip())

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -15,7 +16,7 @@ from fert.reducedform.design import Sample
 from fert.reducedform.estimators import ddd, did, event_study, probit
 from fert.reducedform.inference import side_by_side
 from fert.reducedform.limited import mills
-from fert.reducedform.terms import parse
+from fert.reducedform.terms import label, parse
 
 _PERSONAL = ("age", "age^2", "factor(education,0)", "children")
 _PLACE_AND_TIME = ["province", "year"]
@@ -90,11 +91,17 @@ class BirthRate:
 
     def fit(self, data: pd.DataFrame, spec: BirthRateOptions) -> Fit:
         sample = spec.sample(data, "strict", "birth_rate")
-        repeats = sample.data.duplicated([*_PLACE_AND_TIME, "birth_rate"])
-        sample.keep(~repeats, "repeats a province's year")
-        if (twice := sample.data.duplicated(_PLACE_AND_TIME)).any():
-            province, year = sample.data.loc[twice.idxmax(), _PLACE_AND_TIME]
-            raise InputError(f"province {province} has two birth rates in {year:g}")
+        sample.restrict(spec.where)  # before one row is taken to stand for its province
+        facts = sample.data[[*_PLACE_AND_TIME, "birth_rate"]].copy()
+        for term in filter(None, [spec.weights, *spec.controls]):
+            facts = facts.assign(**{v.name: v.values(sample.data) for v in sample.parse(term)})
+        sample.keep(~facts.duplicated(), "repeats a province's year")
+        facts = facts.drop_duplicates()
+        if (twice := facts.duplicated(_PLACE_AND_TIME)).any():
+            province, year = facts.loc[twice.idxmax(), _PLACE_AND_TIME]
+            rows = facts[(facts.province == province) & (facts.year == year)]
+            name = rows.nunique(dropna=False).idxmax()
+            raise InputError(f"province {label(province)} has two values of {name} in {year:g}")
         shared = spec.shared("birth_rate")
         fits = {
             name: did(sample.data, **shared, **spec.difference, fe=_PLACE_AND_TIME, trend=trend)
@@ -130,6 +137,9 @@ class WageGap:
             sample.keep(age > 40, "no wife over 40 in 2016")
         else:
             sample.keep(age.between(20, 40), "no wife aged 20 to 40 in 2016")
+        if zeros := (sample.data.wage == 0).sum():
+            sample.data = sample.data.assign(wage=sample.data.wage.replace(0, np.nan))
+            sample.notes.append(f"{zeros} wages of 0 count as not working.")
         if spec.heckman:
             _add_mills(sample, spec)
         outcome, controls = "log(wage)" if spec.log else "wage", ["mills"] * spec.heckman
@@ -155,15 +165,19 @@ def _add_mills(sample: Sample, spec: Options) -> None:
     view = panel.of_spouse(data, data.traditional, female=0)
     sample.data = data.assign(traditional=view, works=data.wage.notna().astype(int))
     sample.keep(view.notna() | (data.female == 0), "a wife whose husband's view is missing")
-    wives = Sample(sample.data[sample.data.female == 1])
+    wives = Sample(sample.data[is_wife := sample.data.female == 1], where=spec.where)
+    wives.need(spec.controls)
     if wives.data.works.all():
         raise InputError("every wife has a wage, so there is no selection to correct")
     terms = ["traditional", *_PERSONAL, "strict", "post", "strict:post"]
-    first = probit(wives.data, outcome="works", regressors=terms, weights=spec.weights)
+    first = probit(
+        wives.data, outcome="works", regressors=terms, controls=spec.controls, weights=spec.weights
+    )
     slopes = first.coefficients.set_index("term").estimate
-    index = (pd.DataFrame(wives.matrix(terms)).assign(constant=1)[slopes.index] @ slopes).to_numpy()
-    sample.data = sample.data.assign(mills=0.0)
-    sample.data.loc[sample.data.female == 1, "mills"] = mills(index)
+    design = pd.DataFrame(wives.matrix([*terms, *spec.controls])).assign(constant=1)
+    ratio = mills((design[slopes.index] @ slopes).to_numpy())
+    sample.data = sample.data.assign(mills=np.where(is_wife, np.nan, 0.0))
+    sample.data.loc[sample.data.index[is_wife][wives.data.index], "mills"] = ratio
     sample.notes.append("As in the paper, the errors treat the inverse Mills ratio as known.")
 
 

@@ -42,6 +42,8 @@ class WageProcess:
             works=(rows.wage > 0).astype(int),
         )
         sample.keep((age >= FIRST_AGE) & (t <= PERIODS), "no wife aged 20 to 41 at the wave")
+        later = sample.data.sort_values("year").duplicated(["household", "female", "wage_age"])
+        sample.keep(~later.sort_index(), "a second wave in a two-year period")
         fits = {
             spouse: _process(sample.data[sample.data.female == female], spouse)
             for spouse, female in (("wife", 1), ("husband", 0))

@@ -1,6 +1,15 @@
 // Sliders and the calculator. The form works without them, and the server checks every answer.
 "use strict";
 
+const number = (text) => Number(text.replace(",", ".")) || 0;
+
+// Whoever goes back to the consent form sends its old key again, and so resumes.
+const key = document.querySelector("[name=_key]");
+if (key) {
+  key.value = history.state ?? key.value;
+  history.replaceState(key.value, "");
+}
+
 for (const slider of document.querySelectorAll("input[type=range]")) {
   // The box holds the answer, so a slider that was never touched gives none.
   const box = document.getElementById(slider.dataset.for);
@@ -10,7 +19,7 @@ for (const slider of document.querySelectorAll("input[type=range]")) {
   };
   slider.addEventListener("input", copy);
   slider.addEventListener("click", copy);
-  box.addEventListener("input", () => (slider.value = box.value || slider.min));
+  box.addEventListener("input", () => (slider.value = box.value ? number(box.value) : slider.min));
 }
 
 const calculator = document.querySelector(".calculator");
@@ -23,7 +32,7 @@ if (calculator) {
   });
   const update = () => {
     const values = new Map(environment);
-    for (const [name, text] of new FormData(form)) values.set(name, Number(text));
+    for (const [name, text] of new FormData(form)) values.set(name, number(text));
     const value = (factor) => (typeof factor === "string" ? (values.get(factor) ?? 0) : factor);
     for (const output of calculator.querySelectorAll("output")) {
       const { sum, terms, format } = output.dataset;
