@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pydantic import Field
+from scipy.special import chdtrc
 
 from fert.core.errors import InputError
 from fert.core.results import Fit
@@ -33,8 +34,10 @@ def _fit(sample: Sample, outcome: str, spec: IV) -> Fit:
     controls, instruments = sample.matrix(spec.controls), sample.matrix(spec.instruments)
     focal = {term: sample.expand(term) for term in spec.endogenous}
     suspect = {name for columns in focal.values() for name in columns}
-    for name in suspect & (controls | instruments).keys():
-        raise InputError(f"{name!r} is endogenous, so it cannot be a control or an instrument too")
+    if both := suspect & (controls | instruments).keys():
+        raise InputError(
+            f"{min(both)!r} is endogenous, so it cannot be a control or an instrument too"
+        )
     x = regressors(sample, effects, focal, controls, slopes)
     z = regressors(sample, effects, {}, controls | instruments, slopes)
     endogenous, excluded = x.take(suspect), z.take(set(z.names) - set(x.names))
@@ -57,7 +60,9 @@ def _fit(sample: Sample, outcome: str, spec: IV) -> Fit:
     if weak := list(strength.endogenous[strength.conditional_f < _WEAK]):
         sample.notes.append(f"Weak instruments (conditional F under {_WEAK}): {', '.join(weak)}.")
     exogenous = x.take(set(x.names) - suspect)
-    overidentification = _overidentification(y, exogenous, endogenous, excluded, sample, iid)
+    overidentification = _overidentification(
+        y, exogenous, endogenous, excluded, sample, iid, absorbed + len(slopes)
+    )
     covariance = errors(second, y - x.x @ estimates)
     fit = assemble(
         sample,
@@ -116,8 +121,12 @@ def _overidentification(
     excluded: Regressors,
     sample: Sample,
     iid: bool,
+    absorbed: int,
 ) -> dict[str, Any]:
-    """Sargan's test under iid errors, and otherwise Hansen's J, from linearmodels."""
+    """Sargan's test under iid errors, and otherwise Hansen's J, from linearmodels.
+
+    Each absorbed effect uses up a row. Left uncounted, person effects on two waves double J.
+    """
     spare, clusters = len(excluded.names) - len(endogenous.names), sample.clusters
     if not spare:
         return {}
@@ -137,8 +146,12 @@ def _overidentification(
     else:
         by = {} if clusters is None else {"weight_type": "clustered", "clusters": clusters}
         test = IVGMM(*model, **by).fit().j_stat
-    name = "sargan" if iid else "hansen_j"
-    return {name: test.stat, "overidentification_df": spare, "overidentification_p": test.pval}
+    statistic = test.stat * (1 - absorbed / len(y))
+    return {
+        "sargan" if iid else "hansen_j": statistic,
+        "overidentification_df": spare,
+        "overidentification_p": float(chdtrc(spare, statistic)),
+    }
 
 
 iv = Method(IV, _fit)

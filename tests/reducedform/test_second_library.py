@@ -55,13 +55,27 @@ def test_iv_with_effects_equals_linearmodels_with_dummies(panel):
     theirs = IV2SLS(*model, weights=panel.w).fit(debiased=True)
     ours = fert.regress("iv", panel, fe="prov", weights="w", **spec)
     assert row(ours, "d") == approx((theirs.params.d, theirs.std_errors.d))
-    assert ours.diagnostics["hansen_j"] == approx(IVGMM(*model, weights=panel.w).fit().j_stat.stat)
+    left = 1 - panel.prov.nunique() / len(panel)  # linearmodels counts no effects in its tests
+    hansen = IVGMM(*model, weights=panel.w).fit().j_stat
+    assert ours.diagnostics["hansen_j"] == approx(hansen.stat * left)
     plain, theirs = fert.regress("iv", panel, fe="prov", vcov="iid", **spec), IV2SLS(*model)
     fitted = theirs.fit(cov_type="unadjusted", debiased=True)
     assert row(plain, "e") == approx((fitted.params.e, fitted.std_errors.e))
-    assert plain.diagnostics["sargan"] == approx(fitted.sargan.stat)
+    assert plain.diagnostics["sargan"] == approx(fitted.sargan.stat * left)
     strength = plain.tables["instrument_strength"].first_stage_f
     assert list(strength) == approx(list(fitted.first_stage.diagnostics["f.stat"]))
+
+
+@pytest.mark.parametrize(("vcov", "test"), [("iid", "sargan"), ("robust", "hansen_j")])
+def test_person_effects_on_two_waves_give_the_test_of_first_differences(vcov, test):
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(600, 5)), columns=list("abcxy"))
+    data = data.assign(x=data.x + data.a + data.b, id=data.index // 2)
+    changes = data.groupby("id").diff().dropna()
+    mirrored = pd.concat([changes, -changes])  # so that the constant is zero; it doubles the test
+    spec = {"outcome": "y", "endogenous": "x", "instruments": "a,b,c", "vcov": vcov}
+    within = fert.regress("iv", data, fe="id", **spec).diagnostics
+    assert within[test] == approx(fert.regress("iv", mirrored, **spec).diagnostics[test] / 2)
+    assert within["overidentification_p"] == approx(np.exp(-within[test] / 2))
 
 
 def test_conditional_f_sees_weakness_that_each_first_stage_hides(panel):
