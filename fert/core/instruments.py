@@ -73,7 +73,10 @@ def _share(description: str) -> Any:
 
 
 def _basis() -> Any:
-    return Field(default=None, description="Whom the payment is for: each child, or each household")
+    return Field(
+        default=None,
+        description="Whom the payment is for: each child, or each household (an amount's default)",
+    )
 
 
 class ChildAllowance(Instrument):
@@ -85,6 +88,11 @@ class ChildAllowance(Instrument):
     share: float | None = _share("Share of mean household income paid for each child")
     amount: float | None = _money("Money a month")
     per: Literal["child", "household"] | None = _basis()
+
+    @property
+    def per_child(self) -> bool:
+        """Unless `per` says otherwise, a share is for each child and money for each household."""
+        return self.per == "child" if self.per else self.share is not None
 
 
 class Daycare(Instrument):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -114,9 +115,9 @@ def _measured(
     """The data's statistics, with their covariance from resampling whole households."""
     found = households.auxiliary(households.data)
     names = [name for name, value in found.items() if value is not None and np.isfinite(value)]
-    notes = [
-        f"The data do not give {name}, so it is left out." for name in found if name not in names
-    ]
+    notes = []
+    if absent := [name for name in found if name not in names]:
+        notes.append(f"Left out, since the data do not give them: {', '.join(absent)}.")
     task = partial(_resampled, households, names, options.seed)
     draws = np.array(workers.map("resamples", task, options.resamples), dtype=float)
     whole = draws[np.isfinite(draws).all(axis=1)]
@@ -124,7 +125,12 @@ def _measured(
         raise InputError("the statistics are undefined in most resamples; the data are too few")
     if len(whole) < len(draws):
         notes.append(f"{len(draws) - len(whole)} resamples lacked a statistic and are left out.")
-    covariance = np.atleast_2d(np.cov(whole, rowvar=False))
+    # A share that is 0 in a small sample has no measured error, and so would get infinite weight.
+    varies = np.ptp(whole, axis=0) > 1e-12 * np.abs(whole).max(axis=0)
+    if fixed := list(compress(names, ~varies)):
+        notes.append(f"Left out, since no resample moves them: {', '.join(fixed)}.")
+    names = list(compress(names, varies))
+    covariance = np.atleast_2d(np.cov(whole[:, varies], rowvar=False))
     values = np.array([found[name] for name in names], float)
     return Targets(names, values, covariance, len(whole)), notes
 

@@ -90,7 +90,9 @@ def test_a_quota_sets_the_share_with_a_son(policy, births):
 
 
 def test_what_a_quota_leaves_out_stays_as_under_the_status_quo():
-    assert run(birth_quota__rural=1).effects["share_with_son"] == 0
+    same = run(birth_quota__rural=1, share_with_son=0.7)
+    assert same.effects["share_with_son"] == 0 and "1cp takes away" in same.notes[-1]
+    assert "replaces share_with_son = 0.95" in run("3cp", share_with_son=0.95).notes[-1]
     assert run(birth_quota__second_if_girl=False).outcomes["share_with_son"] == pytest.approx(0.523)
 
 

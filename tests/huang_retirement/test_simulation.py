@@ -99,23 +99,12 @@ def test_a_low_grid_draws_a_warning(caplog):
     assert "raise max_assets" in caplog.text
 
 
-def test_the_auxiliary_statistics_are_least_squares(panel):
-    bands = {"45_59": "(age<60)", "60_plus": "(age>=60)"}
-    terms = {
-        f"{x}_{band}": f"{x}:{rows}" for x in ("no_son", "children") for band, rows in bands.items()
-    }
-    fit = fert.regress(
-        "ols",
-        panel,
-        outcome="income",
-        regressors=list(terms.values()),
-        controls="age>=60",
-        fe="cohort,year,province",
-    )
+def test_the_auxiliary_statistics_are_those_of_table_4(panel):
+    tables = fert.regress("huang_no_son", panel, outcome="income").tables
     found = statistics(pd.concat([panel, panel.assign(age=40, income=np.nan)]))
-    assert [found[f"income_{name}"] for name in terms] == pytest.approx(
-        list(fit.coefficients.estimate[:4])
-    )
+    for name in ("no_son", "children"):
+        effects = [found[f"income_{name}_{band}"] for band in ("45_59", "60_plus")]
+        assert effects == pytest.approx(list(tables[f"{name}_effect"].estimate))
     assert found["hours_mean_60_plus"] == pytest.approx(panel.hours[panel.age >= 60].mean())
 
 

@@ -189,6 +189,20 @@ def test_refusals(options, message):
         by_targets(**options)
 
 
+def test_statistics_that_carry_no_information_are_named_and_left_out():
+    class Wider(Toy):
+        def auxiliary(self, data):
+            return super().auxiliary(data) | {"triplets": 0.0, "births at 9": np.nan}
+
+    data = fert.simulate("toy", households=100)
+    usual = by_panel(data, resamples=20)
+    fert.register(spec(model=Wider))
+    wider = by_panel(data, resamples=20)
+    pd.testing.assert_frame_equal(wider.coefficients, usual.coefficients)
+    assert "Left out, since no resample moves them: triplets." in wider.notes
+    assert "Left out, since the data do not give them: births at 9." in wider.notes
+
+
 def test_singular_weights_and_a_search_cut_short():
     ones = pd.DataFrame(np.ones((4, 4)), columns=TARGETS.moment).assign(moment=TARGETS.moment)
     with pytest.raises(fert.InputError, match=r"singular.*move together"):

@@ -98,10 +98,7 @@ def test_shares_and_amounts_of_the_same_size_agree(run):
     costs = {"C1": (5000, 5000, 5000), "Q": (22, 42, 42, 42)}
     for share, amount in [
         ({"education_subsidy.share": 0.24}, {"education_subsidy.amount": 1200}),
-        (
-            {"education_subsidy.share": 0.24},
-            {"child_allowance.amount": 100, "child_allowance.per": "household"},
-        ),
+        ({"education_subsidy.share": 0.24}, {"child_allowance.amount": 100}),
         ({"daycare.share": 0.5}, {"daycare.hours": 10}),
     ]:
         assert run(**costs, **share).outcomes == pytest.approx(run(**costs, **amount).outcomes)
@@ -208,12 +205,20 @@ def test_auxiliary_regression_equals_a_second_library(panel):
     assert found["fertility_on_wage_husband"] == pytest.approx(slopes["wage_m"])
 
 
+def test_one_answer_on_the_ideal_serves_every_wave(panel):
+    last = panel.year == panel.groupby("person").year.transform("max")
+    sparse = panel.assign(ideal=panel.ideal.where(last).mask(~last & (panel.year == 2014), 3))
+    assert YangBargaining().auxiliary(sparse[::-1]) == pytest.approx(
+        YangBargaining().auxiliary(panel), nan_ok=True
+    )
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
         (lambda d: pd.concat([d, d[:1]]), "two wives"),
         (lambda d: d[d.female == 1], "both spouses"),
-        (lambda d: d.assign(education=d.education + 1), "education must be from 0 to 2"),
+        (lambda d: d.assign(education=d.education + 1), r"from 0 to 2.* household \d+ in 20"),
         (lambda d: d.drop(columns="ideal"), "unknown column 'ideal'"),
     ],
 )

@@ -92,7 +92,9 @@ def test_excess_rates_by_hand():
         ],
         columns=["first_birth", "second_birth", "year"],
     ).assign(person=range(6), province="A", female=1)
-    assert excess_rates(women, 2010, 2011).to_dict() == {"A": pytest.approx((1 / 3 + 1 / 2) / 2)}
+    assert excess_rates(women, 2010, 2011).loc["A"].to_dict() == pytest.approx(
+        {"mothers": 4, "excess_rate": (1 / 3 + 1 / 2) / 2}
+    )
 
 
 @pytest.fixture
@@ -122,6 +124,16 @@ def test_strictness_finds_the_planted_provinces(histories):
     assert found.sum() == 12
     assert (found == (histories.groupby("province").fine.first() > 0)).sum() >= 23
     assert fit.tables["correlations"].correlation.item() < -0.9
+
+
+def test_a_province_of_a_few_mothers_does_not_move_the_split(histories):
+    tiny = histories[:9].assign(province=99, person=range(-9, 0), ideal=50)
+    data = pd.concat([histories, tiny])
+    fit = fert.regress("yang_strictness", data, wave=2016)
+    without = fert.regress("yang_strictness", data, wave=2016, where="province!=99", min_mothers=1)
+    pd.testing.assert_frame_equal(fit.tables["provinces"], without.tables["provinces"])
+    assert fit.dropped == {"province with under 10 mothers of one child": 1}
+    assert "99" in fit.notes[-1]
 
 
 def test_the_chain_of_files_on_the_command_line(panel, cli, tmp_path):
@@ -225,6 +237,20 @@ def test_sample_rules_count_what_each_removes(panel, tmp_path, run):
     assert "--strictness" in fert.regress("yang_sample", panel.drop(columns="strict")).notes[-1]
 
 
+def test_sample_rules_judge_couples_on_current_facts(panel):
+    home, year = panel.household, panel.year
+    data = panel.assign(
+        ideal=panel.ideal.where(year == 2020, 5),
+        urban=1 * ~((home <= 100) & (panel.female == 0)),
+    )[~((home > 1000) & year.isin([2012, 2014]))]
+    tables = fert.regress("yang_sample", data[home.isin(home[year == 2020])[data.index]]).tables
+    removed = tables["rules"].set_index("rule").couples_removed
+    assert removed["more than three are ideal"] == 0
+    assert tables["sample"].household.min() > 100
+    couples = tables["couples"]
+    assert couples.children.notna().equals(couples.household <= 1000)
+
+
 def twice(data):
     return pd.concat([data, data[:1].assign(person=-1)])
 
@@ -233,6 +259,9 @@ def twice(data):
     ("estimator", "spoil", "options", "message"),
     [
         ("sample", twice, {}, "two wives"),
+        ("wage_gap", twice, {}, "two wives"),
+        ("wage_gap", lambda d: d.assign(traditional=np.nan), {"heckman": True}, "none has one"),
+        ("strictness", lambda d: d, {"min_mothers": 999}, "lower --min-mothers"),
         ("child_costs", twice, {}, "two wives"),
         ("wage_process", twice, {}, "two wives"),
         ("child_costs", lambda d: d[d.children < 3], {}, "no couple gives care_hours where"),

@@ -40,11 +40,8 @@ def under(policy: Policy, h: Household, earnings: float, choose: Choose) -> Hous
 
     if allowance is None:
         return with_allowance(0.0)
-    if allowance.share is not None:
-        amount, per = allowance.share * earnings, allowance.per or "child"
-    else:
-        amount, per = allowance.amount or 0.0, allowance.per or "household"
-    if per == "child":
+    amount = allowance.amount or (allowance.share or 0) * earnings
+    if allowance.per_child:
         return with_allowance(amount)
 
     def outlay(extra: float) -> float:

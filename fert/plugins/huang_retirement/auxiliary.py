@@ -1,4 +1,4 @@
-"""The auxiliary model of the paper's appendix: Table 4's regressions, by least squares.
+"""The auxiliary model of section 6: Table 4's regressions, by two-stage least squares.
 
 They run at every trial point of an estimation, so they skip standard errors and use NumPy alone.
 """
@@ -6,9 +6,9 @@ They run at every trial point of an estimation, so they skip standard errors and
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find
+from fert.core.columns import as_numbers, find, row_of
 from fert.core.errors import InputError
-from fert.plugins.huang_retirement.parameters import FIRST_AGE, OLD_AGE
+from fert.plugins.huang_retirement.parameters import FIRST_AGE, MARRIAGES, OLD_AGE
 
 _OUTCOMES = ("hours", "income")
 _REGRESSORS = ("no_son", "children")
@@ -21,18 +21,12 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
     The model starts at 45 and has no formal jobs, so younger wives and Table 4's two formal
     columns have no part. The means stand in for the constant and the age dummies.
     """
-    numeric = ("age", *_OUTCOMES, *_REGRESSORS)
-    table = pd.DataFrame(
-        {name: as_numbers(data[find(name, data.columns)]) for name in numeric}
-        | {name: data[find(name, data.columns)] for name in _EFFECTS}
-    )
-    table = table[~(table.age < FIRST_AGE)]
-    for name in table.columns[table.isna().any()]:
-        raise InputError(f"{name!r} has missing values; leave those rows out of the data")
+    table = _older_couples(data)
     old = table.age.to_numpy() >= OLD_AGE
     bands = {"45_59": ~old, "60_plus": old}
-    for band in (band for band, inside in bands.items() if not inside.any()):
-        raise InputError(f"the auxiliary regressions need wives in the age band {band}")
+    for band, inside in bands.items():
+        if not inside.any():
+            raise InputError(f"the auxiliary regressions need wives in the age band {band}")
 
     slopes = {
         f"{name}_{band}": inside * table[name].to_numpy()
@@ -40,11 +34,20 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
         for band, inside in bands.items()
         if table[name][inside].nunique() > 1  # under a one-child rule, children is constant
     }
+    married = [table.marriage_year.between(*years, "left") for years in MARRIAGES.values()]
+    instruments = [
+        inside * shifter.to_numpy()
+        for shifter in (table.first_girl, table.minority, *married)
+        for inside in bands.values()
+    ]
     codes = [pd.factorize(table[name])[0] for name in _EFFECTS]
     dummies = [code == level for code in codes for level in range(1, code.max() + 1)]
-    x = np.array([*slopes.values(), *bands.values(), *dummies])
+    z = np.array([*instruments, *bands.values(), *dummies], float)
+    x = np.array([*slopes.values(), *bands.values(), *dummies], float)
     y = table[list(_OUTCOMES)].to_numpy()
-    estimates = np.linalg.lstsq(x @ x.T, x @ y, rcond=1e-11)[0]
+    cross = z @ x.T
+    first_stage = np.linalg.lstsq(z @ z.T, cross, rcond=1e-11)[0]
+    estimates = np.linalg.lstsq(first_stage.T @ cross, first_stage.T @ (z @ y), rcond=1e-11)[0]
 
     found = {f"mean_{band}": y[inside].mean(axis=0) for band, inside in bands.items()}
     found |= dict(zip(slopes, estimates, strict=False))
@@ -53,3 +56,19 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
         for index, outcome in enumerate(_OUTCOMES)
         for name, values in found.items()
     }
+
+
+def _older_couples(data: pd.DataFrame) -> pd.DataFrame:
+    numeric = ("age", *_OUTCOMES, *_REGRESSORS, "first_girl", "minority", "marriage_year")
+    table = pd.DataFrame(
+        {name: as_numbers(data[find(name, data.columns)]) for name in numeric}
+        | {name: data[find(name, data.columns)] for name in _EFFECTS}
+    )
+    table = table[~(table.age < FIRST_AGE)]
+    for name, blank in table.isna().items():
+        if blank.any():
+            raise InputError(
+                f"{name!r} has missing values, as in row {row_of(blank)}; "
+                "leave those rows out of the data"
+            )
+    return table

@@ -8,7 +8,7 @@ from fert.core.policy import STATUS_QUO, Policy
 from fert.core.results import Figure, Solution
 from fert.core.scenario import Scenario
 from fert.plugins.huang_retirement import auxiliary, published, simulation, tables
-from fert.plugins.huang_retirement.instruments import regime
+from fert.plugins.huang_retirement.instruments import policy_notes, regime
 from fert.plugins.huang_retirement.parameters import HuangParameters
 from fert.plugins.huang_retirement.population import Population
 
@@ -20,8 +20,8 @@ class HuangRetirement:
     units = tables.UNITS
 
     def solve(self, parameters: HuangParameters, policy: Policy) -> Solution:
-        now = Population.under(parameters, policy)
-        return tables.solution(now, Population.under(parameters, STATUS_QUO))
+        now, before = (Population.under(parameters, one) for one in (policy, STATUS_QUO))
+        return tables.solution(now, before, policy_notes(parameters, policy))
 
     def simulate(
         self, parameters: HuangParameters, policy: Policy, households: int, seed: int

@@ -1,5 +1,6 @@
 """The model's parameters. The paper estimates none, so each is fitted or assumed."""
 
+from math import inf
 from typing import Any, Self
 
 from pydantic import model_validator
@@ -8,6 +9,11 @@ from fert.core.parameters import Parameters, assumed, fitted, parameter
 
 FIRST_AGE, OLD_AGE, LAST_AGE = 45, 60, 90
 BOY_SHARE = 0.523  # of rural first births (section 5)
+MARRIAGES = {  # the instruments of Table 4, against 1985-2000: from one year up to another
+    "married_pre_1975": (-inf, 1975),
+    "married_1975_84": (1975, 1985),
+    "married_post_2000": (2001, inf),
+}
 
 _TABLE_2 = fitted("Table 2, the hours and income of rural couples")
 _LIFE_TABLE = fitted("UN WPP 2019, China 2005-10, mean of the sexes")
@@ -44,7 +50,7 @@ class HuangParameters(Parameters):
     # Sons
     share_with_son: float = parameter(
         1 - (1 - BOY_SHARE) ** 2,
-        "Couples with a son, unless a birth quota sets it",
+        "Couples with a son, unless a new birth quota sets it",
         unit="share",
         origin=assumed("up to two births, 52.3% of them boys"),
         ge=0,

@@ -41,7 +41,7 @@ _PANELS = [
 _MOST_AT_TOP, _LARGEST_RESIDUAL = 1e-3, 1e-3
 
 
-def solution(now: Population, before: Population) -> Solution:
+def solution(now: Population, before: Population, notes: list[str]) -> Solution:
     outcomes = {
         "welfare": now.welfare(before),
         "son_value": son_value(now.p, now.with_son, now.without_son),
@@ -64,7 +64,7 @@ def solution(now: Population, before: Population) -> Solution:
     return Solution(
         outcomes,
         {"bands": lambda: _bands(now), "profiles": lambda: _profiles(now)},
-        [_COMPLETION, *warnings],
+        [_COMPLETION, *notes, *warnings],
         diagnostics,
         _PANELS,
         shown={"bands": "Means by age: hours a week, share working, and CNY"},

@@ -20,6 +20,7 @@ from fert.plugins.yang_bargaining.economics import (
 )
 from fert.plugins.yang_bargaining.lives import Lives
 from fert.plugins.yang_bargaining.parameters import YangParameters
+from fert.reducedform.terms import label
 
 _PROVINCES = ("loose", "strict")
 _GROUPS = [f"{province}_{era}" for province in _PROVINCES for era in ("before", "after")]
@@ -52,6 +53,9 @@ def of_panel(data: pd.DataFrame) -> dict[str, float]:
     shared = ["year", "age", "marriage_year", "strict", "children", "birth"]
     table = {name: as_numbers(data[find(name, data.columns)]) for name in [*own, *shared, "female"]}
     people = pd.DataFrame(table | {"household": data[find("household", data.columns)]})
+    # Few waves ask for the ideal number, and the latest answer stands for all (footnote 9).
+    by_person = people.reset_index(drop=True).sort_values("year").groupby(["household", "female"])
+    people["ideal"] = by_person.ideal.transform("last").sort_index().to_numpy()
     keys = ["household", "year"]
     wives, husbands = people[people.female == 1], people.loc[people.female == 0, [*keys, *own]]
     try:
@@ -62,8 +66,12 @@ def of_panel(data: pd.DataFrame) -> dict[str, float]:
     if rows.empty:
         raise InputError("no household has both spouses in a wave, with a wife aged 20 to 41")
     for name, values in _CODES.items():
-        if not rows[name].isin(values).all():
-            raise InputError(f"{name} must be from {values[0]} to {values[-1]} in every row")
+        if len(wrong := rows[~rows[name].isin(values)]):
+            household, year = (label(wrong[key].tolist()[0]) for key in keys)
+            raise InputError(
+                f"{name} must be from {values[0]} to {values[-1]}, "
+                f"and is not for household {household} in {year}"
+            )
     education, ideal, wages, hours = (rows[[c, f"{c}_husband"]].to_numpy().T for c in own)
     year, age, wedding, strict, children, birth = (rows[name].to_numpy() for name in shared)
     period, married = period_at(age), period_at(age - np.maximum(year - wedding, 0))
@@ -85,11 +93,12 @@ def of_lives(lives: Lives) -> dict[str, float]:
     arrived = np.pad(births[couple, period], ((0, 0), (1, 0))).T.ravel()
     birth = np.divide(arrived, chance, out=np.zeros(len(chance)), where=chance > 0)
     repeated = (np.tile(column, len(CHILDREN)) for column in fixed)
-    return statistics(Waves._make([*repeated, hours, CHILDREN.repeat(len(couple)), birth, chance]))
+    waves = Waves._make([*repeated, hours, CHILDREN.repeat(len(couple)), birth, chance])
+    return {name: value for name, value in statistics(waves).items() if np.isfinite(value)}
 
 
 def statistics(w: Waves) -> dict[str, float]:
-    """Those that the rows can give: one with no rows, or a collinear regression, is left out."""
+    """One with no rows, or from a collinear regression, is missing."""
     return dict([*_time_use(w), *_fertility(w), *_births(w)])
 
 
@@ -150,7 +159,7 @@ def _means(names: list[str], cell: np.ndarray, x: np.ndarray, weight: np.ndarray
     known = np.isfinite(x)
     totals = np.bincount(cell, np.where(known, x, 0) * weight, len(names))
     counts = np.bincount(cell, known * weight, len(names))
-    return ((n, float(t / c)) for n, t, c in zip(names, totals, counts, strict=True) if c > 0)
+    return zip(names, (totals / np.where(counts > 0, counts, np.nan)).tolist(), strict=True)
 
 
 def _slopes(
@@ -161,5 +170,6 @@ def _slopes(
     table = table.compress(known, axis=1)
     products = np.einsum("ir,jr->ij", table * weight[known], table)
     slopes, _, rank, _ = np.linalg.lstsq(products[1:, 1:], products[1:, 0], rcond=1e-13)
-    if rank == len(slopes):
-        yield from zip([f"{name}_on_{x}" for x in regressors], slopes[:-1].tolist(), strict=True)
+    if rank < len(slopes):
+        slopes[:] = np.nan
+    return zip([f"{name}_on_{x}" for x in regressors], slopes[:-1].tolist(), strict=True)

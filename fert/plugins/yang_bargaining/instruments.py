@@ -93,7 +93,7 @@ def support(p: YangParameters, policy: Policy, mean_earnings: float) -> Support:
         money += np.minimum((subsidy.share or 0) * cost + (subsidy.amount or 0) / WEEKS, cost)
     if allowance := policy.get(ChildAllowance):
         weekly = (allowance.share or 0) * mean_earnings + (allowance.amount or 0) * 12 / WEEKS
-        money += weekly * (CHILDREN > 0 if allowance.per == "household" else CHILDREN)
+        money += weekly * (CHILDREN if allowance.per_child else CHILDREN > 0)
     if daycare := policy.get(Daycare):
         care = np.array(p.care_hours)
         hours += (daycare.share or 0) * np.maximum(care - care[0], 0)

@@ -11,6 +11,7 @@ from scipy.stats import binomtest
 
 from fert.core.errors import InputError
 from fert.core.results import Fit, Panel
+from fert.plugins.huang_retirement.parameters import MARRIAGES
 from fert.plugins.huang_retirement.regressions.options import ByCouple
 from fert.reducedform.design import Sample
 from fert.reducedform.estimators import iv
@@ -37,12 +38,7 @@ _DESIGN = {
 }
 _ENDOGENOUS = ("no_son", "children")
 _BANDS = {"age_31_44": (30, 45), "age_45_59": (45, 60), "age_60_plus": (60, inf)}
-_MARRIAGES = {  # against 1985-2000
-    "married_pre_1975": (-inf, 1975),
-    "married_1975_84": (1975, 1985),
-    "married_post_2000": (2001, inf),
-}
-_INSTRUMENTS = ("first_girl", *_MARRIAGES, "minority")
+_INSTRUMENTS = ("first_girl", *MARRIAGES, "minority")
 
 
 class Options(ByCouple):
@@ -131,7 +127,7 @@ def _with_dummies(sample: Sample) -> pd.DataFrame:
     return sample.data.assign(
         **{name: sample.flags(name) for name in ("first_girl", "minority")},
         **{name: (low <= age) & (age < high) for name, (low, high) in _BANDS.items()},
-        **{name: (low <= married) & (married < high) for name, (low, high) in _MARRIAGES.items()},
+        **{name: (low <= married) & (married < high) for name, (low, high) in MARRIAGES.items()},
     )
 
 

@@ -131,7 +131,9 @@ class WageGap:
 
     def fit(self, data: pd.DataFrame, spec: WageGapOptions) -> Fit:
         needed = ["strict", "household", "female", "age", "education", "children"]
-        sample = spec.sample(data, *needed, optional=["wage", *["traditional"] * spec.heckman])
+        optional = ["wage", "traditional"] if spec.heckman else ["wage"]
+        sample = spec.sample(data, *needed, optional=optional)
+        panel.require_couples(sample.data)
         age = panel.age_at_reform(sample.data, female=1)
         if spec.placebo:
             sample.keep(age > 40, "no wife over 40 in 2016")
@@ -142,7 +144,8 @@ class WageGap:
             sample.notes.append(f"{zeros} wages of 0 count as not working.")
         if spec.heckman:
             _add_mills(sample, spec)
-        outcome, controls = "log(wage)" if spec.log else "wage", ["mills"] * spec.heckman
+        outcome = "log(wage)" if spec.log else "wage"
+        controls = ["mills"] if spec.heckman else []
         shared = spec.shared(outcome, [*_PERSONAL, *controls]) | {"group": "female"}
         trend = None if spec.heckman else "province:year"  # as in Tables A.2 and D.7
         fits = {}
@@ -162,7 +165,10 @@ class WageGap:
 def _add_mills(sample: Sample, spec: Options) -> None:
     """The inverse Mills ratio of a wife's having a wage; it is zero for husbands."""
     data = sample.data
-    view = panel.of_spouse(data, data.traditional, female=0)
+    if (view := panel.of_spouse(data, data.traditional, female=0)).isna().all():
+        raise InputError(
+            "the correction needs husbands' answers in `traditional`, and none has one"
+        )
     sample.data = data.assign(traditional=view, works=data.wage.notna().astype(int))
     sample.keep(view.notna() | (data.female == 0), "a wife whose husband's view is missing")
     wives = Sample(sample.data[is_wife := sample.data.female == 1], where=spec.where)
@@ -178,7 +184,7 @@ def _add_mills(sample: Sample, spec: Options) -> None:
     ratio = mills((design[slopes.index] @ slopes).to_numpy())
     sample.data = sample.data.assign(mills=np.where(is_wife, np.nan, 0.0))
     sample.data.loc[sample.data.index[is_wife][wives.data.index], "mills"] = ratio
-    sample.notes.append("As in the paper, the errors treat the inverse Mills ratio as known.")
+    sample.notes.append("The errors treat the inverse Mills ratio as known.")
 
 
 class DrinkingOptions(Options):

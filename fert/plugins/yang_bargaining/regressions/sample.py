@@ -74,17 +74,24 @@ def _rules(sample: Sample) -> Iterator[tuple[str, pd.Series, pd.Series]]:
     age = panel.age_at_reform(sample.data, female=1)
     yield "the wife is not 20 to 40 in 2016", age, age.between(20, 40)
     yield "more than three children", (children := ever("children")), children <= 3
-    yield "more than three are ideal", (ideal := ever("ideal")), ideal <= 3
+    yield "more than three are ideal", (ideal := _greater_ideal(sample.data)), ideal <= 3
     gap = panel.age_at_reform(sample.data, female=0) - panel.age_at_reform(sample.data, female=1)
     yield "the husband is over ten years older", gap, gap <= 10
-    yield "rural", (urban := sample.data.urban), urban == 1
+    urban = sample.data.groupby(["household", "year"]).urban.transform("min")
+    yield "rural", urban, urban == 1
+
+
+def _greater_ideal(data: pd.DataFrame) -> pd.Series:
+    """Of the two spouses' latest answers."""
+    latest = data.sort_values("year").groupby(["household", "female"]).ideal.transform("last")
+    return latest.groupby(data.household).transform("max").loc[data.index]
 
 
 def _couples(data: pd.DataFrame) -> pd.DataFrame:
-    """The model's file of couples, from the latest answers; children are those before 2016."""
+    """The model's file of couples, from the latest answers; children are those just before 2016."""
     data = data.assign(
         age=panel.age_at_reform(data, female=1),
-        children=data.children.where(data.year < REFORM_YEAR),
+        children=data.children.where(data.year.between(REFORM_YEAR - 2, REFORM_YEAR - 1)),
     ).sort_values("year")
     wives, husbands = (data[data.female == sex].groupby("household").last() for sex in (1, 0))
     couples = pd.DataFrame(

@@ -16,6 +16,7 @@ from fert.core.protocols import Specification
 from fert.core.results import Fit, Panel
 from fert.plugins.yang_bargaining.regressions import panel
 from fert.reducedform.estimators import ols
+from fert.reducedform.terms import label, variable
 
 _TRAITS = ["education", "agriculture", "ideal", "age", "house_price", "gdp"]
 _REGRESSORS = ["high_school", "agriculture", "ideal", "age", "log(house_price)", "log(gdp)"]
@@ -39,10 +40,14 @@ class Options(Specification):
         (2010, 2014), description="First and last year in which mothers of one child are counted"
     )
     wave: int = Field(2014, description="The wave that describes each province")
+    min_mothers: int = Field(10, ge=1, description="Leave out a province with fewer such mothers")
     measures: tuple[str, ...] = Field((), description="Columns of other measures of strictness")
+    where: str | None = Field(None, description="Keep the rows that meet this condition")
 
     def columns(self, available: Sequence[str]) -> Collection[str]:
-        return [*super().columns(available), *(find(name, available) for name in self.measures)]
+        measures = [find(name, available) for name in self.measures]
+        condition = variable(self.where, available).columns if self.where else ()
+        return [*super().columns(available), *measures, *condition]
 
 
 class Strictness:
@@ -51,19 +56,25 @@ class Strictness:
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
         keys = ["person", "province", "year", "female"]
         sample = panel.complete(data, keys, ["first_birth", "second_birth", *_TRAITS])
+        sample.restrict(spec.where)
         rows = sample.data.assign(high_school=sample.data.education.clip(upper=1))
         if not (described := rows.year == spec.wave).any():
             raise InputError(f"there is no wave {spec.wave}; name another with --wave")
         traits = rows[described].groupby("province")[["high_school", *_TRAITS[1:]]].mean()
-        provinces = excess_rates(rows, *spec.years).to_frame().join(traits, how="outer")
+        provinces = excess_rates(rows, *spec.years).join(traits, how="outer")
+        small = ~(provinces.mothers >= spec.min_mothers)  # footnote 7
+        too_few = f"with under {spec.min_mothers} mothers of one child"
+        if small.all():
+            raise InputError(f"every province is one {too_few}; lower --min-mothers")
+        provinces = provinces[~small].astype({"mothers": int})
         fit = ols(provinces, outcome="excess_rate", regressors=_REGRESSORS)
 
-        design = provinces.iloc[:, 1:].assign(constant=1.0)
+        design = provinces.assign(constant=1.0)
         for name in ("house_price", "gdp"):
             design[f"log({name})"] = np.log(design[name].where(design[name] > 0))
         slopes = fit.coefficients.set_index("term").estimate
         residual = (provinces.excess_rate - design[slopes.index] @ slopes).dropna().sort_values()
-        table = provinces.loc[residual.index, ["excess_rate"]].assign(
+        table = provinces.loc[residual.index, ["mothers", "excess_rate"]].assign(
             residual=residual, strict=(residual < residual.median()).astype(int)
         )
         tables = {"provinces": table.reset_index()}
@@ -75,26 +86,35 @@ class Strictness:
             tables["correlations"] = _correlations(measures)
             shown["correlations"] = "Measures of strictness, across provinces (Table D.5)"
         dropped = {**sample.dropped, **{f"province {why}": n for why, n in fit.dropped.items()}}
-        return replace(fit, dropped=dropped, tables=tables, shown=shown, panels=[_PANEL])
+        notes = list(fit.notes)
+        if small.any():
+            dropped[f"province {too_few}"] = small.sum()
+            notes.append(f"Too small, and left out: {', '.join(map(label, small.index[small]))}.")
+        return replace(
+            fit, dropped=dropped, notes=notes, tables=tables, shown=shown, panels=[_PANEL]
+        )
 
 
-def excess_rates(data: pd.DataFrame, first: int, last: int) -> pd.Series:
+def excess_rates(data: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
     """By province, the mean yearly share of mothers of one child who have a second the next year.
 
-    A woman counts in a year only if she is interviewed in the next one or later.
+    A woman counts in a year only if she is interviewed in the next one or later. `mothers` is the
+    number who ever count.
     """
     women = data[data.female == 1].sort_values("year").groupby("person")
     women = women[["province", "year", "first_birth", "second_birth"]].last()
     if (women.second_birth.notna() & ~(women.first_birth <= women.second_birth)).any():
         raise InputError("a woman's second_birth has no first_birth in or before its year")
-    shares = {}
+    shares, counted = {}, pd.Series(False, women.index)
     for year in range(first, last + 1):
         exposed = women[(women.first_birth <= year) & ~(women.second_birth <= year)]
         exposed = exposed[exposed.year > year]
+        counted.loc[exposed.index] = True
         shares[year] = (exposed.second_birth == year + 1).groupby(exposed.province).mean()
     if (table := pd.DataFrame(shares)).empty:
         raise InputError(f"no woman has exactly one child in any year from {first} to {last}")
-    return table.mean(axis=1).rename("excess_rate")
+    mothers = counted.groupby(women.province).sum()
+    return pd.DataFrame({"mothers": mothers, "excess_rate": table.mean(axis=1)})
 
 
 def _correlations(measures: pd.DataFrame) -> pd.DataFrame:
