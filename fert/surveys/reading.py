@@ -97,6 +97,10 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
     return data
 
 
+def column_names(file: PathLike, options: Reading) -> list[str]:
+    return waves.common_names([_open(_locate(file), options).names], [1], options.rename)[0]
+
+
 def _paths(files: Sequence[PathLike]) -> list[Path]:
     if not files:
         raise InputError("name a file to read")

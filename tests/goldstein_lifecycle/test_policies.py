@@ -165,6 +165,7 @@ def test_profiles_come_from_a_file_that_is_read_again_when_it_changes(tmp_path):
         ("age,wage,partner_income\n22,20,1\n40,30,1", "reach from 22 to 42"),
         ("age,wage,partner_income\n22,20,1\n22,21,1\n42,30,1", "age 22 has more than one row"),
         ("age,wage,partner_income\n22,0,1\n42,30,1", "wage at age 22 is not positive"),
+        ("age,wage,partner_income\n22,20,-99\n42,30,1", "partner_income is negative at age 22"),
         ("age,wage,partner_income\n22,20,1\n42,,1", "wage has no number in row 2"),
     ],
 )

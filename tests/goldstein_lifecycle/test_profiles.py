@@ -130,6 +130,8 @@ def test_the_sixteen_statistics_agree_with_pandas(panel):
         *late[["children", "parental_care", "bought_care", "child"]].mean(),
     ]
     assert len(expected) == 16 and list(statistics(data).values()) == approx(expected)
+    for table in (data, panel):
+        assert statistics(table.rename(columns=str.upper)) == statistics(table)
 
 
 @pytest.mark.parametrize(

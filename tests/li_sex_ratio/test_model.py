@@ -17,8 +17,9 @@ def test_the_abstract_s_fall_is_the_headline(cli):
     result = cli.json(*RUN, "--policy", "1.5cp")
     assert round(result["baseline"]["sex_ratio"]) == 125
     assert round(result["outcomes"]["sex_ratio"]) == 106
-    assert "step function of fitted inputs" in result["notes"][0]
-    assert "natural sex ratio here is 100" in result["notes"][1]
+    assert "urban or not" in result["notes"][0]
+    assert "step function of fitted inputs" in result["notes"][1]
+    assert "natural sex ratio here is 100" in result["notes"][2]
 
 
 def test_every_published_cell_is_accounted_for():

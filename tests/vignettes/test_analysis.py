@@ -10,6 +10,7 @@ from fert import InputError
 from fert.surveys.vignettes.quality import check
 from fert.surveys.vignettes.simulation import power, simulate
 from fert.surveys.vignettes.validation import validate
+from fert.surveys.writing import write_table
 
 MODEL = "goldstein_lifecycle"
 
@@ -94,6 +95,36 @@ def test_weights_count_as_repeated_respondents(answers):
     assert study.tables["consistency"]["3+"][1] == approx((young.desired_children >= 3).mean())
 
 
+def test_a_preset_takes_weights_as_repeated_respondents(answers):
+    answers["w"] = 1 + answers.respondent % 3
+    repeated = fert.regress("goldstein_hours", answers.loc[answers.index.repeat(answers.w)])
+    weighted = fert.regress("goldstein_hours", answers, weights="w", vcov="clustered")
+    assert list(weighted.coefficients.estimate) == approx(list(repeated.coefficients.estimate))
+    with pytest.raises(InputError, match="conditional errors do not hold with weights"):
+        fert.regress("goldstein_children", answers, weights="w")
+
+
+def test_validation_names_the_design_it_assumes_and_answers_out_of_range(answers):
+    answers.loc[[4, 9], "children"] = 99
+    notes = " ".join(validate(answers, MODEL).notes)
+    assert "taken to be goldstein_us" in notes and "in 2 rows, the first of them row 5" in notes
+
+
+@pytest.mark.parametrize("levels", [["true", "false"], ["1,000", "2,000"], ["01", "+2"]])
+def test_levels_that_look_like_numbers_come_back_from_a_file(small, tmp_path, levels):
+    design = small(
+        attributes=[{"name": "seat", "label": "Seat", "levels": levels}],
+        questions=[
+            {"name": "pick", "label": "Pick", "kind": "choice", "levels": [*levels, "3"]},
+            {"name": "why", "label": "Why", "kind": "text"},
+            {"name": "trips", "label": "Trips", "required": False},
+        ],
+    )
+    write_table(simulate(design, 20), file := tmp_path / "answers.csv")
+    found = check(file, design).tables["quality"].set_index("check").respondents
+    assert (found["completed"], found["out_of_range"]) == (20, 0)
+
+
 def test_the_consistency_test_is_pearsons(answers):
     people = answers[(answers.position == 1) & (answers.age <= 42)]
     expected = pearsonr(people.actual_children, people.desired_children)
@@ -171,6 +202,18 @@ def test_power_agrees_with_the_normal_approximation(small):
     error = np.sqrt(2 * (9 + 1 / 12) / 100)
     assert table.std_error[0] == approx(error, rel=0.05)
     assert table.power.tolist() == approx([norm.cdf(0.9 / error - 1.96), 0.05], abs=0.15)
+
+
+def test_a_yes_or_no_has_the_power_of_a_difference_in_shares(small):
+    question = {"name": "go", "label": "Go?", "kind": "choice", "levels": ["no", "yes"]}
+    response = {"family": "binary", "mean": 0.3, "effects": {"seat=soft": 0.2}}
+    design = small(questions=[question], simulation={"go": response})
+    shares = simulate(design, 5000).groupby("seat").go.agg(lambda go: (go == "yes").mean())
+    assert shares.to_dict() == approx({"hard": 0.2, "soft": 0.4}, abs=0.02)
+    table = power(design, 400, repeat=10).tables["power"]
+    assert table.std_error[0] == approx(np.sqrt((0.2 * 0.8 + 0.4 * 0.6) / 200), rel=0.1)
+    with pytest.raises(InputError, match="unknown choice of two 'trips'"):
+        small(simulation={"trips": response})
 
 
 def test_power_counts_fits_that_fail(small, cli):

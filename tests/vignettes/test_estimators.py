@@ -156,6 +156,13 @@ def test_a_real_effect_is_found_whatever_its_loadings(loadings):
     assert sigma.estimate == approx(0.7, abs=2 * sigma.std_error)
 
 
+def test_a_control_enters_the_first_period_too():
+    data = panel(300).assign(z=lambda d: d.index % 3)
+    control = dynamic_biprobit(data, outcome="a,b", regressors="z", controls="x", points=8)
+    regressor = dynamic_biprobit(data, outcome="a,b", regressors="z,x", points=8)
+    assert control.diagnostics["log_likelihood"] == approx(regressor.diagnostics["log_likelihood"])
+
+
 def test_too_few_points_and_rows_after_a_gap_are_reported():
     fit = dynamic_biprobit(panel(400).drop([400]), **BOTH, points=3)
     assert "raise --points" in fit.notes[0] and fit.dropped == {"after a gap in position": 2}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find
+from fert.core.columns import as_numbers, find, match
 from fert.core.errors import InputError
 from fert.plugins.goldstein_lifecycle.economics import AGES, LATE, YEARS, Array
 
@@ -44,7 +44,7 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
 
     # Rows of other ages, or of none, gather in a bin at either end.
     age = np.fmin(np.fmax(column("age") - (AGES[0] - 1), 0), len(AGES) + 1).astype(np.intp)
-    weight = column("weight") if "weight" in data else np.ones(len(data))
+    weight = column("weight") if match("weight", data.columns) else np.ones(len(data))
     if not (weight >= 0).all():
         raise InputError("column 'weight' has a negative or missing value")
 
@@ -59,12 +59,12 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
         if not np.isfinite(sums).all():  # as when each survey asks only some of the questions
             known = np.isfinite(values)
             sums, mass = totals(weight * np.where(known, values, 0)), totals(weight * known)
-        for absent in AGES[(mass == 0) & (first <= AGES)]:
-            raise InputError(f"the data has no {name} at age {absent}")
+        if len(absent := AGES[(mass == 0) & (first <= AGES)]):
+            raise InputError(f"the data has no {name} at age {absent[0]}")
         return sums / np.where(mass > 0, mass, np.nan)
 
     consumption = column("consumption")
-    if "child_consumption" in data:
+    if match("child_consumption", data.columns):
         for_children = column("child_consumption")
     else:
         for_children = consumption * child_share(column("adults"), column("children"))

@@ -41,6 +41,8 @@ def _read(file: Path, contents: str) -> tuple[Array, Array]:
             raise InputError(f"its ages must reach from {AGES[0]} to {AGES[-1]}")
         if (wage <= 0).any():
             raise InputError(f"the wage at age {age[wage <= 0][0]:g} is not positive")
+        if (partner_income < 0).any():
+            raise InputError(f"partner_income is negative at age {age[partner_income < 0][0]:g}")
     return np.interp(AGES, ages, wage[order]), np.interp(AGES, ages, partner_income[order])
 
 

@@ -71,8 +71,9 @@ def at_ages(findings: dict[str, Array]) -> str:
 
     def spans(ages: Array) -> str:
         runs = np.split(ages, np.flatnonzero(np.diff(ages) > 1) + 1)
-        return ", ".join(f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs)
+        return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
     return "; ".join(
-        f"{what} at age{'s' * (len(ages) > 1)} {spans(ages)}" for what, ages in findings.items()
+        f"{what} at {'ages' if len(ages) > 1 else 'age'} {spans(ages)}"
+        for what, ages in findings.items()
     )

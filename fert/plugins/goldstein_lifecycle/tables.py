@@ -42,6 +42,8 @@ def solution(life: Life) -> Solution:
     time = f"Infeasible: it needs {at_ages(life.faults)}" if life.faults else "Time use is feasible"
     country, money = {"us": ("US", "dollars"), "de": ("German", "euros")}[h.p.country]
     incomes = "fitted or assumed, since the paper prints none"
+    if h.p.profiles:
+        incomes = f"from {h.p.profiles}; fertility follows the wage over p_b, so set that to suit"
     return Solution(
         outcomes={
             "fertility": mean(plan.children),
@@ -63,8 +65,8 @@ def solution(life: Life) -> Solution:
         notes=[
             verdict,
             f"{time}, and assets at 42 miss their target by {abs(gap):.2f} {money}.",
-            f"Outcomes are means over ages 28-42 for a {country} couple, in {money}. Incomes are "
-            + (f"from {h.p.profiles}." if h.p.profiles else f"{incomes}."),
+            f"Outcomes are means over ages 28-42 for a {country} couple, in {money}. "
+            f"Incomes are {incomes}.",
         ],
         diagnostics={**checks, "feasible": not life.faults, "terminal_asset_gap": gap},
         panels=_PANELS,

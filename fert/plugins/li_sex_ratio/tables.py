@@ -177,6 +177,8 @@ def notes(parts: Sequence[Part]) -> list[str]:
     ]
     if parts[0].group.name != WHOLE:
         found.append("With groups, the status quo is each group's own policy in the file.")
+    elif parts[0].economy.levers.quota == 1.5:
+        found.append("As in the paper, every couple may have a second after a girl, urban or not.")
     return [
         *dict.fromkeys(found),
         "The ratio is a step function of fitted inputs (cv_b, cv_g, sigma): a small change in "

@@ -36,7 +36,7 @@ _CRITICAL = 11.34  # χ²(3) at 1%, for σ and the two loadings
 
 
 class Dynamic(TwoOutcomes):
-    initial: Terms = Field((), description="Terms of the first period, if not the regressors")
+    initial: Terms = Field((), description="Terms of the first period, if not the later ones")
     integration: Literal["gauss_hermite", "halton"] = Field(
         "gauss_hermite", description="How to integrate over the random effect"
     )
@@ -81,7 +81,7 @@ def problem(sample: Sample, spec: Dynamic) -> Problem:
     later = Sample(sample.data.assign(**lags)[~opens])
     first = Sample(sample.data[opens])
     x = design_of(later, (*spec.regressors, *lags), spec.controls)
-    z = design_of(first, spec.initial or spec.regressors)
+    z = design_of(first, spec.initial or spec.regressors, () if spec.initial else spec.controls)
     sample.notes += [*later.notes, *first.notes]
     after = channels(x.x, signs_of(later, spec.outcome))
     before = channels(z.x, signs_of(first, spec.outcome))

@@ -13,6 +13,7 @@ from fert.core.errors import InputError
 from fert.core.files import PathLike
 from fert.core.registry import registry
 from fert.report.export import inert
+from fert.surveys.reading import column_names
 from fert.surveys.reading import load as read
 from fert.surveys.sources import Reading
 from fert.surveys.vignettes.design import Design, DesignLike, find_design
@@ -37,16 +38,22 @@ def load(
     if isinstance(data, pd.DataFrame) and reading:
         raise InputError(f"{next(iter(reading))} applies to a file, not to a DataFrame")
     how = Reading.build(reading or {}, "reading option")
-    table = data if isinstance(data, pd.DataFrame) else read(data, None, how, strict=False)
+    design = None if design is None else find_design(design)
+    table = data if isinstance(data, pd.DataFrame) else _read(data, design, how)
     notes, table = list(table.attrs.get("notes", ())), table.reset_index(drop=True)
     table.attrs = {}
     if table.empty:
         raise InputError("the data has no rows")
     if design is None:
-        design, table = _recognise(table)
+        name, design, table = _recognise(table)
+        notes.append(f"The design is taken to be {name}; for an edited copy, give --design.")
     else:
-        design = find_design(design)
         table = _conform(table, design)
+    if (outside := out_of_range(design, table)).any():
+        notes.append(
+            f"Answers that the design does not allow stand in {outside.sum()} rows, the first of "
+            f"them row {row_of(outside)}. They are used; recode them with --missing."
+        )
     weights = find(weights, table.columns) if weights else match("weight", table.columns)
     weight = as_numbers(table[weights]) if weights else pd.Series(1.0, table.index)
     if (bad := ~(np.isfinite(weight) & (weight >= 0))).any() or not weight.any():
@@ -56,12 +63,32 @@ def load(
     return Answered(design, table.assign(weight=weight), bool(weights), notes)
 
 
-def _recognise(table: pd.DataFrame) -> tuple[Design, pd.DataFrame]:
+def out_of_range(design: Design, table: pd.DataFrame) -> pd.Series:
+    outside = pd.Series(False, table.index)
+    for q in (*design.questions, *design.background):
+        if q.name in table and q.kind != "text":
+            column = table[q.name]
+            valid = column.isin(q.levels) if q.levels else column.between(q.min, q.max)
+            outside |= column.notna() & ~valid
+    return outside
+
+
+def _read(file: PathLike, design: Design | None, how: Reading) -> pd.DataFrame:
+    """Levels such as `true` or `1,000` stay the text that the design says they are."""
+    items = (*design.attributes, *design.questions, *design.background) if design else ()
+    if words := [item.name for item in items if not item.numeric]:
+        names = column_names(file, how)
+        found = [name for name in words if match(name, names)]
+        how = how.model_copy(update={"text": (*how.text, *found)})
+    return read(file, None, how, strict=False)
+
+
+def _recognise(table: pd.DataFrame) -> tuple[str, Design, pd.DataFrame]:
     fits, misfits = {}, {}
     for name in registry().designs:
         design = find_design(name)
         try:
-            fits[name] = design, _conform(table, design)
+            fits[name] = name, design, _conform(table, design)
         except InputError as error:
             misfits[str(error)] = f"{name}: {error}"
     if not fits and len(misfits) == 1:

@@ -94,10 +94,13 @@ class Design(Record):
         _require("attribute", self.check.means_by, [a.name for a in self.attributes])
         compared = [*(self.check.consistency or ()), *self.check.among]
         _require("numeric background question", compared, _numeric(*self.background))
-        drawable = [
-            q.name for q in (*self.background, *self.questions) if not q.levels and q.numeric
-        ]
-        _require("numeric question", self.simulation, drawable)
+        asked = (*self.background, *self.questions)
+        for name, response in self.simulation.items():
+            if response.family == "binary":
+                _require("choice of two", [name], [q.name for q in asked if len(q.levels) == 2])
+            else:
+                numbers = [q.name for q in asked if q.kind in ("number", "slider")]
+                _require("numeric question", [name], numbers)
         if plan := self.validation:
             _require("numeric question", [plan.answer], _numeric(*self.questions))
             _require("sum", [plan.income], [line.name for line in self.sums])

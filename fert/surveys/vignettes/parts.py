@@ -40,9 +40,9 @@ class Levelled(Item):
             raise ValueError(f"{self.name} repeats a level")
         if len({isinstance(level, str) for level in self.levels}) > 1:
             raise ValueError(f"the levels of {self.name} mix numbers and text")
-        for level in set(MISSING).intersection(str(level).strip() for level in self.levels):
+        if blank := set(MISSING).intersection(str(level).strip() for level in self.levels):
             raise ValueError(
-                f"the level {level!r} of {self.name} reads as missing; make it a label"
+                f"the level {min(blank)!r} of {self.name} reads as missing; make it a label"
             )
         if self.labels and len(self.labels) != len(self.levels):
             raise ValueError(f"{self.name} needs one label for each level")
@@ -141,8 +141,9 @@ class Check(Record):
 class Response(Record):
     """How `fert survey simulate` draws one answer."""
 
-    family: Literal["poisson", "normal"]
+    family: Literal["poisson", "normal", "binary"]
     mean: float
+    """Of a binary answer: the share who choose its second level."""
     spread: float = Field(0, ge=0)
     """Standard deviation of respondents' own effects; in logs for a Poisson answer."""
     noise: float = Field(0, ge=0)
@@ -154,6 +155,8 @@ class Response(Record):
     def _fits_its_family(self) -> Self:
         if self.family == "poisson" and (self.noise or self.mean <= 0):
             raise ValueError("a Poisson answer has a positive mean and no noise of its own")
+        if self.family == "binary" and (self.noise or not 0 < self.mean < 1):
+            raise ValueError("a binary answer has a mean between 0 and 1, and no noise of its own")
         return self
 
 

@@ -75,13 +75,8 @@ def _flags(design: Design, table: pd.DataFrame, min_seconds: float) -> pd.DataFr
     constant = (given.nunique() == 1) & (given.count() > 1)
     flags |= {f"constant_{name}": constant[name] for name in names}
     flags["constant_answers"] = constant.all(axis=1)
-    outside = pd.Series(False, table.index)
-    for q in (*design.questions, *design.background):
-        if q.name in table and q.kind != "text":
-            column = table[q.name]
-            valid = column.isin(q.levels) if q.levels else column.between(q.min, q.max)
-            outside |= column.notna() & ~valid
-    return pd.DataFrame(flags | {"out_of_range": outside.groupby(who).any()})
+    flags["out_of_range"] = answers.out_of_range(design, table).groupby(who).any()
+    return pd.DataFrame(flags)
 
 
 def _consistency(

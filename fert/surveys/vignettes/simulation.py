@@ -37,7 +37,7 @@ def term(text: str, columns: Columns) -> NDArray[np.float64]:
 
 
 def simulate(design: DesignLike, respondents: int, seed: int = 0) -> pd.DataFrame:
-    """A file like an export, without times. Background answers without a model are drawn evenly."""
+    """A file like an export, without times. Choices and background without a model are even."""
     design = find_design(design)
     _require_models(design)
     assigned = assign(design, respondents, seed)
@@ -50,17 +50,24 @@ def simulate(design: DesignLike, respondents: int, seed: int = 0) -> pd.DataFram
         personal[q.name] = _draw(q, response, personal, respondents, 1, rng)
     columns = {a.name: assigned[a.name].to_numpy() for a in design.attributes}
     columns |= {name: values.repeat(design.vignettes) for name, values in personal.items()}
+    for q in design.questions:
+        if q.levels and q.name not in design.simulation:
+            columns[q.name] = _evenly(q, len(assigned), rng)
     for q, response in _modelled(design, design.questions):
         columns[q.name] = _draw(q, response, columns, respondents, design.vignettes, rng)
-    asked = [q.name for q in (*design.questions, *design.background) if q.name in columns]
-    return assigned.assign(**{name: columns[name] for name in asked}, simulated=1)
+    answers = {
+        q.name: columns.get(q.name, "simulated" if q.required else np.nan)
+        for q in (*design.questions, *design.background)
+    }
+    return assigned.assign(**answers, simulated=1)
 
 
 def _require_models(design: Design) -> None:
     for q in design.questions:
-        if q.required and q.name not in design.simulation:
+        if q.required and q.kind in ("number", "slider") and q.name not in design.simulation:
             raise InputError(f"to simulate this design, give it a table [simulation.{q.name}]")
-    known = {i.name: i.levels for i in (*design.attributes, *design.background) if i.levels}
+    items = (*design.attributes, *design.background, *design.questions)
+    known = {i.name: i.levels for i in items if i.levels}
     for text in (text for response in design.simulation.values() for text in response.effects):
         name, equals, level = (part.strip() for part in text.partition("="))
         if equals and name in known and level not in map(plain, known[name]):
@@ -94,7 +101,10 @@ def _draw(
     if response.family == "poisson":
         rate = np.exp(index - index.max())
         return _on_scale(q, rng.poisson(response.mean * rate / rate.mean()))
-    return _on_scale(q, rng.normal(response.mean + index - index.mean(), response.noise))
+    expected = response.mean + index - index.mean()
+    if response.family == "binary":
+        return np.where(rng.random(len(index)) < expected, q.levels[1], q.levels[0])
+    return _on_scale(q, rng.normal(expected, response.noise))
 
 
 def _on_scale(q: Question, values: NDArray[Any]) -> NDArray[Any]:
@@ -123,6 +133,8 @@ def power(design: DesignLike, respondents: int, repeat: int, seed: int = 0) -> S
             if not varying:
                 continue
             table = data[["respondent", q.name]].assign(**{t: term(t, columns) for t in varying})
+            if response.family == "binary":
+                table[q.name] = (table[q.name] == q.levels[1]).astype(int)
             method = fe_poisson if response.family == "poisson" else fe_linear
             try:
                 found = method(table, outcome=(q.name,), regressors=tuple(varying)).coefficients

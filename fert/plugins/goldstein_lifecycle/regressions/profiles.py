@@ -108,15 +108,14 @@ class Profiles:
         )
         found = side_by_side(fits) if fits else Fit(pd.DataFrame({"term": []}), None)
         overview = profiles.set_index("age").iloc[::4].T.rename(columns=str)
-        absent = [name for name in _UNITS if name not in values]
-        gaps = [name for name in values if profiles[name].isna().any()]
-        notes = [
-            *[f"The data has no columns for the profiles of {', '.join(absent)}."] * bool(absent),
-            *lacks,
-            *[f"Some ages have no data for {', '.join(gaps)}."] * bool(gaps),
-            *["The data has no column weight, so households count equally."]
-            * ("weight" not in data),
-        ]
+        notes = []
+        if absent := [name for name in _UNITS if name not in values]:
+            notes.append(f"The data has no columns for the profiles of {', '.join(absent)}.")
+        notes += lacks
+        if gaps := [name for name in values if profiles[name].isna().any()]:
+            notes.append(f"Some ages have no data for {', '.join(gaps)}.")
+        if "weight" not in data:
+            notes.append("The data has no column weight, so households count equally.")
         return replace(
             found,
             nobs=len(sample),

@@ -1,12 +1,12 @@
 """Tables 7 and 8 and Appendix E's, as presets of the panel estimators."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fert.core.columns import as_numbers, find
 from fert.core.errors import FertError
@@ -40,6 +40,18 @@ class Vignettes(Specification):
         "costly_care": "1 if care is costly, 0 if it is free",
         "female": "1 for women and 0 for men; without it, all are fitted together",
     }
+
+    weights: str | None = Field(None, description="Column of survey weights; none unless told")
+
+    @model_validator(mode="after")
+    def _weights_need_a_sandwich(self) -> Self:
+        if self.weights and (vcov := vars(self)["vcov"]) in ("conditional", "iid"):
+            raise ValueError(f"{vcov} errors do not hold with weights; choose the other vcov")
+        return self
+
+    def columns(self, available: Sequence[str]) -> Collection[str]:
+        weights = variable(self.weights, available).columns if self.weights else ()
+        return {*super().columns(available), *weights}
 
 
 def _prepared(data: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +91,7 @@ class Children:
 
     def fit(self, data: pd.DataFrame, spec: Specification) -> Fit:
         terms = "hours", "factor(wage)", *_PARTNER_AND_POLICY
-        fit = partial(fe_poisson, outcome="children", regressors=terms, vcov=spec.vcov)
+        fit = partial(fe_poisson, outcome="children", regressors=terms, **vars(spec))
         return _by_sex(data, fit, _NOT_CAUSAL)
 
 
@@ -93,7 +105,7 @@ class Hours:
 
     def fit(self, data: pd.DataFrame, spec: Specification) -> Fit:
         terms = "children", "factor(wage)", *_PARTNER_AND_POLICY
-        fit = partial(fe_linear, outcome="hours", regressors=terms, vcov=spec.vcov)
+        fit = partial(fe_linear, outcome="hours", regressors=terms, **vars(spec))
         return _by_sex(data, fit, _NOT_CAUSAL)
 
 
