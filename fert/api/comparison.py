@@ -1,7 +1,7 @@
 """One policy across all the models that take it. Nothing is averaged."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product, zip_longest
 from typing import Any
@@ -115,36 +115,37 @@ class Comparison(Result):
 
     def _caption(self) -> str:
         extended = [f"{r.policy} in {r.model}" for r in self.results if r._scenario.extensions]
-        return f"Extensions beyond the papers: {', '.join(extended)}." * bool(extended)
+        return f"Extensions beyond the papers: {', '.join(extended)}." if extended else ""
+
+    def _notes(self, table: pd.DataFrame, ranked: bool) -> Iterator[str]:
+        units = dict(zip(table.outcome, table.unit, strict=True))
+        yield (
+            f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The cost is "
+            "spending over household income; per birth, it is divided by the effect on fertility."
+        )
+        if any(run._is_package for run in self.results):
+            yield PACKAGE
+        if any(".amount=" in str(run._scenario.policy) for run in self.results):
+            yield "Money is in each model's own currency."
+        yield "The models describe different people and times, so their effects are not averaged."
+        if ranked:
+            yield "Policies rank by the rise in their first outcome, whatever they cost."
+        caveats = {run.model: run._scenario.spec.caveat for run in self.results}
+        yield from (f"{model}: {caveat}" for model, caveat in caveats.items() if caveat)
+        yield from (f"{r.policy} changes no outcome in {r.model}." for r in self.results if r._idle)
+        yield from (f"Skipped {each['policy']}: {each['reason']}." for each in self.skipped)
 
     def _page(self) -> Page:
         table, runs = self.to_frame(), {run.model: run for run in self.results}
         policies = {run.policy: run._scenario.policy for run in self.results}
         ranked = len(policies) > 1
-        units = dict(zip(table.outcome, table.unit, strict=True))
         specs = [run._scenario.spec for run in runs.values()]
-        notes = [
-            f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The cost is "
-            "spending over household income; per birth, it is divided by the effect on fertility.",
-            *[PACKAGE] * any(run._is_package for run in self.results),
-            *["Money is in each model's own currency."]
-            * any(".amount=" in str(p) for p in policies.values()),
-            "The models describe different people and times, so their effects are not averaged.",
-            *["Policies rank by the rise in their first outcome, whatever they cost."] * ranked,
-            *(f"{spec.name}: {spec.caveat}" for spec in specs if spec.caveat),
-            *(
-                f"{run.policy} changes no outcome in {run.model}."
-                for run in self.results
-                if run._idle
-            ),
-            *(f"Skipped {each['policy']}: {each['reason']}." for each in self.skipped),
-        ]
         caveats = dict.fromkeys((run.model, note) for run in self.results for note in run.notes)
         return Page(
-            f"{', '.join(policies)} in {len(runs)} model{'s' * (len(runs) != 1)}",
+            f"{', '.join(policies)} in {len(runs)} {'model' if len(runs) == 1 else 'models'}",
             [f"{name}: {policy._in_words}." for name, policy in policies.items()],
             [_grid(table, ranked)],
-            notes,
+            list(self._notes(table, ranked)),
             appendix=[
                 Grid(
                     "Starting points",
@@ -157,7 +158,7 @@ class Comparison(Result):
                     for m, r in runs.items()
                 ),
             ],
-            citations=[spec.citation for spec in specs if spec.citation],
+            citations=[spec.citation for spec in specs],
         )
 
 
@@ -173,10 +174,11 @@ def _grid(table: pd.DataFrame, ranked: bool) -> Grid:
     for (model, population), own in table.groupby(["model", "population"]):
         lines = []
         for row, further in zip(own.itertuples(), own.policy.duplicated(), strict=True):
-            label = "" if further else f"  {row.rank}. {row.policy}"
             costs = _percent(row.public_cost), _percent(row.cost_per_extra_birth), row.mapping
             effect = row.outcome, number(row.status_quo), signed(row.effect)
-            lines.append([*[label] * ranked, *effect, *(() if further else costs)])
+            cells = [*effect] if further else [*effect, *costs]
+            label = "" if further else f"  {row.rank}. {row.policy}"
+            lines.append([label, *cells] if ranked else cells)
         labels = [model, f"  {population}"]
         if ranked:
             rows += [*([label] for label in labels), *lines]

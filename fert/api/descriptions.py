@@ -32,8 +32,8 @@ def describe(name: Any, parameters: Settings | None = None, **of_file: Any) -> S
         from fert.api.regression import describe_data
 
         return describe_data(name, **of_file)
-    for option in (option for option, value in of_file.items() if value):
-        raise InputError(f"{option} applies to a data file, and {name!r} is none")
+    if idle := [option for option, value in of_file.items() if value]:
+        raise InputError(f"{idle[0]} applies to a data file, and {name!r} is none")
     if name in found.models:
         return _model(Scenario.of(name, settings=parameters))
     if name in found.estimators:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fert.api.regression import Data, frame
 from fert.core.errors import InputError
-from fert.core.files import PathLike, naming
+from fert.core.files import Files, PathLike, naming
 from fert.core.protocols import Estimator, Summarises
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
@@ -36,7 +36,7 @@ def estimate(
     covariance: Data | None = None,
     data: Data | None = None,
     reading: Mapping[str, Any] | None = None,
-    params: PathLike | None = None,
+    params: Files | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
@@ -48,10 +48,9 @@ def estimate(
     """
     scenario = Scenario.of(model, policy, parameters, params)
     chosen = Estimation.build(options, "option")
-    for name in scenario.by_name(parameters or {}).keys() & scenario.by_name(
-        dict.fromkeys(chosen.free)
-    ):
-        raise InputError(f"{name} is both set and free; to start it there, use --start")
+    free = scenario.by_name(dict.fromkeys(chosen.free))
+    if both := scenario.by_name(parameters or {}).keys() & free:
+        raise InputError(f"{min(both)} is both set and free; to start it there, use --start")
     evidence: Targets | Households
     if chosen.method == "min_distance":
         if targets is None or data is not None:
@@ -72,14 +71,14 @@ def estimate(
     verdict, fit = findings(problem, estimates)
     final = problem.distance.at(estimates.theta)
     values = final.parameter_table()
-    values.loc[values.name.isin(final.by_name(dict.fromkeys(chosen.free))), "origin"] = "estimated"
+    values.loc[values.name.isin(free), "origin"] = "estimated"
     appendix = {"Sensitivity": fit.tables.get("sensitivity"), "Parameters": values}
     return Fitted(
         f"{model} by {chosen.method.replace('min_', 'minimum ').replace('_', ' ')}",
         replace(fit, notes=[*notes, *fit.notes]),
         {"model": model, "options": vars(chosen), "provenance": provenance(final)},
         [verdict],
-        [scenario.spec.citation] * bool(scenario.spec.citation),
+        [scenario.spec.citation],
         [Grid.of(table, caption) for caption, table in appendix.items() if table is not None],
     )
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from fert.core.errors import InputError, unknown
-from fert.core.files import PathLike
+from fert.core.files import Files
 from fert.core.protocols import Experiments
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
@@ -14,7 +14,7 @@ from fert.report.study import Study
 
 
 def experiment(
-    model: str, name: str, parameters: Settings | None = None, *, params: PathLike | None = None
+    model: str, name: str, parameters: Settings | None = None, *, params: Files | None = None
 ) -> Study:
     """Run one of a model's studies of several runs; `fert describe MODEL` lists them."""
     scenario = Scenario.of(model, settings=parameters, file=params)
@@ -47,7 +47,7 @@ def simulate(
     *,
     households: int = 1000,
     seed: int = 0,
-    params: PathLike | None = None,
+    params: Files | None = None,
 ) -> pd.DataFrame:
     """Draw a panel of households from a model. Its column `simulated` marks it as such."""
     return Scenario.of(model, policy, parameters, params).simulate(households, seed)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fert.core.columns import MissingColumn, find, match
 from fert.core.errors import InputError, unknown
+from fert.core.files import Files
 from fert.core.provenance import versions
 from fert.core.record import split_list
 from fert.core.registry import instance, registry
@@ -19,11 +20,10 @@ from fert.report.fitted import Fitted
 from fert.report.page import text
 from fert.report.study import Study
 from fert.surveys import summary
-from fert.surveys.reading import Files, load
+from fert.surveys.reading import load
 from fert.surveys.sources import Reading
 
 Data: TypeAlias = pd.DataFrame | Files
-SIMULATED = "These data are simulated."
 
 
 def frame(
@@ -39,14 +39,18 @@ def frame(
             raise InputError(f"{next(iter(reading))} applies to a file, not to a DataFrame")
         keys = [name for name in data.index.names if name is not None and name not in data]
         data = (data.reset_index(keys) if keys else data).rename(columns=str)
-        for name in data.columns[data.columns.duplicated()]:
-            raise InputError(f"the data has two columns called {name!r}")
+        if len(twice := data.columns[data.columns.duplicated()]):
+            raise InputError(f"the data has two columns called {twice[0]!r}")
         wanted = choose(list(data.columns))
         table = data[[name for name in data if name in wanted]]
     else:
         table = load(data, choose, Reading.build(reading or {}, "reading option"))
     notes, table.attrs = list(table.attrs.get("notes", ())), {}  # pandas copies attrs at each step
-    return table, [SIMULATED] * ("simulated" in table and bool(table.simulated.any())) + notes
+    return table, [*_origin(table), *notes]
+
+
+def _origin(data: pd.DataFrame) -> list[str]:
+    return ["These data are simulated."] if "simulated" in data and data.simulated.any() else []
 
 
 def regress(
@@ -79,14 +83,14 @@ def regress(
         if error.name not in options.roles:
             raise unknown("column", error.name, names) from None
         others = [r for r in roles.unfilled(names) if r != error.name]
-        also = f" Other roles with no column: {', '.join(others)}." * bool(others)
+        also = f" Other roles with no column: {', '.join(others)}." if others else ""
         hint = f"Map it with --column {error.name}=NAME.{also}"
         raise InputError(f"{unknown('column', error.name, names)} {hint}") from None
     given = {name: getattr(options, name) for name in spec}
     stated = "; ".join(f"{name}: {text(value)}" for name, value in given.items() if value)
     context = {"estimator": estimator, "specification": vars(options), "versions": versions()}
     fit = replace(fit, notes=[*notes, *fit.notes])
-    return Fitted(f"{estimator}: {entry.summary}", fit, context, [f"{stated}."] * bool(stated))
+    return Fitted(f"{estimator}: {entry.summary}", fit, context, [f"{stated}."] if stated else [])
 
 
 def describe_data(
@@ -106,14 +110,14 @@ def describe_data(
 
     data = load(files, choose, Reading.build(reading or {}, "reading option"), strict=False)
     tables, shown = {"columns": summary.inventory(data)}, {"columns": ""}
-    notes, data.attrs = [SIMULATED] * ("simulated" in data) + data.attrs["notes"], {}
+    notes, data.attrs = [*_origin(data), *data.attrs["notes"]], {}
     if by or weights or columns:
         sample = Sample(data, weights=weights)
         sample.need([by])
         keys = {match(term, data.columns) for term in (by, weights, "simulated") if term}
         numeric = [name for name in data.select_dtypes("number") if name not in keys]
         tables["summary"] = summary.means(sample, numeric, by)
-        shown = {"summary": "Means" + f", weighted by {weights}" * bool(weights)}
+        shown = {"summary": f"Means, weighted by {weights}" if weights else "Means"}
         notes += [f"Left out {rows} rows: {reason}." for reason, rows in sample.dropped.items()]
     name = ", ".join(map(str, files)) if isinstance(files, list | tuple) else str(files)
     title = f"{name}: {len(data)} rows, {data.shape[1]} columns"

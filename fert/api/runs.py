@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 
 from fert.core.errors import InputError
-from fert.core.files import PathLike
+from fert.core.files import Files, each_file
 from fert.core.frozen import Frozen
 from fert.core.parameter_file import ParameterFile
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
 from fert.core.results import Panel, Solution, changes
 from fert.core.scenario import Scenario, Settings
-from fert.report.page import Grid, Page, number, numbers, signed
+from fert.report.page import Grid, Page, number, numbers, signed, some, text
 from fert.report.result import Result
 
 PACKAGE = "A sum's cost per extra birth counts all its births, also those of a part that is free."
@@ -27,7 +27,7 @@ def run(
     policy: PolicyLike = "status_quo",
     parameters: Settings | None = None,
     *,
-    params: PathLike | None = None,
+    params: Files | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> "Run":
@@ -38,15 +38,24 @@ def run(
     cores or a Dask `scheduler`.
     """
     scenario = Scenario.of(model, policy, parameters, params)
-    fixed = scenario.by_name(parameters or {})
-    stored = [*map(scenario.by_name, ParameterFile.read(params).draws if params else ())]
-    if held := fixed.keys() & (stored[0] if stored else ()):
-        logging.getLogger("fert").warning(f"Set, and so not drawn: {', '.join(sorted(held))}.")
-    kept = ({name: x for name, x in draw.items() if name not in held} for draw in stored)
-    draws = list(filter(None, kept))
+    draws = _draws(scenario, params, scenario.by_name(parameters or {}))
     if not draws and (jobs != 1 or scheduler):
         raise InputError("jobs and scheduler apply to a parameter file with bootstrap draws")
     return Run.of(scenario, draws, jobs, scheduler)
+
+
+def _draws(scenario: Scenario, params: Files | None, fixed: Settings) -> list[Settings]:
+    """The bootstrap draws of the parameter file that has any, less the parameters that are set."""
+    drawn = [draws for file in each_file(params) if (draws := ParameterFile.read(file).draws)]
+    if not drawn:
+        return []
+    if len(drawn) > 1:
+        raise InputError("only one parameter file can have bootstrap draws")
+    stored = [scenario.by_name(draw) for draw in drawn[0]]
+    if held := fixed.keys() & stored[0]:
+        logging.getLogger("fert").warning(f"Set, and so not drawn: {', '.join(sorted(held))}.")
+    kept = ({name: x for name, x in draw.items() if name not in held} for draw in stored)
+    return list(filter(None, kept))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -122,8 +131,9 @@ class Run(Result):
 
     @property
     def notes(self) -> Sequence[str]:
-        idle = ["This policy changes no outcome in this model."] * self._idle
-        return (*idle, *self._scenario.notes, *self._after.notes, *[PACKAGE] * self._is_package)
+        first = ["This policy changes no outcome in this model."] if self._idle else []
+        last = [PACKAGE] if self._is_package else []
+        return (*first, *self._scenario.notes, *self._after.notes, *last)
 
     @property
     def _is_package(self) -> bool:
@@ -188,20 +198,25 @@ class Run(Result):
 
     def _page(self) -> Page:
         spec, policy = self._scenario.spec, self._scenario.policy
-        population = "" if self._scenario.given else spec.population  # a setting may change it
+        title, given = f"{self.policy} in {self.model}", self._scenario.given
+        if spec.population and not given:  # a setting may change it
+            title += f" ({spec.population})"
         lead = [*self._repetition(), self._answer()]
         if self._is_reform:
             lead.append(f"Policy: {policy._in_words}.")
         if spec.status_quo:
             lead.append(f"Status quo: {spec.status_quo}.")
+        if given:
+            settings = some([f"{name}={text(value)}" for name, value in given.items()], "; ")
+            lead.append(f"Set, in the status quo too: {settings}.")
         shown = [Grid.of(self.tables[name], title) for name, title in self._after.shown.items()]
         return Page(
-            f"{self.policy} in {self.model}" + f" ({population})" * bool(population),
+            title,
             lead,
             [self._outcome_grid(), *shown],
             self.notes,
             appendix=[Grid.of(self._scenario.parameter_table(), "Parameters")],
-            citations=[spec.citation] * bool(spec.citation),
+            citations=[spec.citation],
         )
 
     def _remarks(self) -> Sequence[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fert.api.runs import Run
 from fert.core.errors import InputError, SolveError, unknown
-from fert.core.files import PathLike
+from fert.core.files import Files, PathLike
 from fert.core.provenance import provenance
 from fert.core.record import field_types
 from fert.core.reforms import PolicyLike, alternatives
@@ -32,7 +32,7 @@ def sweep(
     *,
     vary: Mapping[str, str | Sequence[Any]],
     effects: bool = False,
-    params: PathLike | None = None,
+    params: Files | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
@@ -42,8 +42,8 @@ def sweep(
     With `effects`, each outcome is given less that of the status quo at the same parameters.
     """
     scenario = Scenario.of(model, policy, parameters, params)
-    for name in scenario.by_name(vary).keys() & scenario.by_name(parameters or {}).keys():
-        raise InputError(f"{name} is both set and varied")
+    if both := scenario.by_name(vary).keys() & scenario.by_name(parameters or {}).keys():
+        raise InputError(f"{min(both)} is both set and varied")
     axes = {name: axis(name, values) for name, values in vary.items()}
     grid = Grid.of(scenario, axes, effects)
     with Workers(
@@ -55,16 +55,16 @@ def sweep(
     outcomes = [name for name in rows if name not in (*axes, "error")]
     rows = rows[[*axes, *outcomes, "error"]]
     moving = [name for name in outcomes if rows[name].nunique() > 1] or outcomes
-    shown = sorted(moving, key=lambda name: name not in (moving[0], "public_cost"))[
-        :_OUTCOMES_SHOWN
-    ]
+    leading = moving[0], "public_cost"
+    shown = sorted(moving, key=lambda name: name not in leading)[:_OUTCOMES_SHOWN]
     marks = {reason: f"[{i}]" for i, reason in enumerate(rows.error.dropna().unique(), 1)}
     brief = rows[[*axes, *shown]].assign(**{"failed": rows.error.map(marks)} if marks else {})
     notes = [
         *scenario.vary(grid.points[solved.idxmax()]).summary_notes,
         *(f"{mark} {reason}." for reason, mark in marks.items()),
-        *["JSON and CSV have every outcome."] * (shown != outcomes),
     ]
+    if shown != outcomes:
+        notes.append("JSON and CSV have every outcome.")
     first, *others = axes
     series = [
         ", ".join(f"{name} = {text(point[name])}" for name in others) for point in grid.points
@@ -78,7 +78,7 @@ def sweep(
         "provenance": provenance(scenario),
     }
     return Study(
-        f"Sweep of {'the effects of ' * effects}{scenario.policy.name} in {model}",
+        f"Sweep of {'the effects of ' if effects else ''}{scenario.policy.name} in {model}",
         Solution(tables={"rows": rows}, notes=notes, panels=panels),
         context | {"rows": rows},
         _views={"": brief},
@@ -99,7 +99,7 @@ def reach(
     *,
     target: Mapping[str, Any],
     dose: str | None = None,
-    params: PathLike | None = None,
+    params: Files | None = None,
 ) -> Study:
     """For each policy, the dose at which an outcome meets `target`, and its public cost.
 
@@ -141,12 +141,15 @@ def _dose_field(scenario: Scenario) -> str:
     fields = [
         f"{name}.{field}"
         for name, given in scenario.policy.instruments.items()
-        for field in registry().instruments.load(name).doses
+        for field in registry().instruments.load(name).doses or ("amount",)
         if field in given
     ]
     if len(fields) != 1:
         has = f"the doses {' and '.join(fields)}" if fields else "no dose"
-        raise InputError(f"{scenario.policy.name} has {has}; name one with --dose INSTRUMENT.FIELD")
+        raise InputError(
+            f"{scenario.policy.name} has {has}; name one with --dose INSTRUMENT.FIELD. "
+            f"It sets {scenario.policy}"
+        )
     return fields[0]
 
 

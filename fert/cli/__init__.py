@@ -21,7 +21,9 @@ class _Stderr(logging.Handler):
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        line = "Warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
+        line = record.getMessage()
+        if record.levelno >= logging.WARNING:
+            line = f"Warning: {line}"
         if record.exc_info and record.exc_info[1]:
             line += f": {explain(record.exc_info[1])}"
         if line not in self._said:
@@ -37,9 +39,8 @@ class _Fert(click.Group):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(
-            sys.stdout, io.TextIOWrapper
-        ):  # a pipe on Windows would lack Greek and Chinese
+        # A pipe on Windows would lack Greek and Chinese.
+        if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         log, handler = logging.getLogger("fert"), _Stderr()
         log.addHandler(handler)

@@ -58,7 +58,9 @@ policy = click.option(
 settings = pairs(
     "--set", "parameters", "NAME=VALUE", "A parameter, its symbol or instrument.field; repeatable."
 )
-params = click.option("--params", metavar="FILE", help="A TOML file of parameters.")
+params = click.option(
+    "--params", metavar="FILE", multiple=True, help="A TOML file of parameters; repeatable."
+)
 seed = click.option("--seed", type=click.IntRange(min=0), default=0, help="Seed of the draws.")
 column = pairs(
     "--column", "column", "ROLE=NAME", "Your column or condition for a role; repeatable."

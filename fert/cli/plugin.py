@@ -40,8 +40,8 @@ def new(name: str, folder: str | None) -> None:
         raise InputError(f"the name {name!r} is taken; see `fert list`")
     root = Path(folder or name).expanduser()
     targets = {source: root / place.replace("$name", name) for source, place in _PLACES.items()}
-    for target in filter(Path.exists, targets.values()):
-        raise InputError(f"{target} exists already; choose another --dir")
+    if taken := [target for target in targets.values() if target.exists()]:
+        raise InputError(f"{taken[0]} exists already; choose another --dir")
     for source, target in targets.items():
         as_folder(target.parent)
         template = Template((_SCAFFOLD / f"{source}.txt").read_text(encoding="utf-8"))

@@ -3,7 +3,7 @@
 import codecs
 import os
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 from fert.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
+Files = PathLike | Sequence[PathLike]
 SCHEMA = 1  # of JSON output, and of policy and parameter files
 
 _inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
@@ -25,6 +26,10 @@ def protecting_inputs() -> Iterator[None]:
         yield
     finally:
         _inputs.reset(token)
+
+
+def each_file(files: Files | None) -> list[PathLike]:
+    return [files] if isinstance(files, str | os.PathLike) else list(files or ())
 
 
 def as_input(file: PathLike) -> Path:

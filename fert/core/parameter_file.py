@@ -24,8 +24,8 @@ class ParameterFile:
         nested = document.pop("parameters", {})
         if not isinstance(nested, dict):
             raise InputError(f"{file}: `parameters` must be a table")
-        for name in nested.keys() & document.keys():
-            raise InputError(f"{file} sets {name!r} twice")
+        if twice := nested.keys() & document.keys():
+            raise InputError(f"{file} sets {min(twice)!r} twice")
         try:
             rows = [dict(zip(draws, row, strict=True)) for row in zip(*draws.values(), strict=True)]
         except (AttributeError, TypeError, ValueError):

@@ -20,8 +20,8 @@ class Record(BaseModel):
     @classmethod
     def build(cls, values: Mapping[str, Any], kind: str) -> Self:
         """Validate `values`, or raise one line that calls a field a `kind`."""
-        for name in values.keys() - cls.model_fields.keys():
-            raise unknown(kind, name, cls.model_fields)
+        if strange := [name for name in values if name not in cls.model_fields]:
+            raise unknown(kind, strange[0], cls.model_fields)
         try:
             return cls.model_validate({n: _typed(cls, n, v, kind) for n, v in values.items()})
         except ValidationError as error:

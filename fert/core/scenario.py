@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fert.core.errors import InputError, unknown
-from fert.core.files import PathLike, as_input, naming
+from fert.core.files import Files, PathLike, as_input, each_file, naming
 from fert.core.frozen import Frozen
 from fert.core.parameter_file import ParameterFile
 from fert.core.parameters import Origin
@@ -39,13 +39,20 @@ class Scenario:
         model: str,
         policy: PolicyLike = STATUS_QUO,
         settings: Settings | None = None,
-        file: PathLike | None = None,
+        file: Files | None = None,
     ) -> "Scenario":
-        """`settings` override the parameter file, which overrides the defaults."""
+        """`settings` override the parameter files, which override the defaults."""
         spec = registry().models[model]
         loaded = instance(spec)
         scenario = cls(spec, loaded, find_policy(policy), None, {})
-        stored = {} if file is None else scenario._read(file)
+        if isinstance(file, Mapping):
+            raise InputError("`params` is a file; give values as `parameters`")
+        stored: dict[str, Any] = {}
+        for one in each_file(file):
+            values = scenario._read(one)
+            if clashes := [n for n in values if n in stored and values[n] != stored[n]]:
+                raise InputError(f"{one} sets {clashes[0]} to another value than an earlier file")
+            stored |= values
         return scenario.vary(stored | scenario.by_name(settings or {}))
 
     def by_name(self, settings: Settings) -> dict[str, Any]:
@@ -53,13 +60,12 @@ class Scenario:
         fields = {key: value for key, value in settings.items() if "." in key}
         plain = {key: value for key, value in settings.items() if "." not in key}
         for name, own in self.policy.instruments.items():
-            for key in (own.keys() & plain.keys()) - self.model.Parameters._names().keys():
+            if bare := (own.keys() & plain.keys()) - self.model.Parameters._names().keys():
+                key = min(bare)
                 raise InputError(f"unknown parameter {key!r}. Did you mean '{name}.{key}'?")
         return self.model.Parameters.by_name(plain) | fields
 
     def _read(self, file: PathLike) -> dict[str, Any]:
-        if isinstance(file, Mapping):
-            raise InputError("`params` is a file; give values as `parameters`")
         stored = ParameterFile.read(file)
         with naming(file):
             if stored.model not in (None, self.spec.name):
@@ -169,4 +175,4 @@ class Scenario:
     @property
     def summary_notes(self) -> list[str]:
         """For a result made of many solves, whose own notes go unseen."""
-        return self.notes + [self.spec.caveat] * bool(self.spec.caveat)
+        return [*self.notes, self.spec.caveat] if self.spec.caveat else self.notes

@@ -131,7 +131,8 @@ class Sample:
         for cell in product(*factors):
             names, values, bases = zip(*cell, strict=True)
             columns[name := ":".join(names)] = reduce(np.multiply, values)
-            self.spare.update([name] * any(bases))
+            if any(bases):
+                self.spare.add(name)
         return columns
 
     def check_size(self, text: str, columns: int) -> None:

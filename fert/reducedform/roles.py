@@ -17,8 +17,8 @@ class Roles:
     """For some roles, the column, term or condition that plays it."""
 
     def __post_init__(self) -> None:
-        for role in self.mapped.keys() - set(self.expected):
-            raise unknown("role", role, self.expected)
+        if strange := [role for role in self.mapped if role not in self.expected]:
+            raise unknown("role", strange[0], self.expected)
 
     def _players(self, available: Collection[str]) -> dict[str, str]:
         named = {role: match(role, available) for role in self.expected if role not in self.mapped}

@@ -117,7 +117,9 @@ class Fitted(Result):
         if self.dropped:
             rows = [(reason, str(count)) for reason, count in self.dropped.items()]
             grids.append(Grid("Dropped", ["reason", "rows"], rows, [False, True]))
-        lead = [*self._lead, *[f"Covariance: {self.vcov}."] * (self.vcov != "none")]
+        lead = list(self._lead)
+        if self.vcov != "none":
+            lead.append(f"Covariance: {self.vcov}.")
         facts = {"nobs": self.nobs} | dict(self.diagnostics)
         if listed := ", ".join(f"{k} = {v}" for k, v in _scalars(facts).items()):
             lead.append(f"{listed}.")

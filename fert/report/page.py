@@ -69,7 +69,7 @@ def number(value: float | None) -> str:
 
 
 def signed(value: float | None) -> str:
-    return "+" * bool(value and value > 0) + number(value)
+    return f"+{number(value)}" if value and value > 0 else number(value)
 
 
 def numbers(values: Iterable[float | None]) -> list[str]:
@@ -82,6 +82,11 @@ def numbers(values: Iterable[float | None]) -> list[str]:
     decimals = 0 if all(size == int(size) for size in sizes) else _decimals(max(sizes))
     form = f"{',' * (max(sizes) >= 1e4)}.{decimals}f"
     return ["" if value is None else format(value + 0.0, form) for value in values]
+
+
+def some(items: Sequence[str], separator: str = ", ") -> str:
+    """The first few of a list, and a count of the rest."""
+    return separator.join(items[:8]) + (f" and {len(items) - 8} more" if len(items) > 8 else "")
 
 
 def text(value: Any) -> str:

@@ -89,11 +89,13 @@ def with_bands(
             )
             for panel in panels
         ]
-    failed = len(draws) - len(solved)
+    notes = list(after.notes)
+    if failed := len(draws) - len(solved):
+        notes.append(f"{failed} draws had no solution and are left out.")
     return replace(
         after,
         tables=tables,
         panels=panels,
         shown={"intervals": f"95% intervals from {len(solved)} bootstrap draws"},
-        notes=[*after.notes, *[f"{failed} draws had no solution and are left out."] * bool(failed)],
+        notes=notes,
     )

@@ -36,8 +36,8 @@ class Space:
     ) -> "Space":
         written = scenario.by_name({key: key for key in free})
         start, bounds = scenario.by_name(start), scenario.by_name(bounds)
-        for name in (start | bounds).keys() - written.keys():
-            raise InputError(f"{name} has a start or bounds, but is not free")
+        if fixed := (start | bounds).keys() - written.keys():
+            raise InputError(f"{min(fixed)} has a start or bounds, but is not free")
         started, rows = scenario.vary(start), []
         for name in written:
             record, key = scenario.declaration(name)

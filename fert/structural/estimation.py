@@ -45,7 +45,7 @@ class Problem:
 
     def from_start(self, number: int) -> dict[str, Any]:
         rng, space = _rng(self.options.seed, "starts", number), self.distance.space
-        return self.search(self.distance, space.near_start(0.5 * bool(number), rng), rng)
+        return self.search(self.distance, space.near_start(0.5 if number else 0, rng), rng)
 
     def redrawn(self, theta: Array, steps: Array | None, number: int) -> dict[str, Any]:
         """Estimate again: on resampled households with fresh shocks, or on redrawn targets."""

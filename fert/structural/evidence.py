@@ -51,9 +51,10 @@ class Targets:
             raise InputError(f"{weights} weights need sampling errors; add the column std_error")
         else:
             spread = np.sqrt(np.diag(self.covariance))
-        for name in np.array(self.names)[spread <= 1e-12 * np.abs(self.values)]:
+        if (exact := spread <= 1e-12 * np.abs(self.values)).any():
+            name = self.names[int(exact.argmax())]
             cause = "is 0" if weights == "relative" else "has no sampling error"
-            raise InputError(f"the weight matrix is singular: the moment {str(name)!r} {cause}")
+            raise InputError(f"the weight matrix is singular: the moment {name!r} {cause}")
         if weights != "full":
             return np.diag(1 / spread)
         assert self.covariance is not None
@@ -84,8 +85,8 @@ def _complete(column: pd.Series) -> Array:
 def _square(table: pd.DataFrame, names: Sequence[str]) -> Array:
     """A column `moment`, and one more column for each moment."""
     rows = _names(table)
-    for name in set(names) - set(rows):
-        raise InputError(f"the covariance has no row for the moment {name!r}")
+    if absent := [name for name in names if name not in rows]:
+        raise InputError(f"the covariance has no row for the moment {absent[0]!r}")
     order = [rows.index(name) for name in names]
     matrix = np.array([_complete(table[find(name, table.columns)])[order] for name in names])
     if not np.allclose(matrix, matrix.T) or np.linalg.eigvalsh(matrix)[0] < -1e-9 * matrix.max():

@@ -24,7 +24,7 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
     names, at_bound = np.array(distance.space.names), distance.space.at_bound(theta)
     tables = {"moments": _moments(problem, theta), "starts": _starts(problem, estimates)}
     shown = {"moments": "Fit, moment by moment"}
-    errors, test = np.full(len(theta), np.nan), {}
+    errors, test, bent = np.full(len(theta), np.nan), {}, []
     vcov = "none" if noise is None or estimates.steps is None else _sandwich_name(problem)
     if estimates.steps is None:
         tables["intervals"] = _intervals(problem, theta)
@@ -40,6 +40,12 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
             errors = np.where(at_bound | unidentified, np.nan, local.errors(noise))
             gaps = distance.moments(theta) - distance.targets
             test = local.j_test(gaps, noise, problem.targets.resamples)
+            bent = [
+                str(names[j])
+                for j in np.flatnonzero(errors > 0).tolist()
+                if not estimates.draws
+                and _bends(problem, theta, slopes, local.interval_ends(noise, j))
+            ]
     table = coefficient_table(distance.scenario.spec.name, distance.space.names, theta, errors)
     if estimates.draws:
         tables["draws"] = _draws(problem, estimates)
@@ -56,6 +62,7 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
         **test,
         "unidentified": names[unidentified].tolist(),
         "at_bound": names[at_bound].tolist(),
+        "nonlinear": bent,
     }
     fit = Fit(
         table.assign(status=status) if any(status) else table,
@@ -69,6 +76,18 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
     )
     notes = [*distance.at(theta).summary_notes, *problem.notes, *_notes(problem, estimates, fit)]
     return verdict, replace(fit, notes=[verdict, *notes])
+
+
+def _bends(problem: Problem, theta: Array, slopes: Array, move: Array) -> bool:
+    """Whether, a `move` away, some moment leaves the sandwich's straight line by over its error."""
+    distance, space = problem.distance, problem.distance.space
+    assert problem.noise is not None
+    here, errors = distance.moments(theta), np.sqrt(np.diag(problem.noise))
+    return any(
+        (np.abs(distance.moments(theta + step) - here - slopes @ step) > errors).any()
+        for step in (move, -move)
+        if ((space.low < theta + step) & (theta + step < space.high) | (step == 0)).all()
+    )
 
 
 def _sandwich_name(problem: Problem) -> str:
@@ -167,7 +186,7 @@ def _verdict(moments: pd.DataFrame, test: dict[str, float]) -> tuple[str, bool]:
         size, poor = f"{abs(worst.gap_percent):.1f}%", abs(worst.gap_percent) > 100 * _POOR
     if not poor:
         return f"The largest gap is {size}, in {worst.moment}.", False
-    rejected = ", and the J test rejects the model" * bool(test)
+    rejected = ", and the J test rejects the model" if test else ""
     return f"The fit is poor: the model misses {worst.moment} by {size}{rejected}.", True
 
 
@@ -182,6 +201,8 @@ def _notes(problem: Problem, estimates: Estimates, fit: Fit) -> list[str]:
         f"At a bound, which the fit would cross if it could: "
         f"{', '.join(facts['at_bound'])}.": facts["at_bound"],
         f"Weakly identified, with an error over half its size: {', '.join(vague)}.": len(vague),
+        f"The moments bend within two errors of {', '.join(facts['nonlinear'])}, so the intervals "
+        "may be too narrow; check them with --bootstrap.": facts["nonlinear"],
         "The targets have no sampling errors, so the estimates have none.": problem.noise is None,
         f"The model had no solution at {facts['no_solution']} trial points.": facts["no_solution"],
         f"{starts.failure.count()} of {len(starts)} searches failed.": starts.failure.count(),

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from fert.core.record import Record
 
-_OF_PANELS = ("auxiliary", "option", "column", "simulations", "resamples", "holdout")
+_OF_PANELS = {"auxiliary", "option", "column", "simulations", "resamples", "holdout"}
 
 
 class Estimation(Record):
@@ -41,9 +41,8 @@ class Estimation(Record):
 
     @model_validator(mode="after")
     def _nothing_is_ignored(self) -> Self:
-        if self.method == "min_distance":
-            for name in self.model_fields_set.intersection(_OF_PANELS):
-                raise ValueError(f"{name} applies to indirect_inference, not to min_distance")
+        if self.method == "min_distance" and (idle := self.model_fields_set & _OF_PANELS):
+            raise ValueError(f"{min(idle)} applies to indirect_inference, not to min_distance")
         if (self.option or self.column) and not self.auxiliary:
             raise ValueError("option and column are for an auxiliary estimator; name one")
         if self.bootstrap == 1:

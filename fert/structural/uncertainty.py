@@ -38,6 +38,11 @@ class Linearised:
         """The sandwich ΛΩΛ'."""
         return np.sqrt(np.diag(self.sensitivity @ covariance @ self.sensitivity.T))
 
+    def interval_ends(self, covariance: Array, j: int) -> Array:
+        """The move that takes parameter `j` up two errors, with the others following."""
+        column = self.sensitivity @ covariance @ self.sensitivity[j]
+        return 2 * column / np.sqrt(column[j])
+
     def j_test(self, gaps: Array, covariance: Array, resamples: int | None) -> dict[str, float]:
         """Of the spare combinations being zero, which is valid under any weights.
 

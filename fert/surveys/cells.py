@@ -11,6 +11,7 @@ from fert.core.errors import InputError
 MISSING = ["", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null"]
 MISSING += [f".{letter}" for letter in ascii_letters]  # Stata's and SAS's extended codes
 
+_MOST_LEVELS = 1000  # a column with more holds ids or free text, not categories
 _SPACES = " \u00a0\u202f'’"
 _UNSURE = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234: a thousand or not?
 
@@ -74,6 +75,15 @@ class StrayWord(InputError):
         super().__init__(
             f"{self.fact}; correct it, list it in --missing, or name the column in --text"
         )
+
+
+def lookalikes(column: pd.Series) -> list[str]:
+    """Two values that differ only in letter case, a last full stop or their Unicode form."""
+    if column.dtype != "str" or len(values := column.dropna().drop_duplicates()) > _MOST_LEVELS:
+        return []
+    keys = values.str.normalize("NFKC").str.casefold().str.rstrip(".")
+    twice = keys[keys.duplicated()]
+    return values[keys == twice.iloc[0]].tolist()[:2] if len(twice) else []
 
 
 def widened(column: pd.Series) -> pd.Series:

@@ -1,7 +1,6 @@
 """Survey files as people have them, read into one DataFrame."""
 
 import logging
-import os
 from collections.abc import Callable, Collection, Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,11 +10,11 @@ import pandas as pd
 
 from fert.core.columns import find, fold
 from fert.core.errors import InputError, unknown
-from fert.core.files import PathLike, as_input, naming
+from fert.core.files import Files, PathLike, as_input, each_file, naming
+from fert.report.page import some
 from fert.surveys import cells, missing, packages, sheets, waves
 from fert.surveys.sources import Reading, Source
 
-Files = PathLike | Sequence[PathLike]
 Choice = Collection[str] | Callable[[Sequence[str]], Collection[str]] | None
 
 _TEXT = "delimited text"
@@ -50,13 +49,14 @@ def read(path: Files, columns: Choice = None, **options: Any) -> pd.DataFrame:
 
 def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -> pd.DataFrame:
     """`columns` may be a function of all the names. Unless `strict`, a stray word is a note."""
-    paths = _paths([files] if isinstance(files, str | os.PathLike) else files)
+    paths = _paths(each_file(files))
     sources = [_open(path, options) for path in paths]
     numbers = waves.waves_of(paths)
     names = waves.common_names([source.names for source in sources], numbers, options.rename)
     available = list(dict.fromkeys(name for each in names for name in each))
     stamp = len(paths) > 1 and "wave" not in map(str.casefold, available)
-    available += ["wave"] * stamp
+    if stamp:
+        available.append("wave")
     asked = columns(available) if callable(columns) else columns or available
     chosen = {find(name, available) for name in ([asked] if isinstance(asked, str) else asked)}
     converter = _Converter(options, {find(name, available) for name in options.text}, strict)
@@ -79,18 +79,19 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
         frames[path] = pd.DataFrame(made | ({"wave": wave} if stamp else {}), stored.index)
         labels |= {own[i]: source.labels[i] for i in places if i in source.labels}
         value_labels |= {own[i]: source.value_labels[i] for i in places if i in source.value_labels}
-        if absent := sorted(chosen - {*own, *["wave"] * stamp}):
-            converter.notes.append(f"Absent from {path.name}, so missing: {_some(absent)}.")
+        if absent := sorted(chosen - {*own, *frames[path]}):
+            converter.notes.append(f"Absent from {path.name}, so missing: {some(absent)}.")
         renamed = [(source.names[i], own[i]) for i in places if source.names[i].strip()]
         if joined := [f"{old} as {new}" for old, new in renamed if fold(old) != fold(new)]:
-            converter.notes.append(f"Read from {path.name}: {_some(joined)}.")
+            converter.notes.append(f"Read from {path.name}: {some(joined)}.")
     converter.notes += converter.codes.check_words(converter.words_seen)
     data = waves.stacked(frames)
     data = data[[name for name in available if name in chosen and name in data]]
     if stamp:
         stacked = ", ".join(f"{p.name} as wave {w}" for p, w in zip(paths, numbers, strict=True))
         converter.notes.append(f"Stacked {stacked}.")
-    if not options.missing and (warning := _uncoded(data)):
+    doubts = ["" if options.missing else _uncoded(data), _spelt_twice(data)]
+    for warning in filter(None, doubts):
         logging.getLogger("fert").warning(warning)
         converter.notes.append(warning)
     data.attrs = {"labels": labels, "value_labels": value_labels, "notes": converter.notes}
@@ -104,8 +105,8 @@ def column_names(file: PathLike, options: Reading) -> list[str]:
 def _paths(files: Sequence[PathLike]) -> list[Path]:
     if not files:
         raise InputError("name a file to read")
-    for word in (file for file in files[1:] if not Path(file).suffix):
-        raise InputError(f"{str(word)!r} is no data file; write a list with commas, as in a,b")
+    if words := [str(file) for file in files[1:] if not Path(file).suffix]:
+        raise InputError(f"{words[0]!r} is no data file; write a list with commas, as in a,b")
     paths = [_locate(file) for file in files]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("one file is named twice")
@@ -179,7 +180,8 @@ class _Converter:
 
     def _recode(self, column: pd.Series, codes: frozenset[float] | frozenset[str]) -> pd.Series:
         column, note = missing.recode(column, codes)
-        self.notes += [note] * bool(note)
+        if note:
+            self.notes.append(note)
         return column
 
 
@@ -189,10 +191,12 @@ def _uncoded(data: pd.DataFrame) -> str:
     if not listed:
         return ""
     return (
-        f"Negative values that look like missing-value codes stay as numbers in {_some(listed)}. "
+        f"Negative values that look like missing-value codes stay as numbers in {some(listed)}. "
         "Recode them with --missing SURVEY, or keep them with --missing none."
     )
 
 
-def _some(items: Sequence[str]) -> str:
-    return ", ".join(items[:8]) + (f" and {len(items) - 8} more" if len(items) > 8 else "")
+def _spelt_twice(data: pd.DataFrame) -> str:
+    found = {name: cells.lookalikes(data[name]) for name in data}
+    listed = [f"{name} ({pair[0]!r}, {pair[1]!r})" for name, pair in found.items() if pair]
+    return f"Values that look alike count as different in {some(listed)}." if listed else ""

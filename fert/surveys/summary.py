@@ -20,7 +20,8 @@ def inventory(data: pd.DataFrame) -> pd.DataFrame:
             "value_labels": [_codes(codes.get(name, {})) for name in data],
         }
     )
-    return table.drop(columns=["label"] * (not labels) + ["value_labels"] * (not codes))
+    stored = {"label": labels, "value_labels": codes}
+    return table.drop(columns=[name for name, found in stored.items() if not found])
 
 
 def _codes(codes: dict[object, str]) -> str:

@@ -39,8 +39,8 @@ def common_names(
         new = {n: n if fold(n) in everywhere and shared[fold(s)] < 2 else s for n, s in own.items()}
         new |= {found: name for old, name in rename.items() if (found := match(old, names))}
         final = [spelling.get(fold(new[name]), new[name]) for name in names]
-        for name in {name for name in final if final.count(name) > 1} if rename or result else ():
-            raise InputError(f"two columns of one file would both be called {name!r}")
+        if twice := [name for name, count in Counter(final).items() if count > 1]:
+            raise InputError(f"two columns of one file would both be called {twice[0]!r}")
         spelling = {fold(name): name for name in final} | spelling
         result.append(final)
     return result

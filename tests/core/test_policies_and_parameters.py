@@ -28,6 +28,17 @@ def test_set_overrides_a_file_which_overrides_a_calibration():
     assert run.effects["fertility"] == pytest.approx(1)
 
 
+def test_parameter_files_add_up_unless_they_disagree(cli):
+    for name, text in {"a": "a = 2", "b": "b = 0.5\nlevel = 2", "c": "level = 3"}.items():
+        Path(f"{name}.toml").write_text(text)
+    both = *RUN, "--params", "a.toml", "--params", "b.toml"
+    assert cli.json(*both)["tables"]["ages"][2]["births"] == 3
+    assert "Set, in the status quo too: level=2; slope=0.5." in cli(*both).stdout
+    assert "c.toml sets level to another value" in cli.error(*both, "--params", "c.toml")
+    Path("a.toml").write_text("[draws]\na = [1, 2]")
+    assert "only one" in cli.error(*RUN, "--params", "a.toml", "--params", "a.toml")
+
+
 def test_a_run_says_what_is_an_extension_and_what_has_no_effect():
     assert "Extension" in fert.run("toy", "child_allowance").notes[0]
     assert fert.run("toy", "3cp", {"right": 1}).notes == (

@@ -173,3 +173,14 @@ def test_the_command_draws_three_panels(cli, tmp_path):
     cli("run", "--model", MODEL, "--policy", "rural_pension", "--plot", tmp_path / "ages.svg")
     drawn = (tmp_path / "ages.svg").read_text()
     assert all(word in drawn for word in ("Hours", "Consumption", "Assets", "no son"))
+
+
+def test_reach_finds_the_pension_that_is_worth_a_given_gain():
+    grid = {"asset_points": 150}
+    target = {
+        "welfare": fert.run(MODEL, "rural_pension", grid | {"pension.amount": 70}).outcomes[
+            "welfare"
+        ]
+    }
+    found = fert.reach(MODEL, "rural_pension", grid, target=target).to_frame().iloc[0]
+    assert (found.field, found.dose) == ("pension.amount", pytest.approx(70, rel=1e-3))

@@ -259,3 +259,11 @@ def test_real_files(reference_data):
     theirs = pd.read_stata(reference_data / "HartmanMorse2017.dta", convert_categoricals=False)
     ours = fert.read(reference_data / "HartmanMorse2017.dta")
     assert ours.select_dtypes("number").count().equals(theirs.select_dtypes("number").count())
+
+
+@pytest.mark.parametrize("twin", ["KÖLN", "Köln.", "Ko\u0308ln", "Ｋöln"])
+def test_two_spellings_of_one_word_draw_a_warning(tmp_path, caplog, twin):
+    read_bytes(tmp_path, "town,kids\nKöln,1\nBonn,2\nKöln,0\n".encode())
+    assert not caplog.text
+    data = read_bytes(tmp_path, f"town,kids\nKöln,1\nBonn,2\n{twin},0\n".encode())
+    assert data.town.nunique() == 3 and f"town ('Köln', '{twin}')" in caplog.text

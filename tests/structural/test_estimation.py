@@ -134,6 +134,18 @@ def test_indirect_inference_has_the_errors_of_a_clustered_regression_times_the_f
     assert "These data are simulated." in result.notes
 
 
+@pytest.mark.parametrize(("error", "named"), [(0.6, []), (0.7, ["a"])])
+def test_an_interval_over_which_the_moments_bend_is_named(error, named):
+    class Cubic(Toy):
+        def solve(self, p, policy):
+            return fert.Solution({"fertility": p.level**3})
+
+    fert.register(spec(model=Cubic))
+    # Two errors of a are h = 2s/3, where the cube is 3h² + h³ off its tangent: over s if s > 0.66.
+    targets = pd.DataFrame({"moment": ["fertility"], "value": 1.0, "std_error": error})
+    assert by_targets(targets, "a").diagnostics["nonlinear"] == named
+
+
 def test_the_block_bootstrap_meets_the_sandwich_and_the_hold_out_fits():
     data = fert.simulate("toy", households=300)
     sandwich, drawn = (by_panel(data, holdout=0.2, simulations=1, bootstrap=n) for n in (0, 120))

@@ -42,12 +42,13 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
     ]
     codes = [pd.factorize(table[name])[0] for name in _EFFECTS]
     dummies = [code == level for code in codes for level in range(1, code.max() + 1)]
-    z = np.array([*instruments, *bands.values(), *dummies], float)
-    x = np.array([*slopes.values(), *bands.values(), *dummies], float)
-    y = table[list(_OUTCOMES)].to_numpy()
-    cross = z @ x.T
-    first_stage = np.linalg.lstsq(z @ z.T, cross, rcond=1e-11)[0]
-    estimates = np.linalg.lstsq(first_stage.T @ cross, first_stage.T @ (z @ y), rcond=1e-11)[0]
+    # The regressors and the instruments overlap in the controls, so one product serves both.
+    columns = np.array([*slopes.values(), *bands.values(), *dummies, *instruments], float)
+    x, z = slice(-len(instruments)), slice(len(slopes), None)
+    y, gram = table[list(_OUTCOMES)].to_numpy(), columns @ columns.T
+    first_stage = np.linalg.lstsq(gram[z, z], gram[z, x], rcond=1e-11)[0].T
+    moments = first_stage @ gram[z, x], first_stage @ (columns[z] @ y)
+    estimates = np.linalg.lstsq(*moments, rcond=1e-11)[0]
 
     found = {f"mean_{band}": y[inside].mean(axis=0) for band, inside in bands.items()}
     found |= dict(zip(slopes, estimates, strict=False))

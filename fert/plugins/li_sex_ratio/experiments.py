@@ -21,7 +21,7 @@ CHANNELS: Mapping[str, Settings] = {
 def three_factors(scenario: Scenario) -> Solution:
     """The sex ratio by quota, insurance and expectations (Tables 2 and 5)."""
     cases = {
-        f"{beliefs}{', insured' * bool(insurance)}": (insurance, {"expectations": beliefs})
+        f"{beliefs}{', insured' if insurance else ''}": (insurance, {"expectations": beliefs})
         for insurance in ("", INSURED)
         for beliefs in ("myopic", "adaptive", "forward")
     }
@@ -37,8 +37,8 @@ def insurance_channels(scenario: Scenario) -> Solution:
 def _by_quota(scenario: Scenario, cases: Mapping[str, tuple[str, Settings]]) -> Solution:
     rows, sources = [], defaultdict(list)
     for case, (insurance, settings) in cases.items():
-        for name in settings.keys() & scenario.given.keys():
-            raise InputError(f"this experiment varies {name} itself; leave it out")
+        if both := settings.keys() & scenario.given.keys():
+            raise InputError(f"this experiment varies {min(both)} itself; leave it out")
         runs = {quota: scenario.vary(settings, quota + insurance).solve() for quota in QUOTAS}
         rows.append({"case": case} | {q: run.outcomes["sex_ratio"] for q, run in runs.items()})
         for quota, run in runs.items():

@@ -34,8 +34,9 @@ class YangBargaining:
         own = _own_couples(parameters)
         sample = own, population_size(parameters, own), parameters.seed
         report = Report(*(follow(parameters, one, *sample) for one in (policy, STATUS_QUO)))
-        notes = policy_notes(parameters, policy)
-        notes += [_CAVEATS[parameters.calibration]] + [_SYNTHETIC] * (own is None)
+        notes = [*policy_notes(parameters, policy), _CAVEATS[parameters.calibration]]
+        if own is None:
+            notes.append(_SYNTHETIC)
         return report.solution(notes)
 
     def simulate(

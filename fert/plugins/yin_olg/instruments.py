@@ -24,6 +24,7 @@ class Campaign(Instrument):
     """Persuasion to have fewer children."""
 
     name = "campaign"
+    doses = ("strength",)
 
     strength: float | None = Field(
         default=None,

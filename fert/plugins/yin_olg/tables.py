@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,8 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
             "figure", "year", "agri_percent", "Year", SHARE_AXIS, "Agricultural share", eras=eras
         ),
     ]
-    shown = {"summary": "The path to 2100" + " (LLF: Later, Longer, Fewer)" * p.llf_campaign}
+    legend = " (LLF: Later, Longer, Fewer)" if p.llf_campaign else ""
+    shown = {"summary": f"The path to 2100{legend}"}
     return Solution(outcomes, tables, _notes(p, policy, path), diagnostics, panels, shown)
 
 
@@ -130,13 +132,17 @@ def history(p: YinParameters) -> list[tuple[float, float, str]]:
     """The population policies before 2021, each from one year to another."""
     campaign = (year(CAMPAIGN_PERIOD) - 1, year(QUOTA_PERIOD) - 1, "LLF")
     quota = (year(QUOTA_PERIOD) - 1, year(REFORM_PERIOD) - 1, "One child")
-    return [campaign] * p.llf_campaign + [quota] * p.one_child_policy
+    return list(compress([campaign, quota], [p.llf_campaign, p.one_child_policy]))
 
 
 def _eras(p: YinParameters, policy: Policy) -> list[tuple[float, float, str]]:
-    name = policy.name if len(policy.name) <= 24 else "Policy"
-    label = name if policy.instruments else "One child" * p.one_child_policy
-    return history(p) + [(year(REFORM_PERIOD) - 1, year(SHOWN_PERIODS) - 1, label)] * bool(label)
+    if policy.instruments:
+        label = policy.name if len(policy.name) <= 24 else "Policy"
+    elif p.one_child_policy:
+        label = "One child"
+    else:
+        return history(p)
+    return [*history(p), (year(REFORM_PERIOD) - 1, year(SHOWN_PERIODS) - 1, label)]
 
 
 def _summary(p: YinParameters, policy: Policy, columns: Columns) -> Columns:
@@ -184,7 +190,9 @@ def _notes(p: YinParameters, policy: Policy, path: Path) -> list[str]:
     )
     if "hukou" in policy.instruments and p.variant != "hukou":
         notes.append("This variant's history has no hukou barrier; try --set variant=hukou.")
-    return notes + [NOT_UNIQUE] * echo_fades(p)
+    if echo_fades(p):
+        notes.append(NOT_UNIQUE)
+    return notes
 
 
 def _quota_note(p: YinParameters, policy: Policy, path: Path) -> list[str]:
@@ -201,4 +209,4 @@ def _quota_note(p: YinParameters, policy: Policy, path: Path) -> list[str]:
     found = " and ".join(
         f"{share:.0%} of parents {what}" for what, share in shares.items() if share
     )
-    return [f"The quota still binds in 2021-40: {found}."] * bool(found)
+    return [f"The quota still binds in 2021-40: {found}."] if found else []

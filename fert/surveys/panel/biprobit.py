@@ -47,7 +47,7 @@ class Biprobit(TwoOutcomes):
 
     def terms(self) -> list[str]:
         static = [*self.outcome, *self.regressors, *self.controls, self.cluster, self.weights]
-        panel = [self.respondent, self.time] * (self.lags or self.first)
+        panel = [self.respondent, self.time] if self.lags or self.first else []
         return [term for term in [*static, self.where, *panel] if term]
 
 

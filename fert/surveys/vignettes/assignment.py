@@ -123,7 +123,7 @@ def balance(design: DesignLike, assigned: pd.DataFrame) -> Study:
     solution = Solution(
         tables={"balance": table, "changes": pd.DataFrame(changes, columns=["attribute", "steps"])},
         shown={"balance": "Balance", "changes": "What changes from one vignette to the next"},
-        notes=["Exclusions make some levels rarer than an even share."] * bool(design.excluded),
+        notes=["Exclusions make some levels rarer than an even share."] if design.excluded else [],
         panels=[
             Panel(
                 "balance", "level", "share", "", "Share of vignettes", by="attribute", kind="bars"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fert.core.errors import InputError
-from fert.core.files import PathLike
+from fert.core.files import Files
 from fert.core.results import Fit, Panel, Solution
 from fert.core.scenario import Scenario, Settings
 from fert.reducedform.inference import combine
@@ -25,7 +25,7 @@ def validate(
     design: DesignLike | None = None,
     parameters: Settings | None = None,
     *,
-    params: PathLike | None = None,
+    params: Files | None = None,
     weights: str | None = None,
     reading: Mapping[str, Any] | None = None,
 ) -> Study:
