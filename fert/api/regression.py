@@ -90,7 +90,8 @@ def regress(
     stated = "; ".join(f"{name}: {text(value)}" for name, value in given.items() if value)
     context = {"estimator": estimator, "specification": vars(options), "versions": versions()}
     fit = replace(fit, notes=[*notes, *fit.notes])
-    return Fitted(f"{estimator}: {entry.summary}", fit, context, [f"{stated}."] if stated else [])
+    lead, citations = [f"{stated}."] if stated else [], registry().citations(estimator)
+    return Fitted(f"{estimator}: {entry.summary}", fit, context, lead, citations)
 
 
 def describe_data(

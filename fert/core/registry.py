@@ -102,6 +102,12 @@ class Registry:
             if owner == _UNPACKAGED
         ]
 
+    def citations(self, estimator: str) -> list[str]:
+        """A paper's own estimator comes from the plugin that has the paper's model."""
+        plugin = self.estimators.claims[estimator][0][0]
+        models = [claims[0] for claims in self.models.claims.values()]
+        return [spec.citation for owner, spec in models if owner == plugin != _UNPACKAGED]
+
     def remove(self, plugin: str) -> None:
         for shelf in self.shelves.values():
             for name, claims in list(shelf.claims.items()):

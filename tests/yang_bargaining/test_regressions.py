@@ -323,3 +323,11 @@ def test_wage_process_takes_one_wave_from_each_period(panel):
     extra = panel[panel.year == 2010].assign(year=2011, age=lambda d: d.age + 1)
     fit = fert.regress("yang_wage_process", pd.concat([extra, panel]))
     assert 0 < fit.dropped["a second wave in a two-year period"] <= len(extra)
+
+
+def test_a_presets_report_cites_the_paper_and_a_generic_one_does_not(panel, tmp_path):
+    fert.regress("yang_child_costs", panel).report(own := tmp_path / "own.html")
+    fert.regress("ols", panel, outcome="hours", regressors="age").report(
+        ols := tmp_path / "ols.html"
+    )
+    assert "Yang, Fangzhu (2023)" in own.read_text() and "Sources" not in ols.read_text()
