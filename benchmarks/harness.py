@@ -27,6 +27,14 @@ def timed(function, repeats=5):
     return min(times)
 
 
+def ratio(first, second, rounds=5, calls=(1, 1)):
+    """The best time of one over the other's. They take turns, so a busy spell slows both."""
+    times = [
+        [timed(*pair) for pair in zip((first, second), calls, strict=True)] for _ in range(rounds)
+    ]
+    return min(mine for mine, _ in times) / min(theirs for _, theirs in times)
+
+
 # A child starts with its parent's peak memory, so a small process stands between us and it.
 _METER = """
 import os, subprocess, sys, time

@@ -1,7 +1,7 @@
 """Li's model: one scenario against a loop over types, and the whole replication."""
 
 import numpy as np
-from harness import FERT, process, show, timed, unit
+from harness import FERT, process, ratio, show, unit
 from scipy.optimize import brentq
 
 from fert.core.scenario import Scenario
@@ -57,7 +57,7 @@ def speedup(policy, fresh_points):
             support._total.cache_clear()
         method(scenario)
 
-    return timed(lambda: call(loop), 5) / timed(lambda: call(solve), 100)
+    return ratio(lambda: call(loop), lambda: call(solve), 10, calls=(1, 20))
 
 
 if __name__ == "__main__":

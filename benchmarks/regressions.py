@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import process, show, timed
+from harness import process, ratio, show, timed
 
 import fert
 
@@ -57,15 +57,16 @@ def wide_stata_file():
         file = str(Path(folder) / "wide.dta")
         cells = np.random.default_rng(0).integers(0, 99, (40_000, 1500)).astype("float32")
         pd.DataFrame(cells).add_prefix("v").to_stata(file, write_index=False, version=118)
-        mine = timed(lambda: fert.read(file, columns))
-        theirs = timed(lambda: pyreadstat.read_dta(file, usecols=columns))
+        time = ratio(
+            lambda: fert.read(file, columns), lambda: pyreadstat.read_dta(file, usecols=columns), 15
+        )
         scripts = (
             f"import fert; fert.read({file!r}, {columns})",
             f"import pyreadstat; pyreadstat.read_dta({file!r}, usecols={columns})",
         )
         peaks = [process([sys.executable, "-c", script], 1).megabytes for script in scripts]
     what = "Five columns of a 40,000 x 1,500 .dta"
-    show(f"{what}, time", mine / theirs, "x pyreadstat", at_most=1.25)
+    show(f"{what}, time", time, "x pyreadstat", at_most=1.25)
     show(f"{what}, peak memory", peaks[0] / peaks[1], "x pyreadstat", at_most=1.25)
 
 

@@ -1,7 +1,7 @@
 """Yang's exact solver against vectorised NumPy, on two cores, and as a whole command."""
 
 import numpy as np
-from harness import FERT, process, show, timed, unit
+from harness import FERT, process, ratio, show, unit
 
 from fert.plugins.yang_bargaining import economics, solver
 from fert.plugins.yang_bargaining.economics import CHILDREN, PERIODS, Tastes
@@ -64,10 +64,10 @@ def main():
         return solver.birth_odds(p, regime, couples, couples.married, threads)
 
     np.testing.assert_allclose(compiled(1), numpy_odds(p, regime, couples), atol=1e-8)
-    one, two = timed(lambda: compiled(1), 60), timed(lambda: compiled(2), 60)
-    vectorised = timed(lambda: numpy_odds(p, regime, couples))
-    show("Yang: solver on one thread against NumPy", vectorised / one, "x faster", at_least=5)
-    show("Yang: solver, two threads against one", one / two, "x faster", at_least=1.6)
+    gain = ratio(lambda: numpy_odds(p, regime, couples), lambda: compiled(1), calls=(1, 5))
+    shared = ratio(lambda: compiled(1), lambda: compiled(2), 30, calls=(2, 2))
+    show("Yang: solver on one thread against NumPy", gain, "x faster", at_least=5)
+    show("Yang: solver, two threads against one", shared, "x faster", at_least=1.6)
 
     show(
         "Yang: couples for each type solved", p.lives / (len(solver.group(couples).types) - 1), "x"
