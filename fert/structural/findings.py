@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from fert.core.errors import SolveError
 from fert.core.results import Fit, Panel
@@ -180,7 +181,9 @@ def _verdict(moments: pd.DataFrame, test: dict[str, float]) -> tuple[str, bool]:
     if "gap_in_errors" in moments:
         worst = moments.loc[moments.gap_in_errors.abs().idxmax()]
         size = f"{abs(worst.gap_in_errors):.1f} standard errors"
-        poor = test["j_p"] < 0.01 if test else abs(worst.gap_in_errors) > 3
+        # Without J, Bonferroni's bound allows for the worst of many gaps being large by chance.
+        chance = test["j_p"] if test else 2 * len(moments) * ndtr(-abs(worst.gap_in_errors))
+        poor = chance < 0.01
     else:
         worst = moments.loc[moments.gap_percent.abs().idxmax()]
         size, poor = f"{abs(worst.gap_percent):.1f}%", abs(worst.gap_percent) > 100 * _POOR

@@ -235,3 +235,11 @@ def test_j_keeps_its_size_when_the_covariance_comes_from_few_resamples():
         for _ in range(1000)
     ]
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
+
+
+@pytest.mark.parametrize(("count", "poor"), [(1, True), (50, False)])
+def test_without_j_the_worst_of_many_gaps_may_be_larger(count, poor):
+    from fert.structural.findings import _verdict
+
+    moments = pd.DataFrame({"moment": range(count), "gap_in_errors": np.linspace(3.2, 0, count)})
+    assert _verdict(moments, {})[1] is poor  # 3.2 errors have a chance of 0.14%
