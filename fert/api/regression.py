@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from fert.core.columns import MissingColumn, find, match
+from fert.core.columns import MissingColumn, find, match, simulated_note
 from fert.core.errors import InputError, unknown
 from fert.core.files import Files
 from fert.core.provenance import versions
@@ -46,11 +46,7 @@ def frame(
     else:
         table = load(data, choose, Reading.build(reading or {}, "reading option"))
     notes, table.attrs = list(table.attrs.get("notes", ())), {}  # pandas copies attrs at each step
-    return table, [*_origin(table), *notes]
-
-
-def _origin(data: pd.DataFrame) -> list[str]:
-    return ["These data are simulated."] if "simulated" in data and data.simulated.any() else []
+    return table, [*simulated_note(table), *notes]
 
 
 def regress(
@@ -111,7 +107,7 @@ def describe_data(
 
     data = load(files, choose, Reading.build(reading or {}, "reading option"), strict=False)
     tables, shown = {"columns": summary.inventory(data)}, {"columns": ""}
-    notes, data.attrs = [*_origin(data), *data.attrs["notes"]], {}
+    notes, data.attrs = [*simulated_note(data), *data.attrs["notes"]], {}
     if by or weights or columns:
         sample = Sample(data, weights=weights)
         sample.need([by])

@@ -138,6 +138,7 @@ class _Attempt(NamedTuple):
 
 
 def _dose_field(scenario: Scenario) -> str:
+    """A pension's fields go together, so it declares no doses; its money still is one."""
     fields = [
         f"{name}.{field}"
         for name, given in scenario.policy.instruments.items()

@@ -40,6 +40,11 @@ def row_of(flags: pd.Series) -> int:
     return int(label if isinstance(label, int | np.integer) else np.argmax(flags)) + 1
 
 
+def simulated_note(data: pd.DataFrame) -> list[str]:
+    """What a result must say if `fert simulate` marked its data."""
+    return ["These data are simulated."] if "simulated" in data and data.simulated.any() else []
+
+
 def mostly(flags: pd.Series, cells: pd.Series) -> bool:
     """Whether half the cells, or most distinct values, are flagged.
 

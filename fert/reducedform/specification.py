@@ -11,7 +11,7 @@ from fert.core.protocols import Specification
 from fert.core.results import Fit
 from fert.reducedform.design import Sample
 from fert.reducedform.inference import side_by_side
-from fert.reducedform.terms import parse
+from fert.reducedform.terms import columns_behind
 
 Terms = tuple[str, ...]
 Required = Annotated[Terms, Field(min_length=1)]
@@ -41,8 +41,7 @@ class Common(Specification):
         return [item for item in items if isinstance(item, str)]
 
     def columns(self, available: Sequence[str]) -> Collection[str]:
-        parts = (part for text in self.terms() for part in parse(text, available))
-        return {column for part in parts for column in part.columns}
+        return columns_behind(self.terms(), available)
 
     def sample(self, data: pd.DataFrame) -> Sample:
         used = self.columns(list(data.columns))

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
@@ -64,6 +64,12 @@ def parse(text: str, columns: Collection[str]) -> Term:
 def variable(text: str, columns: Collection[str]) -> Variable:
     """A term with one value a row."""
     return _product(text, parse(text, columns))
+
+
+def columns_behind(terms: Iterable[str], columns: Collection[str]) -> set[str]:
+    """The columns that these terms read."""
+    parts = (part for text in terms for part in parse(text, columns))
+    return {column for part in parts for column in part.columns}
 
 
 def label(level: Any) -> str:

@@ -41,12 +41,8 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
             errors = np.where(at_bound | unidentified, np.nan, local.errors(noise))
             gaps = distance.moments(theta) - distance.targets
             test = local.j_test(gaps, noise, problem.targets.resamples)
-            bent = [
-                str(names[j])
-                for j in np.flatnonzero(errors > 0).tolist()
-                if not estimates.draws
-                and _bends(problem, theta, slopes, local.interval_ends(noise, j))
-            ]
+            if not estimates.draws:
+                bent = _bent(problem, theta, slopes, local, errors > 0)
     table = coefficient_table(distance.scenario.spec.name, distance.space.names, theta, errors)
     if estimates.draws:
         tables["draws"] = _draws(problem, estimates)
@@ -79,16 +75,24 @@ def findings(problem: Problem, estimates: Estimates) -> tuple[str, Fit]:
     return verdict, replace(fit, notes=[verdict, *notes])
 
 
-def _bends(problem: Problem, theta: Array, slopes: Array, move: Array) -> bool:
-    """Whether, a `move` away, some moment leaves the sandwich's straight line by over its error."""
-    distance, space = problem.distance, problem.distance.space
-    assert problem.noise is not None
-    here, errors = distance.moments(theta), np.sqrt(np.diag(problem.noise))
-    return any(
-        (np.abs(distance.moments(theta + step) - here - slopes @ step) > errors).any()
-        for step in (move, -move)
-        if ((space.low < theta + step) & (theta + step < space.high) | (step == 0)).all()
-    )
+def _bent(
+    problem: Problem, theta: Array, slopes: Array, local: Linearised, with_error: Array
+) -> list[str]:
+    """The parameters at whose interval's end a moment leaves its tangent by over its own error."""
+    distance, space, noise = problem.distance, problem.distance.space, problem.noise
+    assert noise is not None
+    here, errors = distance.moments(theta), np.sqrt(np.diag(noise))
+
+    def bends(step: Array) -> bool:
+        there = theta + step
+        if not ((space.low < there) & (there < space.high) | (step == 0)).all():
+            return False
+        return bool((np.abs(distance.moments(there) - here - slopes @ step) > errors).any())
+
+    moves = {
+        space.names[j]: local.two_errors_up(noise, j) for j in np.flatnonzero(with_error).tolist()
+    }
+    return [name for name, move in moves.items() if bends(move) or bends(-move)]
 
 
 def _sandwich_name(problem: Problem) -> str:

@@ -38,7 +38,7 @@ class Linearised:
         """The sandwich ΛΩΛ'."""
         return np.sqrt(np.diag(self.sensitivity @ covariance @ self.sensitivity.T))
 
-    def interval_ends(self, covariance: Array, j: int) -> Array:
+    def two_errors_up(self, covariance: Array, j: int) -> Array:
         """The move that takes parameter `j` up two errors, with the others following."""
         column = self.sensitivity @ covariance @ self.sensitivity[j]
         return 2 * column / np.sqrt(column[j])

@@ -218,7 +218,10 @@ def test_one_answer_on_the_ideal_serves_every_wave(panel):
     [
         (lambda d: pd.concat([d, d[:1]]), "two wives"),
         (lambda d: d[d.female == 1], "both spouses"),
-        (lambda d: d.assign(education=d.education + 1), r"from 0 to 2.* household \d+ in 20"),
+        (
+            lambda d: d.assign(education=d.education + 1),
+            r"education must be from 0 to 2.* household \d+ in 20",
+        ),
         (lambda d: d.drop(columns="ideal"), "unknown column 'ideal'"),
     ],
 )

@@ -74,8 +74,8 @@ def bounded_optimum(h: Household, log_weight: float, start: Plan) -> Plan:
         if abs(surplus(root)) < 1e-6:
             return best(root)
     raise SolveError(
-        "no bounded optimum was verified: the best plan jumps between corners here, and neither "
-        "closes the budget; try another dose, per=child, max_daycare or max_children"
+        "no bounded optimum was verified, since no value of wealth closes the budget, as when the "
+        "best plan jumps between corners; try another dose, per=child, max_daycare or max_children"
     )
 
 

@@ -53,9 +53,7 @@ def of_panel(data: pd.DataFrame) -> dict[str, float]:
     shared = ["year", "age", "marriage_year", "strict", "children", "birth"]
     table = {name: as_numbers(data[find(name, data.columns)]) for name in [*own, *shared, "female"]}
     people = pd.DataFrame(table | {"household": data[find("household", data.columns)]})
-    # Few waves ask for the ideal number, and the latest answer stands for all (footnote 9).
-    by_person = people.reset_index(drop=True).sort_values("year").groupby(["household", "female"])
-    people["ideal"] = by_person.ideal.transform("last").sort_index().to_numpy()
+    people["ideal"] = latest_ideal(people)
     keys = ["household", "year"]
     wives, husbands = people[people.female == 1], people.loc[people.female == 0, [*keys, *own]]
     try:
@@ -79,6 +77,12 @@ def of_panel(data: pd.DataFrame) -> dict[str, float]:
     return statistics(
         Waves._make([*whole, ideal, wages, hours, children, birth, np.ones(len(rows))])
     )
+
+
+def latest_ideal(people: pd.DataFrame) -> np.ndarray:
+    """Few waves ask for the ideal number, and the latest answer stands for all (footnote 9)."""
+    by_person = people.reset_index(drop=True).sort_values("year").groupby(["household", "female"])
+    return by_person.ideal.transform("last").sort_index().to_numpy()
 
 
 def of_lives(lives: Lives) -> dict[str, float]:

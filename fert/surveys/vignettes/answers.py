@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find, match, row_of
+from fert.core.columns import as_numbers, find, match, row_of, simulated_note
 from fert.core.errors import InputError
 from fert.core.files import PathLike
 from fert.core.registry import registry
@@ -58,8 +58,7 @@ def load(
     weight = as_numbers(table[weights]) if weights else pd.Series(1.0, table.index)
     if (bad := ~(np.isfinite(weight) & (weight >= 0))).any() or not weight.any():
         raise InputError(f"the weight {weights!r} in row {row_of(bad)} must be a positive number")
-    if "simulated" in table and table.simulated.any():
-        notes.insert(0, "These data are simulated.")
+    notes = [*simulated_note(table), *notes]
     return Answered(design, table.assign(weight=weight), bool(weights), notes)
 
 

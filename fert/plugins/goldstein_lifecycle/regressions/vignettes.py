@@ -14,7 +14,7 @@ from fert.core.protocols import Specification
 from fert.core.results import Fit
 from fert.reducedform.inference import side_by_side
 from fert.reducedform.specification import Terms
-from fert.reducedform.terms import variable
+from fert.reducedform.terms import columns_behind, variable
 from fert.surveys.panel.biprobit import ERRORS
 from fert.surveys.panel.dynamic import dynamic_biprobit
 from fert.surveys.panel.within import fe_linear, fe_poisson
@@ -50,7 +50,7 @@ class Vignettes(Specification):
         return self
 
     def columns(self, available: Sequence[str]) -> Collection[str]:
-        weights = variable(self.weights, available).columns if self.weights else ()
+        weights = columns_behind(filter(None, [self.weights]), available)
         return {*super().columns(available), *weights}
 
 

@@ -16,7 +16,7 @@ from fert.reducedform.design import Sample
 from fert.reducedform.estimators import ddd, did, event_study, probit
 from fert.reducedform.inference import side_by_side
 from fert.reducedform.limited import mills
-from fert.reducedform.terms import label, parse
+from fert.reducedform.terms import columns_behind, label
 
 _PERSONAL = ("age", "age^2", "factor(education,0)", "children")
 _PLACE_AND_TIME = ["province", "year"]
@@ -32,8 +32,7 @@ class Options(panel.ByStrictness):
 
     def columns(self, available: Sequence[str]) -> Collection[str]:
         terms = filter(None, [*self.controls, self.cluster, self.weights, self.where])
-        own = {c for term in terms for part in parse(term, available) for c in part.columns}
-        return {*super().columns(available), *own}
+        return {*super().columns(available), *columns_behind(terms, available)}
 
     def sample(self, data: pd.DataFrame, *required: str, optional: Sequence[str] = ()) -> Sample:
         sample = panel.complete(self.classify(data), [*_PLACE_AND_TIME, *required], optional)

@@ -6,6 +6,7 @@ from typing import ClassVar
 import pandas as pd
 
 from fert.core.results import Fit
+from fert.plugins.yang_bargaining.auxiliary import latest_ideal
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
 from fert.plugins.yang_bargaining.regressions import panel
 from fert.reducedform.design import Sample
@@ -83,8 +84,7 @@ def _rules(sample: Sample) -> Iterator[tuple[str, pd.Series, pd.Series]]:
 
 def _greater_ideal(data: pd.DataFrame) -> pd.Series:
     """Of the two spouses' latest answers."""
-    latest = data.sort_values("year").groupby(["household", "female"]).ideal.transform("last")
-    return latest.groupby(data.household).transform("max").loc[data.index]
+    return pd.Series(latest_ideal(data), data.index).groupby(data.household).transform("max")
 
 
 def _couples(data: pd.DataFrame) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from fert.core.protocols import Specification
 from fert.core.results import Fit, Panel
 from fert.plugins.yang_bargaining.regressions import panel
 from fert.reducedform.estimators import ols
-from fert.reducedform.terms import label, variable
+from fert.reducedform.terms import columns_behind, label
 
 _TRAITS = ["education", "agriculture", "ideal", "age", "house_price", "gdp"]
 _REGRESSORS = ["high_school", "agriculture", "ideal", "age", "log(house_price)", "log(gdp)"]
@@ -46,7 +46,7 @@ class Options(Specification):
 
     def columns(self, available: Sequence[str]) -> Collection[str]:
         measures = [find(name, available) for name in self.measures]
-        condition = variable(self.where, available).columns if self.where else ()
+        condition = columns_behind(filter(None, [self.where]), available)
         return [*super().columns(available), *measures, *condition]
 
 
