@@ -4,7 +4,7 @@ import numpy as np
 from harness import show, timed
 from scipy.stats import multivariate_normal
 
-from fert.surveys.panel.dynamic import Dynamic, problem
+from fert.reducedform.estimators.panel.dynamic import Dynamic, problem
 from fert.surveys.vignettes.simulation import simulate
 
 PAPER = 1822

@@ -14,9 +14,9 @@ from fert.api.descriptions import field_table
 from fert.cli import main
 from fert.core.reforms import takers
 from fert.core.registry import registry
-from fert.report.page import text
-from fert.surveys.missing import SURVEYS
-from fert.surveys.sources import Reading
+from fert.core.words import text
+from fert.surveys.files.missing import SURVEYS
+from fert.surveys.files.sources import Reading
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md")])

@@ -4,10 +4,12 @@ The public API is the names listed here, and `fert.testing`. Every other module 
 Each name is imported at its first use, so that `import fert` loads no numerics.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from fert.core.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from fert import toolkit as toolkit
     from fert.api.comparison import compare as compare
     from fert.api.descriptions import describe as describe
     from fert.api.estimation import estimate as estimate
@@ -39,47 +41,26 @@ if TYPE_CHECKING:
     from fert.core.protocols import Estimator as Estimator
     from fert.core.protocols import Model as Model
     from fert.core.protocols import Specification as Specification
-    from fert.core.results import Figure as Figure
-    from fert.core.results import Fit as Fit
-    from fert.core.results import Panel as Panel
-    from fert.core.results import Solution as Solution
+    from fert.core.results.fit import Fit as Fit
+    from fert.core.results.replication import Figure as Figure
+    from fert.core.results.solution import Panel as Panel
+    from fert.core.results.solution import Solution as Solution
     from fert.core.specs import ModelSpec as ModelSpec
     from fert.core.specs import Spec as Spec
     from fert.core.specs import Takes as Takes
     from fert.core.specs import hookimpl as hookimpl
-    from fert.surveys.reading import read as read
+    from fert.surveys.files.reading import read as read
 
-_MODULES = {
-    "api.comparison": "compare",
-    "api.descriptions": "describe",
-    "api.estimation": "estimate",
-    "api.experiments": "experiment simulate",
-    "api.registration": "register",
-    "api.regression": "regress",
-    "api.repeats": "rerun",
-    "api.replication": "replicate",
-    "api.runs": "run",
-    "api.sweeps": "reach sweep",
-    "core.errors": "FertError InputError SolveError",
-    "core.instruments": "BirthQuota ChildAllowance Daycare EducationSubsidy Instrument Pension",
-    "core.parameters": "Calibration Parameters assumed fitted parameter published",
-    "core.policy": "Policy",
-    "core.protocols": "Estimator Model Specification",
-    "core.results": "Figure Fit Panel Solution",
-    "core.specs": "ModelSpec Spec Takes hookimpl",
-    "surveys.reading": "read",
-}
-_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
-__all__ = sorted(_HOMES)
+    __version__: str
+else:  # out of a type checker's sight, or it would accept any name
+    __all__, _find = on_first_use(__name__, __file__)
 
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            from importlib.metadata import version
 
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("fert")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'fert' has no attribute {name!r}")
-    return getattr(import_module(f"fert.{_HOMES[name]}"), name)
+            return version("fert")
+        return _find(name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

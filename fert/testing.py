@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import Any
 
-from fert.api.runs import Run
+from fert.api.runs import solved
 from fert.core.errors import InputError
 from fert.core.parameters import Parameters
 from fert.core.policy import STATUS_QUO, Policy
 from fert.core.protocols import Model, Simulates
 from fert.core.record import field_types
 from fert.core.registry import instance, registry
+from fert.core.results.run import Run
 from fert.core.scenario import Scenario
 
 __all__ = ["CHECKS"]
@@ -101,15 +102,15 @@ def conflicts_are_refused(model: str) -> None:
 
 def results_can_be_shown(model: str) -> None:
     for _, scenario in [("", Scenario.of(model)), *_examples(model)]:
-        run = Run.of(scenario)
-        _require(run.outcomes.keys() == run._before.outcomes.keys(), "the outcomes' names vary")
+        run = solved(scenario)
+        _require(run.outcomes.keys() == run.before.outcomes.keys(), "the outcomes' names vary")
         for name in run.outcomes:
             _require(scenario.unit(name), f"the outcome {name} has no entry in `units`")
-        for panel in run._after.panels:
+        for panel in run.after.panels:
             wanted = {panel.x, *panel.columns, *filter(None, [panel.by])}
             drawn = run.tables.get(panel.table, ())
             _require(wanted <= set(drawn), f"no table {panel.table} has {sorted(wanted)} to draw")
-        _require(run._after.shown.keys() <= run.tables.keys(), "`shown` names a missing table")
+        _require(run.after.shown.keys() <= run.tables.keys(), "`shown` names a missing table")
 
 
 def one_seed_gives_one_panel(model: str) -> None:

@@ -10,14 +10,13 @@ import pandas as pd
 
 from fert.api.experiments import summary
 from fert.core.errors import InputError, unknown
-from fert.core.protocols import Experiments
 from fert.core.record import Record, choices
 from fert.core.reforms import find_policy, takers
 from fert.core.registry import instance, registry
-from fert.core.results import Solution
-from fert.core.scenario import Scenario, Settings
-from fert.report.page import text
-from fert.report.study import Study
+from fert.core.results.solution import Solution
+from fert.core.results.study import Study
+from fert.core.scenario import Experiments, Scenario, Settings
+from fert.core.words import text
 
 
 def describe(name: Any, parameters: Settings | None = None, **of_file: Any) -> Study:

@@ -14,10 +14,9 @@ from fert.core.protocols import Estimator, Summarises
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
 from fert.core.registry import instance, registry
+from fert.core.results.fit import Fitted
 from fert.core.scenario import Scenario, Settings
-from fert.reducedform.roles import Roles
-from fert.report.fitted import Fitted
-from fert.report.page import Grid
+from fert.reducedform.sample.roles import Roles
 from fert.structural import estimation
 from fert.structural.checkpoint import Checkpoint
 from fert.structural.evidence import Households, Targets
@@ -79,7 +78,7 @@ def estimate(
         {"model": model, "options": vars(chosen), "provenance": provenance(final)},
         [verdict],
         [scenario.spec.citation],
-        [Grid.of(table, caption) for caption, table in appendix.items() if table is not None],
+        {caption: table for caption, table in appendix.items() if table is not None},
     )
 
 

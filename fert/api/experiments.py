@@ -6,11 +6,10 @@ import pandas as pd
 
 from fert.core.errors import InputError, unknown
 from fert.core.files import Files
-from fert.core.protocols import Experiments
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
-from fert.core.scenario import Scenario, Settings
-from fert.report.study import Study
+from fert.core.results.study import Study
+from fert.core.scenario import Experiments, Scenario, Settings
 
 
 def experiment(

@@ -12,16 +12,16 @@ from fert.core.files import Files
 from fert.core.provenance import versions
 from fert.core.record import split_list
 from fert.core.registry import instance, registry
-from fert.core.results import Solution
-from fert.reducedform.design import Sample
-from fert.reducedform.roles import Roles
-from fert.reducedform.terms import variable
-from fert.report.fitted import Fitted
-from fert.report.page import text
-from fert.report.study import Study
-from fert.surveys import summary
-from fert.surveys.reading import load
-from fert.surveys.sources import Reading
+from fert.core.results.fit import Fitted
+from fert.core.results.solution import Solution
+from fert.core.results.study import Study
+from fert.core.words import text
+from fert.reducedform.sample.roles import Roles
+from fert.reducedform.sample.rows import Sample
+from fert.reducedform.sample.terms import variable
+from fert.surveys.files import summary
+from fert.surveys.files.reading import load
+from fert.surveys.files.sources import Reading
 
 Data: TypeAlias = pd.DataFrame | Files
 
@@ -82,6 +82,8 @@ def regress(
         also = f" Other roles with no column: {', '.join(others)}." if others else ""
         hint = f"Map it with --column {error.name}=NAME.{also}"
         raise InputError(f"{unknown('column', error.name, names)} {hint}") from None
+    if isinstance(fit, Fitted):  # a preset may hand on what `fert.regress` gave it
+        fit = fit.fit
     given = {name: getattr(options, name) for name in spec}
     stated = "; ".join(f"{name}: {text(value)}" for name, value in given.items() if value)
     context = {"estimator": estimator, "specification": vars(options), "versions": versions()}

@@ -7,12 +7,13 @@ from math import isclose
 from pathlib import Path
 from typing import Any
 
-from fert.api.runs import Run
+from fert.api.runs import solved
 from fert.core.errors import InputError
+from fert.core.export import plain
 from fert.core.files import PathLike, check_schema, read_text
 from fert.core.policy import Policy
+from fert.core.results.run import Run
 from fert.core.scenario import Scenario
-from fert.report.export import plain
 
 _COMPARED = ("outcomes", "baseline", "tables", "baseline_tables")
 
@@ -42,7 +43,7 @@ def rerun(folder: PathLike) -> Run:
     scenario = scenario.vary(
         {name: value for name, value in stored.items() if current.get(name) != value}
     )
-    run = Run.of(scenario, made.get("draws", ()))
+    run = solved(scenario, made.get("draws", ()))
     now = run.provenance["files"]
     edited = [f"the file {stored[n]} has changed" for n, h in made["files"].items() if h != now[n]]
     return replace(run, differences=(*edited, *_differences("", before, run.to_dict())))

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from fert.api.runs import Run
+from fert.api.runs import solved
 from fert.core.errors import InputError, SolveError, unknown
 from fert.core.files import Files, PathLike
 from fert.core.provenance import provenance
 from fert.core.record import field_types
 from fert.core.reforms import PolicyLike, alternatives
 from fert.core.registry import registry
-from fert.core.results import Panel, Solution
+from fert.core.results.solution import Panel, Solution
+from fert.core.results.study import Study
 from fert.core.scenario import Scenario, Settings
-from fert.report.page import number, text
-from fert.report.study import Study
+from fert.core.words import number, text
 from fert.structural.checkpoint import Checkpoint
 from fert.structural.dosing import Dose, find_dose
 from fert.structural.sweeps import Grid, axis
@@ -81,8 +81,8 @@ def sweep(
         f"Sweep of {'the effects of ' if effects else ''}{scenario.policy.name} in {model}",
         Solution(tables={"rows": rows}, notes=notes, panels=panels),
         context | {"rows": rows},
-        _views={"": brief},
-        _drawn={"figure": rows.assign(series=series)},
+        views={"": brief},
+        drawn={"figure": rows.assign(series=series)},
     )
 
 
@@ -124,8 +124,8 @@ def reach(
         Solution(tables={"doses": table}, notes=notes, panels=[each.panel for each in found]),
         {"model": model, "target": {outcome: level}},
         [each.sentence for each in found],
-        _views={"Costs are shares of household income": table.drop(columns=["field", "reason"])},
-        _drawn={each.panel.table: each.curve for each in found},
+        views={"Costs are shares of household income": table.drop(columns=["field", "reason"])},
+        drawn={each.panel.table: each.curve for each in found},
     )
 
 
@@ -175,7 +175,7 @@ def _reach(scenario: Scenario, outcome: str, level: float, field: str | None) ->
     # The rest of the policy may have passed the target before any dose.
     if not dose.reached and (tried[min(tried)] - level) * ((known[outcome] or 0) - level) < 0:
         dose = Dose(min(tried), True)
-    run, name = Run.of(scenario.vary({field: dose.size})), scenario.policy.name
+    run, name = solved(scenario.vary({field: dose.size})), scenario.policy.name
     cost, value = run.outcomes.get("public_cost"), run.outcomes[outcome]
     price = f", and costs {number(100 * cost)}% of household income" if cost else ""
     gives = f"{field} = {number(dose.size)} gives {number(value)}{price}"

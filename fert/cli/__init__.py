@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from fert.cli import catalogue, models, plugin, regress, survey
+from fert.cli import catalogue, estimation, models, plugin, regress, replication, survey
 from fert.core.errors import FertError, InputError, explain
 from fert.core.files import protecting_inputs
 
@@ -64,7 +64,15 @@ class _Fert(click.Group):
 
 @click.group(
     cls=_Fert,
-    commands=[*catalogue.COMMANDS, *models.COMMANDS, regress.regress, survey.survey, plugin.plugin],
+    commands=[
+        *catalogue.COMMANDS,
+        *models.COMMANDS,
+        *replication.COMMANDS,
+        *estimation.COMMANDS,
+        *regress.COMMANDS,
+        survey.survey,
+        plugin.plugin,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="fert", message="fert %(version)s")

@@ -16,9 +16,10 @@ _KINDS = ("models", "policies", "estimators", "instruments", "designs")
 @options.output_format
 def list_(kind: str | None, form: str) -> None:
     """Show the models, policies and estimators."""
+    from fert.core import export
     from fert.core.registry import registry
-    from fert.report import export
-    from fert.report.page import Grid, Page, text
+    from fert.core.words import text
+    from fert.report.page import Grid, Page
 
     listed = {each: _rows(each) for each in ([kind] if kind else _KINDS[:3])}
     for problem in registry().problems:

@@ -1,12 +1,12 @@
 """The commands that solve models."""
 
-import logging
 from typing import Any
 
 import click
 
 import fert
 from fert.cli import options
+from fert.cli.flags import pairs
 from fert.core.errors import InputError
 
 _policies = click.option(
@@ -39,7 +39,7 @@ def run(saved: str | None, **given: Any) -> Any:
 @options.command()
 @_policies
 @click.option("--model", "models", multiple=True, metavar="NAME", help="Just these; repeatable.")
-@options.pairs("--set", "parameters", "INSTRUMENT.FIELD=VALUE", "Change the policy; repeatable.")
+@pairs("--set", "parameters", "INSTRUMENT.FIELD=VALUE", "Change the policy; repeatable.")
 @options.shows_result
 def compare(**given: Any) -> Any:
     """Run a policy in every model that takes it."""
@@ -49,7 +49,7 @@ def compare(**given: Any) -> Any:
 @options.command()
 @options.model
 @_policies
-@options.pairs("--target", "target", "OUTCOME=VALUE", "Such as fertility=2.1.")
+@pairs("--target", "target", "OUTCOME=VALUE", "Such as fertility=2.1.")
 @click.option(
     "--dose", metavar="INSTRUMENT.FIELD", help="What to vary, if the policy leaves a choice."
 )
@@ -64,7 +64,7 @@ def reach(**given: Any) -> Any:
 @options.command()
 @options.model
 @options.policy
-@options.pairs("--vary", "vary", "NAME=FROM:TO:COUNT", "Or NAME=A,B,C; repeat it for a grid.")
+@pairs("--vary", "vary", "NAME=FROM:TO:COUNT", "Or NAME=A,B,C; repeat it for a grid.")
 @click.option("--effects", is_flag=True, help="Give each outcome less its status quo.")
 @options.settings
 @options.params
@@ -74,25 +74,6 @@ def reach(**given: Any) -> Any:
 def sweep(**given: Any) -> Any:
     """Solve over a grid of parameters or instrument fields."""
     return fert.sweep(**given)
-
-
-@options.command(
-    cls=options.ReadsFiles,
-    records={"estimation": "fert.structural.options:Estimation"},
-)
-@options.model
-@options.policy
-@click.option("--targets", metavar="FILE", help="Columns moment, value and optionally std_error.")
-@click.option("--covariance", metavar="FILE", help="Of the targets, for full weights.")
-@click.option("--data", metavar="FILE", multiple=True, help="A panel; repeat it to stack waves.")
-@options.settings
-@options.params
-@options.workers
-@options.checkpoint
-@options.shows_estimates
-def estimate(estimation: dict[str, Any], data: tuple[str, ...], **given: Any) -> Any:
-    """Estimate a model's parameters from moments or a panel."""
-    return fert.estimate(data=data or None, **given, **estimation)
 
 
 @options.command()
@@ -106,29 +87,4 @@ def experiment(**given: Any) -> Any:
     return fert.experiment(**given)
 
 
-@options.command()
-@click.argument("model", required=False)
-@options.shows_result
-def replicate(model: str | None) -> Any:
-    """Check the published figures, of one model or of all."""
-    return fert.replicate(model)
-
-
-@options.command()
-@options.model
-@options.policy
-@options.settings
-@options.params
-@click.option("--households", type=click.IntRange(min=1), default=1000, help="How many to draw.")
-@options.seed
-@options.output_file("--out", "The panel (.csv, .dta or .parquet).", required=True)
-def simulate(out: str, **given: Any) -> None:
-    """Draw a panel of households from a model."""
-    from fert.surveys.writing import write_table
-
-    panel = fert.simulate(**given)
-    write_table(panel, out)
-    logging.getLogger("fert").info("Wrote %d simulated rows to %s.", len(panel), out)
-
-
-COMMANDS = [run, compare, reach, sweep, estimate, experiment, replicate, simulate]
+COMMANDS = [run, compare, reach, sweep, experiment]

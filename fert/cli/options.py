@@ -9,30 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fert.cli.flags import Command, add_flags, pairs, take
 from fert.core.errors import InputError
 from fert.core.files import as_figure, as_folder, as_output
 
 if TYPE_CHECKING:
+    from fert.core.results.result import Result
     from fert.report.page import Page
-    from fert.report.result import Result
-
-Command = Callable[..., Any]
-
-
-def pairs(flag: str, name: str, metavar: str, help: str) -> Callable[[Command], Command]:
-    """A repeatable `--flag KEY=VALUE`, which arrives as a dict."""
-
-    def collect(ctx: click.Context, param: click.Parameter, items: list[str]) -> dict[str, str]:
-        found: dict[str, str] = {}
-        for item in items:
-            key, equals, value = (part.strip() for part in item.partition("="))
-            if not (key and equals):
-                raise InputError(f"{flag} takes {metavar}, not {item!r}")
-            if found.setdefault(key, value) != value:
-                raise InputError(f"{flag} gives {key} two values: {found[key]!r} and {value!r}")
-        return found
-
-    return click.option(flag, name, metavar=metavar, multiple=True, callback=collect, help=help)
 
 
 def output_file(flag: str, help: str, **more: Any) -> Callable[[Command], Command]:
@@ -114,12 +97,10 @@ class ReadsFiles(Strict):
 
     def __init__(self, *args: Any, records: dict[str, str] | None = None, **more: Any) -> None:
         super().__init__(*args, **more)
-        self._records = (records or {}) | {"reading": "fert.surveys.sources:Reading"}
+        self._records = (records or {}) | {"reading": "fert.surveys.files.sources:Reading"}
         self._own = list(self.params)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        from fert.cli.flags import add_flags, take
-
         records = {name: resolve_name(place) for name, place in self._records.items()}
         self.params = []
         for record in reversed(records.values()):
@@ -138,17 +119,19 @@ def print_page(page: "Page") -> None:
 
 
 def print_result(result: "Result", form: str) -> None:
-    from fert.report import export
+    from fert.core import export
+    from fert.core.results.result import view_of
 
+    view = view_of(result)
     if form == "table":
-        print_page(result._page())
+        print_page(view.page())
     elif form == "json":
-        click.echo(export.to_json(result._content()), nl=False)
+        click.echo(export.to_json(view.content()), nl=False)
     elif form != "csv":
         click.echo(getattr(result, f"to_{form}")(), nl=False)
     else:
         click.echo(export.to_csv(result.to_frame()), nl=False)
-        for note in result._remarks():  # CSV has no place for them
+        for note in view.remarks():  # CSV has no place for them
             click.echo(f"Note: {note}", err=True)
 
 

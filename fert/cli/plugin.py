@@ -58,8 +58,8 @@ def new(name: str, folder: str | None) -> None:
 def check(name: str, form: str) -> None:
     """Run the conformance checks on a model, or on each model of a plugin."""
     from fert.core.registry import registry
-    from fert.core.results import Solution
-    from fert.report.study import Study
+    from fert.core.results.solution import Solution
+    from fert.core.results.study import Study
     from fert.testing import CHECKS
 
     claims = registry().models.claims

@@ -28,7 +28,7 @@ class _Estimators(click.Group):
 def _command(name: str) -> click.Command:
     from fert.cli.flags import add_flags, take
     from fert.core.registry import instance, registry
-    from fert.surveys.sources import Reading
+    from fert.surveys.files.sources import Reading
 
     entry = registry().estimators[name]
     specification = instance(entry).Specification
@@ -49,3 +49,6 @@ def _command(name: str) -> click.Command:
 @click.group(cls=_Estimators, subcommand_metavar="ESTIMATOR FILE... [OPTIONS]")
 def regress() -> None:
     """Run a regression on survey files."""
+
+
+COMMANDS = [regress]

@@ -20,7 +20,7 @@ _weights = click.option("--weights", metavar="COLUMN", help="Default: the column
 
 
 def _write(table: Any, out: str, kind: str) -> None:
-    from fert.surveys.writing import write_table
+    from fert.surveys.files.writing import write_table
 
     write_table(table, out)
     people = table.respondent.nunique()

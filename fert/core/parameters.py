@@ -106,16 +106,16 @@ class Parameters(Record):
 
     @classmethod
     @cache
-    def _names(cls) -> dict[str, str]:
+    def names(cls) -> dict[str, str]:
         symbols = {cls.about(name).symbol: name for name in cls.model_fields}
         return {name: name for name in cls.model_fields} | {s: n for s, n in symbols.items() if s}
 
     @classmethod
     def name_of(cls, key: str) -> str:
         """The field that a name or a symbol stands for."""
-        if key not in cls._names():
-            raise unknown("parameter", key, cls._names())
-        return cls._names()[key]
+        if key not in cls.names():
+            raise unknown("parameter", key, cls.names())
+        return cls.names()[key]
 
     @classmethod
     def by_name(cls, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -62,7 +62,7 @@ class Policy:
         return ", ".join(settings) or "no change"
 
     @property
-    def _in_words(self) -> str:
+    def in_words(self) -> str:
         return f"{self.summary} ({self})" if self.summary else str(self)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
 from fert.core.record import Record
@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from fert.core.policy import Policy
-    from fert.core.results import Figure, Fit, Solution
-    from fert.core.scenario import Scenario
+    from fert.core.results.fit import Fit
+    from fert.core.results.solution import Solution
 
 
 @runtime_checkable
@@ -40,19 +40,6 @@ class Simulates(Protocol):
 class Summarises(Protocol):
     def auxiliary(self, data: pd.DataFrame) -> Mapping[str, float]:
         """The default statistics of indirect inference, from data shaped like `simulate`'s."""
-
-
-@runtime_checkable
-class Replicates(Protocol):
-    def replicate(self, scenario: Scenario) -> Iterable[Figure]:
-        """The paper's figures, computed afresh from the default scenario."""
-
-
-@runtime_checkable
-class Experiments(Protocol):
-    @property
-    def experiments(self) -> Mapping[str, Callable[[Scenario], Solution]]:
-        """Studies of several runs, by name. The first line of each docstring describes it."""
 
 
 class Specification(Record):

@@ -1,9 +1,9 @@
 """A model with its parameters and a policy, checked against each other and ready to solve."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -17,7 +17,8 @@ from fert.core.protocols import Model, Simulates
 from fert.core.record import field_types
 from fert.core.reforms import PolicyLike, amend, find_policy, instrument, refusal, takers
 from fert.core.registry import instance, registry
-from fert.core.results import SHARED_OUTCOMES, Solution
+from fert.core.results.replication import Figure
+from fert.core.results.solution import SHARED_OUTCOMES, Solution
 from fert.core.specs import ModelSpec
 
 Settings = Mapping[str, Any]
@@ -60,7 +61,7 @@ class Scenario:
         fields = {key: value for key, value in settings.items() if "." in key}
         plain = {key: value for key, value in settings.items() if "." not in key}
         for name, own in self.policy.instruments.items():
-            if bare := (own.keys() & plain.keys()) - self.model.Parameters._names().keys():
+            if bare := (own.keys() & plain.keys()) - self.model.Parameters.names().keys():
                 key = min(bare)
                 raise InputError(f"unknown parameter {key!r}. Did you mean '{name}.{key}'?")
         return self.model.Parameters.by_name(plain) | fields
@@ -176,3 +177,16 @@ class Scenario:
     def summary_notes(self) -> list[str]:
         """For a result made of many solves, whose own notes go unseen."""
         return [*self.notes, self.spec.caveat] if self.spec.caveat else self.notes
+
+
+@runtime_checkable
+class Replicates(Protocol):
+    def replicate(self, scenario: Scenario) -> Iterable[Figure]:
+        """The paper's figures, computed afresh from the default scenario."""
+
+
+@runtime_checkable
+class Experiments(Protocol):
+    @property
+    def experiments(self) -> Mapping[str, Callable[[Scenario], Solution]]:
+        """Studies of several runs, by name. The first line of each docstring describes it."""

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fert.reducedform.design import Array
-from fert.reducedform.inference import Covariance, residual_df, sandwich
+from fert.reducedform.inference.covariance import Covariance, residual_df, sandwich
+from fert.reducedform.sample.rows import Array
 
 
 @dataclass(frozen=True)

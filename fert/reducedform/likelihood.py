@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fert.core.errors import InputError, SolveError
-from fert.reducedform.design import Array
-from fert.reducedform.inference import Covariance, sandwich
+from fert.reducedform.inference.covariance import Covariance, sandwich
+from fert.reducedform.sample.rows import Array
 
 Likelihood = Callable[[Array], tuple[Array, Array]]
 """From parameters to each row's log likelihood and its scores, already weighted."""

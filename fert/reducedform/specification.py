@@ -8,20 +8,18 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from fert.core.protocols import Specification
-from fert.core.results import Fit
-from fert.reducedform.design import Sample
-from fert.reducedform.inference import side_by_side
-from fert.reducedform.terms import columns_behind
+from fert.core.results.fit import Fit
+from fert.reducedform.inference.covariance import side_by_side
+from fert.reducedform.sample.rows import Sample
+from fert.reducedform.sample.terms import columns_behind
 
 Terms = tuple[str, ...]
 Required = Annotated[Terms, Field(min_length=1)]
 
 
-class Common(Specification):
-    """Every text field here and in a subclass is a term or a condition."""
+class Sampling(Specification):
+    """Which rows count, and how errors are computed. Presets inherit these options too."""
 
-    outcome: Required = Field(description="Outcomes; several give one side-by-side table")
-    controls: Terms = Field((), description="Further terms, such as a,a^2,a:b,log(a),factor(a)")
     cluster: str | None = Field(None, description="Cluster the errors on this column")
     vcov: Literal["iid", "robust"] | None = Field(
         None, description="Robust unless told; clustered if a cluster is given"
@@ -47,6 +45,13 @@ class Common(Specification):
         used = self.columns(list(data.columns))
         needed = data[[column for column in data.columns if column in used]]
         return Sample(needed, where=self.where, weights=self.weights, cluster=self.cluster)
+
+
+class Common(Sampling):
+    """Every text field here and in a subclass is a term or a condition."""
+
+    outcome: Required = Field(description="Outcomes; several give one side-by-side table")
+    controls: Terms = Field((), description="Further terms, such as a,a^2,a:b,log(a),factor(a)")
 
 
 class Absorbing(Common):

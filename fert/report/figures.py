@@ -14,9 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 from matplotlib.ticker import MaxNLocator
 
-from fert.core.errors import InputError
 from fert.core.files import PathLike, as_figure, writing
-from fert.core.results import Panel
+from fert.core.results.solution import Panel
 
 Layers = Mapping[str, Mapping[str, pd.DataFrame]]
 """Sets of tables by label: the result first, then the status quo if there is one."""
@@ -59,8 +58,6 @@ class _Series:
 
 
 def draw(title: str, caption: str, panels: Sequence[Panel], layers: Layers) -> Figure:
-    if not panels:
-        raise InputError("this result has no figure")
     across = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
     down = ceil(len(panels) / across)
     with mpl.rc_context(_STYLE):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fert.core.errors import NO_ANSWER, SolveError, explain
-from fert.core.results import Solution
+from fert.core.results.solution import Solution
 from fert.core.scenario import Scenario
 from fert.structural.workers import Workers
 

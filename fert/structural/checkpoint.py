@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from fert.core.errors import NO_ANSWER, InputError
+from fert.core.export import plain
 from fert.core.files import PathLike, as_output, check_schema, write_text
 from fert.core.provenance import provenance
 from fert.core.scenario import Scenario
-from fert.report.export import plain
 
 _SCHEMA = 1
 

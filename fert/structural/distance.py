@@ -10,7 +10,7 @@ import numpy as np
 from fert.core.errors import NO_ANSWER, InputError, SolveError, explain
 from fert.core.record import field_types
 from fert.core.scenario import Scenario
-from fert.reducedform.design import Array
+from fert.reducedform.sample.rows import Array
 
 FINE, COARSE = 1e-6, 0.03  # steps of a difference quotient, as shares of a parameter's scale
 

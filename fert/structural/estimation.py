@@ -9,7 +9,7 @@ import numpy as np
 
 from fert.core.errors import InputError, SolveError
 from fert.core.scenario import Scenario
-from fert.reducedform.design import Array
+from fert.reducedform.sample.rows import Array
 from fert.structural.distance import Distance, Space
 from fert.structural.evidence import Households, Targets
 from fert.structural.moments import Cells, Simulated

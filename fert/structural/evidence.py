@@ -9,7 +9,7 @@ import pandas as pd
 
 from fert.core.columns import as_numbers, find, match, row_of
 from fert.core.errors import FertError, InputError
-from fert.reducedform.design import Array
+from fert.reducedform.sample.rows import Array
 from fert.structural.moments import Auxiliary
 
 

@@ -9,9 +9,10 @@ import pandas as pd
 from scipy.special import ndtr
 
 from fert.core.errors import SolveError
-from fert.core.results import Fit, Panel
-from fert.reducedform.design import Array
-from fert.reducedform.inference import coefficient_table
+from fert.core.results.fit import Fit
+from fert.core.results.solution import Panel
+from fert.reducedform.inference.covariance import coefficient_table
+from fert.reducedform.sample.rows import Array
 from fert.structural.estimation import Estimates, Problem
 from fert.structural.search import edges
 from fert.structural.uncertainty import Linearised

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fert.core.errors import InputError, SolveError, unknown
-from fert.core.results import Solution, Tables
+from fert.core.results.solution import Solution, Tables
 from fert.core.scenario import Scenario
-from fert.reducedform.design import Array
-from fert.reducedform.terms import label
+from fert.reducedform.sample.rows import Array
+from fert.reducedform.sample.terms import label
 
 Auxiliary = Callable[[pd.DataFrame], Mapping[str, float]]
 

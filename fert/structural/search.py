@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize
 
 from fert.core.errors import SolveError
-from fert.reducedform.design import Array
+from fert.reducedform.sample.rows import Array
 from fert.structural.distance import Distance
 
 _BESIDE = 3e-3  # of a parameter's scale: a trial point this near is the search's last step

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fert.core.errors import NO_ANSWER, InputError, explain
-from fert.core.results import changes
+from fert.core.results.solution import changes
 from fert.core.scenario import Scenario
 
 _MOST_POINTS = 1_000_000

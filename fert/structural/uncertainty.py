@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from fert.reducedform.design import Array
+from fert.reducedform.sample.rows import Array
 
 _FLAT = 1e-5  # a direction this much flatter than the steepest is lost in the differencing error
 

@@ -12,8 +12,8 @@ from typing import Any, Self
 from threadpoolctl import ThreadpoolController
 
 from fert.core.errors import InputError, SolveError, optional
+from fert.core.export import plain
 from fert.core.registry import registry
-from fert.report.export import plain
 from fert.structural.checkpoint import Checkpoint
 
 Task = Callable[[int], Any]

@@ -1,1 +1,1 @@
-"""Reading survey files, and vignette surveys from design to estimates."""
+"""Data files, and vignette studies from design to answers."""

@@ -58,8 +58,8 @@ def test_broken_plugins_are_named_and_the_main_job_still_runs(tmp_path):
 def test_two_plugins_with_one_name_are_both_named(cli, scratch_registry):
     hook = fert.hookimpl(lambda: [fert.Policy("3cp")])
     scratch_registry.add("rival", SimpleNamespace(fert_policies=hook))
-    assert "'builtin' and 'rival'" in cli.error("describe", "3cp")
-    assert "'builtin' and 'rival'" in cli("list").stderr
+    assert "'policies' and 'rival'" in cli.error("describe", "3cp")
+    assert "'policies' and 'rival'" in cli("list").stderr
     with pytest.raises(fert.InputError, match="already has"):
         fert.register(fert.Policy("2cp"))
 

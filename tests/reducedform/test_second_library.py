@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import fert
-from fert.reducedform.estimators import ols
-from fert.reducedform.inference import combine
+from fert.reducedform.estimators.linear import ols
+from fert.reducedform.inference.covariance import combine
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::UserWarning")
 

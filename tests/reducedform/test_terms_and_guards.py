@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import fert
-from fert.reducedform.terms import variable
+from fert.reducedform.sample.terms import variable
 
 TABLE = pd.DataFrame(
     {
@@ -151,7 +151,8 @@ def test_refusals(panel, estimator, spec, message):
 
 
 def test_non_convergence_is_an_error(panel, monkeypatch):
-    from fert.reducedform import likelihood, poisson
+    from fert.reducedform import likelihood
+    from fert.reducedform.estimators import poisson
 
     monkeypatch.setattr(poisson, "_ITERATIONS", 2)
     with pytest.raises(fert.SolveError, match="did not converge"):

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from fert.core.policy import Policy
-from fert.core.specs import ModelSpec, Spec, Takes, hookimpl
+from fert import ModelSpec, Policy, Spec, Takes, hookimpl
 
 
 @hookimpl

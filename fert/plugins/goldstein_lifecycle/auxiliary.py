@@ -5,10 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find, match
-from fert.core.errors import InputError
+from fert import InputError
+from fert.core.columns import match
 from fert.plugins.goldstein_lifecycle.economics import AGES, LATE, YEARS, Array
+from fert.toolkit import as_numbers, find
 
+TIME = "age"
 _TERMS = "constant", "slope", "curvature"
 _FITS = {terms: np.linalg.pinv(np.vander(YEARS, terms, increasing=True)) for terms in (2, 3)}
 

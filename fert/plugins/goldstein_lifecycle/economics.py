@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fert.core.errors import InputError
+from fert import InputError
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
 
 Array: TypeAlias = NDArray[Any]

@@ -4,9 +4,9 @@ from itertools import product
 
 import pandas as pd
 
-from fert.core.results import Panel, Solution
-from fert.core.scenario import Scenario
+from fert import Panel, Solution
 from fert.plugins.goldstein_lifecycle.economics import AGES, LATE
+from fert.toolkit import Scenario
 
 POLICIES = {"allowance_100": "child_allowance", "subsidy_100": "daycare"}
 _MONTHS = 12 * (AGES[-1] - AGES[LATE][0])

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find, row_of
-from fert.core.errors import InputError
-from fert.core.files import as_input, naming
+from fert import InputError
+from fert.core.columns import row_of
+from fert.core.files import as_input
 from fert.core.provenance import digest
 from fert.plugins.goldstein_lifecycle.economics import AGES, HOURS, YEARS, Array, Household
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
+from fert.toolkit import as_numbers, find, naming
 
 
 def household(p: LifecycleParameters) -> Household:
@@ -29,7 +30,7 @@ def household(p: LifecycleParameters) -> Household:
 @lru_cache(maxsize=4)
 def _read(file: Path, contents: str) -> tuple[Array, Array]:
     """`contents` keys the cache, so that a file is read again once it changes."""
-    from fert.surveys.reading import read
+    from fert import read
 
     table = read(file)
     with naming(file):

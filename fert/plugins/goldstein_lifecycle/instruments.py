@@ -4,9 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import isclose
 
-from fert.core.errors import InputError, SolveError
-from fert.core.instruments import ChildAllowance, Daycare
-from fert.core.policy import Policy
+from fert import ChildAllowance, Daycare, InputError, Policy, SolveError
 from fert.plugins.goldstein_lifecycle.economics import HOURS, Household, Plan, mean
 
 Choose = Callable[[Household], Plan]

@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fert.core.errors import SolveError
-from fert.core.policy import Policy
+from fert import Policy, SolveError
 from fert.plugins.goldstein_lifecycle import economics, incomes, instruments
 from fert.plugins.goldstein_lifecycle.economics import AGES, HOURS, Array, Household, Plan, by_age
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters

@@ -4,17 +4,17 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from fert.core.policy import Policy
-from fert.core.results import Figure, Solution
-from fert.core.scenario import Scenario
+from fert import Figure, Policy, Solution
 from fert.plugins.goldstein_lifecycle import auxiliary, experiments, published, simulation, tables
 from fert.plugins.goldstein_lifecycle.life import live
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
+from fert.toolkit import Scenario
 
 
 class GoldsteinLifecycle:
     Parameters = LifecycleParameters
     units = tables.UNITS
+    time = auxiliary.TIME
     experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: LifecycleParameters, policy: Policy) -> Solution:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import exprel
 
-from fert.core.errors import SolveError
+from fert import SolveError
 from fert.plugins.goldstein_lifecycle import economics
 from fert.plugins.goldstein_lifecycle.economics import (
     ADULTS,

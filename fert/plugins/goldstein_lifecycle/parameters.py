@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from fert.core.parameters import Calibration, Parameters, assumed, fitted, parameter, published
+from fert import Calibration, Parameters, assumed, fitted, parameter, published
 
 TABLE_3 = published("Table 3")
 _FORMULA = {"profiles": None}

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from fert.core.results import Figure
-from fert.core.scenario import Scenario
+from fert import Figure
+from fert.toolkit import Scenario
 
 _SOURCE = "Section 4"
 # Half a unit of the last printed digit. The paper's changes in minutes are means over 300

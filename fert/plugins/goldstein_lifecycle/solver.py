@@ -12,10 +12,10 @@ from math import exp, inf, isnan, log, nan
 
 import numpy as np
 
-from fert.core.errors import InputError, SolveError
-from fert.core.jit import kernel
+from fert import InputError, SolveError
 from fert.plugins.goldstein_lifecycle import economics
 from fert.plugins.goldstein_lifecycle.economics import LATE, Array, Household, Plan
+from fert.toolkit import kernel
 
 _STEPS = 60
 _LAST_STEP = 1e-7  # Newton's method squares it

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.results import Panel, Solution
+from fert import Panel, Solution
 from fert.plugins.goldstein_lifecycle import auxiliary, economics, instruments
 from fert.plugins.goldstein_lifecycle.economics import AGES, HOURS, LATE, WORKDAYS, mean
 from fert.plugins.goldstein_lifecycle.life import Life, at_ages

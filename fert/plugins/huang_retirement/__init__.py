@@ -1,7 +1,6 @@
 """Huang and Klein (2013): sons, saving and retirement in rural China."""
 
-from fert.core.policy import Policy
-from fert.core.specs import ModelSpec, Spec, Takes, hookimpl
+from fert import ModelSpec, Policy, Spec, Takes, hookimpl
 
 
 @hookimpl

@@ -6,10 +6,12 @@ They run at every trial point of an estimation, so they skip standard errors and
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find, row_of
-from fert.core.errors import InputError
+from fert import InputError
+from fert.core.columns import row_of
 from fert.plugins.huang_retirement.parameters import FIRST_AGE, MARRIAGES, OLD_AGE
+from fert.toolkit import as_numbers, find
 
+TIME = "age"
 _OUTCOMES = ("hours", "income")
 _REGRESSORS = ("no_son", "children")
 _EFFECTS = ("cohort", "year", "province")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fert.core.errors import SolveError
+from fert import SolveError
 from fert.plugins.huang_retirement import economics
 from fert.plugins.huang_retirement.economics import AGES, Array, Scheme
 from fert.plugins.huang_retirement.parameters import FIRST_AGE, HuangParameters

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fert.core.jit import kernel
 from fert.plugins.huang_retirement.economics import Array
+from fert.toolkit import kernel
 
 Kept: TypeAlias = tuple[Array, Array, Array, Array]
 

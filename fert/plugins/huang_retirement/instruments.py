@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from math import isclose
 
-from fert.core.errors import InputError
-from fert.core.instruments import BirthQuota, Pension
-from fert.core.policy import Policy
+from fert import BirthQuota, InputError, Pension, Policy
 from fert.plugins.huang_retirement.economics import Scheme, chance_of_son
 from fert.plugins.huang_retirement.parameters import OLD_AGE, HuangParameters
 

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from fert.core.policy import STATUS_QUO, Policy
-from fert.core.results import Figure, Solution
-from fert.core.scenario import Scenario
+from fert import Figure, Policy, Solution
 from fert.plugins.huang_retirement import auxiliary, published, simulation, tables
 from fert.plugins.huang_retirement.instruments import policy_notes, regime
 from fert.plugins.huang_retirement.parameters import HuangParameters
 from fert.plugins.huang_retirement.population import Population
+from fert.toolkit import STATUS_QUO, Scenario
 
 
 class HuangRetirement:
@@ -18,6 +17,7 @@ class HuangRetirement:
 
     Parameters = HuangParameters
     units = tables.UNITS
+    time = auxiliary.TIME
 
     def solve(self, parameters: HuangParameters, policy: Policy) -> Solution:
         now, before = (Population.under(parameters, one) for one in (policy, STATUS_QUO))

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from fert.core.parameters import Parameters, assumed, fitted, parameter
+from fert import Parameters, assumed, fitted, parameter
 
 FIRST_AGE, OLD_AGE, LAST_AGE = 45, 60, 90
 BOY_SHARE = 0.523  # of rural first births (section 5)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.policy import Policy
+from fert import Policy
 from fert.plugins.huang_retirement import economics
 from fert.plugins.huang_retirement.cohort import Cohort, follow
 from fert.plugins.huang_retirement.economics import Array, Scheme
@@ -36,12 +36,12 @@ class Population:
     def groups(self) -> dict[str, Cohort]:
         return {"son": self.with_son, "no son": self.without_son}
 
-    def _mix(self, with_son: Any, without_son: Any) -> Any:
+    def mix(self, with_son: Any, without_son: Any) -> Any:
         return self.share_with_son * with_son + (1 - self.share_with_son) * without_son
 
     def profile(self, name: str) -> Array:
         """The mean of all couples, by age."""
-        return self._mix(self.with_son.profiles[name], self.without_son.profiles[name])
+        return self.mix(self.with_son.profiles[name], self.without_son.profiles[name])
 
     def gap(self, name: str) -> Array:
         """Couples without a son less those with one, by age."""
@@ -52,8 +52,8 @@ class Population:
 
     def welfare(self, before: "Population") -> float | None:
         """The consumption-equivalent gain of a couple that does not yet know if it has a son."""
-        now, then = (x._mix(x.with_son.value, x.without_son.value) for x in (self, before))
-        flow = before._mix(before.with_son.flow, before.without_son.flow)
+        now, then = (x.mix(x.with_son.value, x.without_son.value) for x in (self, before))
+        flow = before.mix(before.with_son.flow, before.without_son.flow)
         return economics.consumption_equivalent(self.p, now - then, flow)
 
     def public_cost(self, before: "Population") -> float:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from fert.core.results import Figure
-from fert.core.scenario import Scenario
+from fert import Figure
+from fert.toolkit import Scenario
 
 # Table 2, rural: the wife's mean plus the husband's. Each is held to 1%.
 _MEANS = {

@@ -6,7 +6,7 @@ from math import comb
 
 import numpy as np
 
-from fert.core.errors import InputError, SolveError
+from fert import InputError, SolveError
 from fert.plugins.huang_retirement import economics
 from fert.plugins.huang_retirement.economics import AGES, Array, Scheme
 from fert.plugins.huang_retirement.envelope import upper_envelope

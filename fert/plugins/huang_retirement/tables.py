@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.results import Panel, Solution
+from fert import Panel, Solution
 from fert.plugins.huang_retirement.cohort import son_value
 from fert.plugins.huang_retirement.economics import AGES
 from fert.plugins.huang_retirement.parameters import OLD_AGE

@@ -1,7 +1,6 @@
 """Li (2011): sex selection by couples who raise children for support in old age."""
 
-from fert.core.policy import Policy
-from fert.core.specs import ModelSpec, Spec, Takes, hookimpl
+from fert import ModelSpec, Policy, Spec, Takes, hookimpl
 
 
 @hookimpl

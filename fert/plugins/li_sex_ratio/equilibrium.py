@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from fert.core.errors import SolveError
+from fert import SolveError
 from fert.plugins.li_sex_ratio.economics import Array, Beliefs, shares_given_income
 from fert.plugins.li_sex_ratio.instruments import Levers
 from fert.plugins.li_sex_ratio.parameters import LiParameters, beta_ceiling

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from fert.core.errors import InputError
-from fert.core.results import Panel, Solution
-from fert.core.scenario import Scenario, Settings
+from fert import InputError, Panel, Solution
+from fert.toolkit import Scenario, Settings
 
 _UNIT = "Boys per 100 girls"
 QUOTAS = ("1cp", "1.5cp", "2cp")

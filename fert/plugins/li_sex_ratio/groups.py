@@ -10,16 +10,15 @@ from typing import Any
 
 from pydantic import Field
 
-from fert.core.errors import InputError
-from fert.core.files import naming, read_toml
+from fert import InputError, Policy
+from fert.core.files import read_toml
 from fert.core.parameter_file import dotted
-from fert.core.policy import Policy
 from fert.core.record import Record
 from fert.core.reforms import amend, find_policy
-from fert.core.scenario import Scenario
 from fert.plugins.li_sex_ratio.equilibrium import Economy, equilibrium
 from fert.plugins.li_sex_ratio.instruments import levers_of
 from fert.plugins.li_sex_ratio.parameters import LiParameters
+from fert.toolkit import Scenario, naming
 
 WHOLE = "all"  # the only group, when there is no file
 

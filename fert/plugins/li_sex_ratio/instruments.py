@@ -5,9 +5,7 @@ from math import inf
 
 from pydantic import Field
 
-from fert.core.errors import InputError
-from fert.core.instruments import BirthQuota, Instrument
-from fert.core.policy import Policy
+from fert import BirthQuota, InputError, Instrument, Policy
 from fert.plugins.li_sex_ratio.parameters import MONTHS, LiParameters
 
 

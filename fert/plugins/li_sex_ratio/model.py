@@ -4,12 +4,11 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from fert.core.policy import Policy
-from fert.core.results import Figure, Solution
-from fert.core.scenario import Scenario
+from fert import Figure, Policy, Solution
 from fert.plugins.li_sex_ratio import experiments, published, simulation, tables
 from fert.plugins.li_sex_ratio.groups import population
 from fert.plugins.li_sex_ratio.parameters import LiParameters
+from fert.toolkit import Scenario
 
 
 class LiSexRatio:

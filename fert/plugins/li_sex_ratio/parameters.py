@@ -8,7 +8,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from fert.core.parameters import Parameters, fitted, parameter, published
+from fert import Parameters, fitted, parameter, published
 
 MONTHS = 240  # in a period
 

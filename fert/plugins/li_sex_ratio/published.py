@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from typing import Any
 
-from fert.core.results import Figure, Tables
-from fert.core.scenario import Scenario, Settings
+from fert import Figure
+from fert.core.results.solution import Tables
 from fert.plugins.li_sex_ratio.experiments import CHANNELS, INSURED, QUOTAS
 from fert.plugins.li_sex_ratio.parameters import MONTHS
+from fert.toolkit import Scenario, Settings
 
 # A block has a row for each of POLICIES. Its columns are myopic Raw and Adj, then adaptive Raw and
 # Adj, unless a comment says otherwise.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fert.core.errors import InputError
+from fert import InputError
 from fert.plugins.li_sex_ratio.economics import Array
 from fert.plugins.li_sex_ratio.equilibrium import Economy
 from fert.plugins.li_sex_ratio.groups import Part

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fert.core.errors import SolveError
+from fert import SolveError
 from fert.plugins.li_sex_ratio import economics
 from fert.plugins.li_sex_ratio.economics import Array, Beliefs, Couples, Family
 from fert.plugins.li_sex_ratio.instruments import Levers

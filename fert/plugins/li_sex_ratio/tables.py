@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.results import Panel, Solution, Table
+from fert import Panel, Solution
 from fert.plugins.li_sex_ratio.economics import Array, Couples, public_cost, shares_given_income
 from fert.plugins.li_sex_ratio.equilibrium import Economy
 from fert.plugins.li_sex_ratio.groups import WHOLE, Part
 from fert.plugins.li_sex_ratio.parameters import LiParameters
 from fert.plugins.li_sex_ratio.tree import choose
+from fert.toolkit import Table
 
 UNITS = {
     "share_with_son": "share of couples",

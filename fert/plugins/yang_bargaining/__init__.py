@@ -1,7 +1,6 @@
 """Yang (2023): bargaining between spouses, and who gained from China's two-child policy."""
 
-from fert.core.policy import Policy
-from fert.core.specs import ModelSpec, Spec, Takes, hookimpl
+from fert import ModelSpec, Policy, Spec, Takes, hookimpl
 
 
 @hookimpl

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find
-from fert.core.errors import InputError
+from fert import InputError
 from fert.plugins.yang_bargaining.economics import (
     CHILDREN,
     COMPLETED,
@@ -20,8 +19,10 @@ from fert.plugins.yang_bargaining.economics import (
 )
 from fert.plugins.yang_bargaining.lives import Lives
 from fert.plugins.yang_bargaining.parameters import YangParameters
-from fert.reducedform.terms import label
+from fert.reducedform.sample.terms import label
+from fert.toolkit import as_numbers, find
 
+TIME = "year"
 _PROVINCES = ("loose", "strict")
 _GROUPS = [f"{province}_{era}" for province in _PROVINCES for era in ("before", "after")]
 _CODES = dict.fromkeys(("year", "marriage_year"), range(1950, 2051)) | {"strict": range(2)}

@@ -5,12 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find, match, row_of
-from fert.core.errors import InputError
-from fert.core.files import naming
+from fert import InputError, read
+from fert.core.columns import match, row_of
 from fert.plugins.yang_bargaining.economics import period_at
 from fert.plugins.yang_bargaining.population import UNKNOWN, Traits
-from fert.surveys.reading import read
+from fert.toolkit import as_numbers, find, naming
 
 RANGES = {
     "age": (20, 40),

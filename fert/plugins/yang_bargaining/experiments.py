@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from fert.core.results import Panel, Solution
-from fert.core.scenario import Scenario
+from fert import Panel, Solution
+from fert.toolkit import Scenario
 
 _POLICIES = ("equal_pay", "education_grant", "free_care", "equal_care", "equal_weights")
 _COLUMNS = {

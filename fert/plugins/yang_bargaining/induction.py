@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from fert.core.jit import kernel
 from fert.plugins.yang_bargaining.economics import (
     PERIODS,
     Pair,
@@ -26,6 +25,7 @@ from fert.plugins.yang_bargaining.economics import (
     pareto_weights,
     regret,
 )
+from fert.toolkit import kernel
 
 for _equation in (pareto_weights, budget_unit, equivalence_scale, regret):
     register_jitable(error_model="numpy")(_equation)

@@ -5,9 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from fert.core.errors import InputError
-from fert.core.instruments import BirthQuota, ChildAllowance, Daycare, EducationSubsidy, Instrument
-from fert.core.policy import Policy
+from fert import (
+    BirthQuota,
+    ChildAllowance,
+    Daycare,
+    EducationSubsidy,
+    InputError,
+    Instrument,
+    Policy,
+)
 from fert.plugins.yang_bargaining.economics import CHILDREN, WEEKS, Regime
 from fert.plugins.yang_bargaining.parameters import YangParameters
 

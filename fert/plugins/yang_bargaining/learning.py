@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.jit import kernel
 from fert.plugins.yang_bargaining.economics import PERIODS, logistic
 from fert.plugins.yang_bargaining.household import World, grow
+from fert.toolkit import kernel
 
 TERMS = (
     *("intercept", "period", "children"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fert.core.policy import STATUS_QUO, Policy
+from fert import Policy
 from fert.plugins.yang_bargaining.economics import CHILDREN
 from fert.plugins.yang_bargaining.household import (
     Choices,
@@ -27,6 +27,7 @@ from fert.plugins.yang_bargaining.learning import Lesson, Task, learn
 from fert.plugins.yang_bargaining.parameters import YangParameters
 from fert.plugins.yang_bargaining.population import Couples, Traits, draw_couples
 from fert.plugins.yang_bargaining.solver import birth_odds
+from fert.toolkit import STATUS_QUO
 
 
 class Plan(NamedTuple):

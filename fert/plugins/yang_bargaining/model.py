@@ -4,15 +4,14 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from fert.core.policy import STATUS_QUO, Policy
-from fert.core.results import Figure, Solution
-from fert.core.scenario import Scenario
+from fert import Figure, Policy, Solution
 from fert.plugins.yang_bargaining import auxiliary, experiments, published, simulation
 from fert.plugins.yang_bargaining.instruments import policy_notes
 from fert.plugins.yang_bargaining.lives import follow, population_size
 from fert.plugins.yang_bargaining.parameters import YangParameters
 from fert.plugins.yang_bargaining.population import Traits
 from fert.plugins.yang_bargaining.tables import UNITS, Report
+from fert.toolkit import STATUS_QUO, Scenario
 
 _SYNTHETIC = "The couples are synthetic, matched to Table 1; --set couples=FILE takes your own."
 _CAVEATS = {
@@ -28,6 +27,7 @@ _CAVEATS = {
 class YangBargaining:
     Parameters = YangParameters
     units = UNITS
+    time = auxiliary.TIME
     experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: YangParameters, policy: Policy) -> Solution:

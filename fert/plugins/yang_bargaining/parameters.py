@@ -6,14 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fert.core.parameters import (
-    Calibration,
-    Parameters,
-    assumed,
-    fitted,
-    parameter,
-    published,
-)
+from fert import Calibration, Parameters, assumed, fitted, parameter, published
 
 Amount = Annotated[float, Field(ge=0)]
 Three = tuple[Amount, Amount, Amount]

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from fert.core.results import Figure, Solution
-from fert.core.scenario import Scenario
+from fert import Figure, Solution
+from fert.toolkit import Scenario
 
 _LIVES = 100_000  # so that the draw of couples decides no figure's status
 _SPOUSES = ("wife", "husband")

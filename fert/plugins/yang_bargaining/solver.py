@@ -6,7 +6,7 @@ from math import ceil
 import numba
 import numpy as np
 
-from fert.core.errors import InputError
+from fert import InputError
 from fert.plugins.yang_bargaining.economics import PERIODS, Regime, Tastes, prospects, shock_spread
 from fert.plugins.yang_bargaining.induction import Groups, Shock, induct
 from fert.plugins.yang_bargaining.parameters import YangParameters

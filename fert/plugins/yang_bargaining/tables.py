@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.results import Panel, Solution, Table
+from fert import Panel, Solution
 from fert.plugins.yang_bargaining import auxiliary
 from fert.plugins.yang_bargaining.economics import CHILDREN, COMPLETED, PERIODS
 from fert.plugins.yang_bargaining.learning import TERMS
 from fert.plugins.yang_bargaining.lives import Lives, exact_odds
 from fert.plugins.yang_bargaining.population import WAVES
+from fert.toolkit import Table
 
 _GAIN = "gain, as a share of consumption"
 UNITS = {

@@ -1,7 +1,6 @@
 """Yin (2023): China's demographic transition in two sectors, with overlapping generations."""
 
-from fert.core.policy import Policy
-from fert.core.specs import ModelSpec, Spec, Takes, hookimpl
+from fert import ModelSpec, Policy, Spec, Takes, hookimpl
 
 _INSTRUMENTS = {
     "birth_quota": Takes(

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fert.core.errors import InputError
-from fert.core.results import Panel, Solution
-from fert.core.scenario import Scenario
+from fert import InputError, Panel, Solution
 from fert.plugins.yin_olg.balanced import BalancedPath, balanced_path
 from fert.plugins.yin_olg.instruments import growth
 from fert.plugins.yin_olg.parameters import PERIOD_YEARS, REFORM_PERIOD, year
 from fert.plugins.yin_olg.solver import echo_fades
 from fert.plugins.yin_olg.tables import NOT_UNIQUE, SHARE_AXIS, TFR_AXIS, history, span
+from fert.toolkit import Scenario
 
 FORCES = {
     "mortality": "mortality_decline",

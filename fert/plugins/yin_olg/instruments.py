@@ -7,9 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from fert.core.errors import InputError
-from fert.core.instruments import BirthQuota, Instrument
-from fert.core.policy import Policy
+from fert import BirthQuota, InputError, Instrument, Policy
 from fert.plugins.yin_olg.economics import Conditions, Values, birth_time
 from fert.plugins.yin_olg.parameters import (
     CAMPAIGN_PERIOD,

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from fert.core.policy import Policy
-from fert.core.results import Figure, Solution
-from fert.core.scenario import Scenario
+from fert import Figure, Policy, Solution
 from fert.plugins.yin_olg import published, tables
 from fert.plugins.yin_olg.experiments import EXPERIMENTS
 from fert.plugins.yin_olg.parameters import YinParameters
+from fert.toolkit import Scenario
 
 
 class YinOLG:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fert.core.errors import SolveError
+from fert import SolveError
 
 Array = NDArray[np.float64]
 

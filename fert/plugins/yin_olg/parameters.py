@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fert.core.parameters import Calibration, Parameters, parameter, published
+from fert import Calibration, Parameters, parameter, published
 
 PERIOD_YEARS = 20
 CAMPAIGN_PERIOD = 1  # 1961-80

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from functools import cache
 from math import inf
 
-from fert.core.results import Figure, Solution, Tables
-from fert.core.scenario import Scenario
+from fert import Figure, Solution
+from fert.core.results.solution import Tables
 from fert.plugins.yin_olg.experiments import with_forces
 from fert.plugins.yin_olg.tables import span
+from fert.toolkit import Scenario
 
 # The economies of the paper's experiments: a variant, and the forces at work in it.
 _FORCES = ("mortality", "TFP", "LLF", "quotas", "hukou")

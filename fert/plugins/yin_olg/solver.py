@@ -6,14 +6,14 @@ therefore echo from one period to the next, and shooting forward from 1961 would
 
 import numpy as np
 
-from fert.core.errors import SolveError
-from fert.core.policy import STATUS_QUO, Policy
+from fert import Policy, SolveError
 from fert.plugins.yin_olg.balanced import balanced_path
 from fert.plugins.yin_olg.economics import Choice, choose, citizens, farmers, migrants
 from fert.plugins.yin_olg.instruments import conditions, growth, survival
 from fert.plugins.yin_olg.numerics import Array, Root, newton
 from fert.plugins.yin_olg.parameters import REFORM_PERIOD, YinParameters, year
 from fert.plugins.yin_olg.path import CITIZEN, CITY, FARM, MIGRANT, UU, Path, by_kind, cohorts, lag
+from fert.toolkit import STATUS_QUO
 
 
 @np.errstate(all="ignore")  # a trial point may be infeasible; the answer is checked

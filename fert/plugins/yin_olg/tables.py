@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fert.core.policy import STATUS_QUO, Policy
-from fert.core.results import Panel, Solution, Table
+from fert import Panel, Policy, Solution
 from fert.plugins.yin_olg.economics import Values
 from fert.plugins.yin_olg.instruments import conditions, survival
 from fert.plugins.yin_olg.numerics import Array
@@ -22,6 +21,7 @@ from fert.plugins.yin_olg.parameters import (
 )
 from fert.plugins.yin_olg.path import CITIZEN, CITY, FARM, KINDS, MIGRANT, UU, Path
 from fert.plugins.yin_olg.solver import echo_fades, equilibrium
+from fert.toolkit import STATUS_QUO, Table
 
 Columns = Mapping[str, Any]
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from fert.core.columns import as_numbers, find, match, row_of, simulated_note
 from fert.core.errors import InputError
+from fert.core.export import inert
 from fert.core.files import PathLike
 from fert.core.registry import registry
-from fert.report.export import inert
-from fert.surveys.reading import column_names
-from fert.surveys.reading import load as read
-from fert.surveys.sources import Reading
+from fert.surveys.files.reading import column_names
+from fert.surveys.files.reading import load as read
+from fert.surveys.files.sources import Reading
 from fert.surveys.vignettes.design import Design, DesignLike, find_design
 from fert.surveys.vignettes.parts import Level, Levelled, plain
 

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fert.core.errors import InputError
-from fert.core.results import Panel, Solution
-from fert.report.study import Study
+from fert.core.results.solution import Panel, Solution
+from fert.core.results.study import Study
 from fert.surveys.vignettes.design import Design, DesignLike, find_design
 from fert.surveys.vignettes.parts import plain
 

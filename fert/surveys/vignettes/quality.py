@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from fert.core.results import Panel, Solution
-from fert.report.study import Study
+from fert.core.results.solution import Panel, Solution
+from fert.core.results.study import Study
 from fert.surveys.vignettes import answers
 from fert.surveys.vignettes.design import Design, DesignLike
 

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fert.core.errors import FertError, InputError, unknown
-from fert.core.results import Panel, Solution
-from fert.report.study import Study
+from fert.core.results.solution import Panel, Solution
+from fert.core.results.study import Study
 from fert.surveys.vignettes.assignment import assign
 from fert.surveys.vignettes.design import Design, DesignLike, find_design
 from fert.surveys.vignettes.parts import Question, Response, plain
@@ -116,7 +116,7 @@ def _on_scale(q: Question, values: NDArray[Any]) -> NDArray[Any]:
 
 def power(design: DesignLike, respondents: int, repeat: int, seed: int = 0) -> Study:
     """How often a survey of this size finds each of the design's effects at the 5% level."""
-    from fert.surveys.panel.within import fe_linear, fe_poisson
+    from fert.reducedform.estimators.panel.within import fe_linear, fe_poisson
 
     design = find_design(design)
     if repeat < 2:

@@ -9,11 +9,12 @@ import pandas as pd
 
 from fert.core.errors import InputError
 from fert.core.files import Files
-from fert.core.results import Fit, Panel, Solution
+from fert.core.results.fit import Fit
+from fert.core.results.solution import Panel, Solution
+from fert.core.results.study import Study
 from fert.core.scenario import Scenario, Settings
-from fert.reducedform.inference import combine
-from fert.report.study import Study
-from fert.surveys.panel.within import fe_poisson
+from fert.reducedform.estimators.panel.within import fe_poisson
+from fert.reducedform.inference.covariance import combine
 from fert.surveys.vignettes import answers
 from fert.surveys.vignettes.design import Design, DesignLike
 from fert.surveys.vignettes.parts import Contrast, Validation, plain

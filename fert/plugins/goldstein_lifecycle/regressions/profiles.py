@@ -8,16 +8,14 @@ import pandas as pd
 from pydantic import Field
 from scipy.linalg import null_space
 
-from fert.core.columns import find
-from fert.core.errors import InputError
-from fert.core.protocols import Specification
-from fert.core.results import Fit, Panel
+from fert import Fit, InputError, Panel, Specification
 from fert.plugins.goldstein_lifecycle.auxiliary import child_share
 from fert.plugins.goldstein_lifecycle.economics import AGES
-from fert.reducedform.design import Sample
-from fert.reducedform.inference import side_by_side
-from fert.reducedform.limited import mills, tobit
-from fert.reducedform.linear import ols
+from fert.reducedform.estimators.limited import mills, tobit
+from fert.reducedform.estimators.linear import ols
+from fert.reducedform.inference.covariance import side_by_side
+from fert.reducedform.sample.rows import Sample
+from fert.toolkit import find
 
 _MEAN_AGE = 39  # of 18 to 60, by which the paper divides age
 _UNITS = {

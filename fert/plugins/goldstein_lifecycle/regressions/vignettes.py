@@ -8,16 +8,14 @@ from typing import ClassVar, Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from fert.core.columns import as_numbers, find
-from fert.core.errors import FertError
-from fert.core.protocols import Specification
-from fert.core.results import Fit
-from fert.reducedform.inference import side_by_side
+from fert import FertError, Fit, Specification
+from fert.reducedform.estimators.panel.biprobit import ERRORS
+from fert.reducedform.estimators.panel.dynamic import dynamic_biprobit
+from fert.reducedform.estimators.panel.within import fe_linear, fe_poisson
+from fert.reducedform.inference.covariance import side_by_side
+from fert.reducedform.sample.terms import columns_behind, variable
 from fert.reducedform.specification import Terms
-from fert.reducedform.terms import columns_behind, variable
-from fert.surveys.panel.biprobit import ERRORS
-from fert.surveys.panel.dynamic import dynamic_biprobit
-from fert.surveys.panel.within import fe_linear, fe_poisson
+from fert.toolkit import as_numbers, find
 
 _ANSWERS = "children", "hours"
 _PARTNER_AND_POLICY = "partner_hours", "partner_wage", "allowance", "costly_care"

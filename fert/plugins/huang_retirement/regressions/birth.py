@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from fert.core.errors import InputError
-from fert.core.results import Fit
+from fert import Fit, InputError
 from fert.plugins.huang_retirement.regressions.options import ByCouple
-from fert.reducedform.design import Sample
-from fert.reducedform.estimators import event_study
-from fert.reducedform.inference import coefficient_table, side_by_side
+from fert.reducedform.estimators.event_study import event_study
+from fert.reducedform.inference.covariance import coefficient_table, side_by_side
+from fert.reducedform.sample.rows import Sample
 from fert.reducedform.specification import Required
 
 

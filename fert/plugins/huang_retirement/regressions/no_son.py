@@ -9,13 +9,12 @@ import pandas as pd
 from pydantic import Field
 from scipy.stats import binomtest
 
-from fert.core.errors import InputError
-from fert.core.results import Fit, Panel
+from fert import Fit, InputError, Panel
 from fert.plugins.huang_retirement.parameters import MARRIAGES
 from fert.plugins.huang_retirement.regressions.options import ByCouple
-from fert.reducedform.design import Sample
-from fert.reducedform.estimators import iv
-from fert.reducedform.inference import combine, side_by_side
+from fert.reducedform.estimators.instrumental import iv
+from fert.reducedform.inference.covariance import combine, side_by_side
+from fert.reducedform.sample.rows import Sample
 from fert.reducedform.specification import Terms
 
 _OUTCOMES = {

@@ -5,9 +5,8 @@ from typing import ClassVar
 
 import pandas as pd
 
-from fert.core.protocols import Specification
-from fert.core.results import Fit
-from fert.reducedform.design import Sample
+from fert import Fit, Specification
+from fert.reducedform.sample.rows import Sample
 
 _STEPS = {
     "full sample": [],

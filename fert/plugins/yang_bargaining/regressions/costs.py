@@ -4,9 +4,7 @@ from typing import ClassVar
 
 import pandas as pd
 
-from fert.core.errors import InputError
-from fert.core.protocols import Specification
-from fert.core.results import Fit
+from fert import Fit, InputError, Specification
 from fert.plugins.yang_bargaining.economics import CHILDREN, REFORM_YEAR
 from fert.plugins.yang_bargaining.regressions import panel
 

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from fert.core.errors import InputError, optional
-from fert.core.protocols import Specification
-from fert.core.results import Fit, Panel
+from fert import Fit, InputError, Panel, Specification
+from fert.core.errors import optional
 from fert.plugins.yang_bargaining.regressions import panel
 
 _PREDICTORS = ["tv_hours", "age", "education", "female", "children", "young_child", "hours"]

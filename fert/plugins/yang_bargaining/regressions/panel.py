@@ -9,15 +9,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from fert.core.columns import as_numbers, find, row_of
-from fert.core.errors import InputError
-from fert.core.files import naming
-from fert.core.protocols import Specification
+from fert import InputError, Specification, read
+from fert.core.columns import row_of
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
-from fert.reducedform.design import Array, Sample
-from fert.reducedform.inference import coefficient_table, sandwich
-from fert.reducedform.terms import label
-from fert.surveys.reading import read
+from fert.reducedform.inference.covariance import coefficient_table, sandwich
+from fert.reducedform.sample.rows import Array, Sample
+from fert.reducedform.sample.terms import label
+from fert.toolkit import as_numbers, find, naming
 
 MODEL = "yang_bargaining"
 _MEANINGS = {

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from fert.core.errors import InputError
-from fert.core.results import Fit
+from fert import Fit, InputError
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.reducedform.design import Sample
-from fert.reducedform.estimators import ddd, did, event_study, probit
-from fert.reducedform.inference import side_by_side
-from fert.reducedform.limited import mills
-from fert.reducedform.terms import columns_behind, label
+from fert.reducedform.estimators.event_study import event_study
+from fert.reducedform.estimators.limited import mills, probit
+from fert.reducedform.estimators.linear import ddd, did
+from fert.reducedform.inference.covariance import side_by_side
+from fert.reducedform.sample.rows import Sample
+from fert.reducedform.sample.terms import columns_behind, label
 
 _PERSONAL = ("age", "age^2", "factor(education,0)", "children")
 _PLACE_AND_TIME = ["province", "year"]

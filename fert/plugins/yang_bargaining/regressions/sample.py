@@ -5,11 +5,11 @@ from typing import ClassVar
 
 import pandas as pd
 
-from fert.core.results import Fit
+from fert import Fit
 from fert.plugins.yang_bargaining.auxiliary import latest_ideal
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.reducedform.design import Sample
+from fert.reducedform.sample.rows import Sample
 
 
 class Options(panel.ByStrictness):

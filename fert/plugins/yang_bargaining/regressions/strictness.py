@@ -10,13 +10,11 @@ import pandas as pd
 from pydantic import Field
 from scipy import stats
 
-from fert.core.columns import as_numbers, find
-from fert.core.errors import InputError
-from fert.core.protocols import Specification
-from fert.core.results import Fit, Panel
+from fert import Fit, InputError, Panel, Specification
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.reducedform.estimators import ols
-from fert.reducedform.terms import columns_behind, label
+from fert.reducedform.estimators.linear import ols
+from fert.reducedform.sample.terms import columns_behind, label
+from fert.toolkit import as_numbers, find
 
 _TRAITS = ["education", "agriculture", "ideal", "age", "house_price", "gdp"]
 _REGRESSORS = ["high_school", "agriculture", "ideal", "age", "log(house_price)", "log(gdp)"]

@@ -6,13 +6,12 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from fert.core.errors import InputError
-from fert.core.results import Fit
+from fert import Fit, InputError
 from fert.plugins.yang_bargaining.economics import FIRST_AGE, PERIODS, REFORM_YEAR, period_at
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.reducedform.estimators import heckman, ols
-from fert.reducedform.inference import coefficient_table, sandwich, side_by_side
-from fert.reducedform.limited import mills
+from fert.reducedform.estimators.limited import heckman, mills
+from fert.reducedform.estimators.linear import ols
+from fert.reducedform.inference.covariance import coefficient_table, sandwich, side_by_side
 
 _SLOPES = ("age", "age_squared", "high_school", "college", "strict", "post", "reform")
 _TERMS = [f"wage_{name}" for name in _SLOPES]

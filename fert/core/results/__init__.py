@@ -1,0 +1,1 @@
+"""Results as plain data. How each one reads or draws is in `fert.report.views`."""

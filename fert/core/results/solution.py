@@ -1,0 +1,149 @@
+"""What models and estimators hand back: numbers, tidy tables, and what to draw from them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import isclose, isfinite
+from typing import Any, Literal, TypeAlias
+
+import pandas as pd
+
+from fert.core.errors import SolveError
+from fert.core.frozen import Frozen, settle
+
+Table: TypeAlias = pd.DataFrame | Mapping[str, Any] | list[dict[str, Any]] | Callable[[], Any]
+"""A DataFrame, a dict of columns, a list of rows, or a function that makes one when wanted."""
+
+SHARED_OUTCOMES = {
+    "fertility": "births per couple",
+    "sex_ratio": "boys per 100 girls",
+    "public_cost": "share of household income",
+}
+
+
+class Tables(Mapping[str, pd.DataFrame]):
+    """Tables by name. Each is built at first use, so that an estimation loop pays for none."""
+
+    __hash__ = object.__hash__  # so that it can be a field's default
+
+    def __init__(self, sources: Mapping[str, Table]) -> None:
+        self._sources = dict(sources)
+
+    @classmethod
+    def of(cls, tables: Mapping[str, Table]) -> "Tables":
+        return tables if isinstance(tables, Tables) else cls(tables)
+
+    def _made(self, name: str) -> Any:
+        if callable(source := self._sources[name]):
+            source = source()
+        if isinstance(source, list):
+            keys = dict.fromkeys(key for row in source for key in row)
+            source = {key: [row.get(key) for row in source] for key in keys}
+        self._sources[name] = source
+        return source
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return pd.DataFrame(self._made(name)).copy()
+
+    def columns(self, name: str) -> Mapping[str, Any]:
+        """A table's columns as they were given, without the cost of a DataFrame."""
+        return dict(self._made(name).items())
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._sources
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sources)
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+    def __repr__(self) -> str:
+        return f"Tables: {', '.join(map(repr, self)) or 'none'}"
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return list(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tables, (dict(self),)
+
+
+class TablesField:
+    """A dataclass field that is given any mapping of tables, and is read as `Tables`."""
+
+    def __get__(self, owner: object, kind: object = None) -> Tables:
+        return Tables({}) if owner is None else vars(owner)["tables"]
+
+    def __set__(self, owner: object, tables: Mapping[str, Table]) -> None:
+        vars(owner)["tables"] = tables if isinstance(tables, Tables) else Tables(tables)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One panel of a figure. A run draws it for the policy and for the status quo."""
+
+    table: str
+    x: str
+    y: str | Mapping[str, str]
+    """A column, or several with the label of each."""
+    xlabel: str
+    ylabel: str
+    title: str = ""
+    by: str = ""
+    """A column whose values each get a series."""
+    kind: Literal["line", "step", "points", "bars"] = "line"
+    interval: tuple[str, str] | None = None
+    """Columns with the ends of a confidence interval."""
+    eras: Sequence[tuple[float, float, str]] = ()
+    """Stretches of the x axis to mark: from, to and label."""
+    reference: float | None = None
+    """The height of a horizontal guide."""
+    only: tuple[str, object] | None = None
+    """A column and a value: draw just those rows."""
+
+    @property
+    def columns(self) -> Mapping[str, str]:
+        """The label of each column on the y axis."""
+        return {self.y: ""} if isinstance(self.y, str) else self.y
+
+
+Outcomes: TypeAlias = Mapping[str, float | None]
+
+
+def changes(before: Outcomes, after: Outcomes) -> Outcomes:
+    """Each outcome less its earlier value. Rounding error is no change."""
+
+    def change(old: float | None, new: float | None) -> float | None:
+        if old is None or new is None:
+            return None
+        return 0.0 if isclose(old, new, rel_tol=1e-9, abs_tol=1e-12) else new - old
+
+    return Frozen({name: change(before.get(name), value) for name, value in after.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A model solved under one policy, or the result of one of its experiments."""
+
+    outcomes: Mapping[str, float | None] = field(default_factory=dict)
+    """Headline numbers, the most important first. None marks one that is undefined."""
+    tables: TablesField = TablesField()
+    """Tidy tables. The leading columns of each identify its rows."""
+    notes: Sequence[str] = ()
+    """Caveats, in plain sentences."""
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    """Residuals, iteration counts and checks."""
+    panels: Sequence[Panel] = ()
+    shown: Mapping[str, str] = field(default_factory=dict)
+    """The tables to print on the screen, each with its caption."""
+
+    def __post_init__(self) -> None:
+        outcomes = {k: None if v is None else float(v) for k, v in self.outcomes.items()}
+        for name, value in outcomes.items():
+            if value is not None and not isfinite(value):
+                raise SolveError(f"the model gave {name} = {value}; try less extreme settings")
+        settle(
+            self,
+            outcomes=Frozen(outcomes),
+            notes=tuple(self.notes),
+            diagnostics=Frozen(self.diagnostics),
+        )

@@ -1,0 +1,27 @@
+"""The estimators that belong to no one paper."""
+
+from fert import Spec, hookimpl
+
+_ESTIMATORS = [
+    ("ols", "linear", "Least squares"),
+    ("did", "linear", "Difference in differences"),
+    ("ddd", "linear", "Triple difference"),
+    ("event_study", "event_study", "Effects by time since treatment, with a pre-trend test"),
+    ("iv", "instrumental", "Two-stage least squares, with first stages and tests"),
+    ("poisson", "poisson", "Poisson regression"),
+    ("probit", "limited", "Probit for a 0/1 outcome"),
+    ("tobit", "limited", "Tobit for an outcome censored from below"),
+    ("heckman", "limited", "Heckman's two-step correction for selection"),
+    ("fe_poisson", "panel.within", "Poisson regression with an effect for each respondent"),
+    ("fe_linear", "panel.within", "Linear regression with an effect for each respondent"),
+    ("biprobit", "panel.biprobit", "Probit for two outcomes with correlated errors"),
+    ("dynamic_biprobit", "panel.dynamic", "Bivariate probit with lags and a random effect"),
+]
+
+
+@hookimpl
+def fert_estimators() -> list[Spec]:
+    return [
+        Spec(name, summary, f"fert.reducedform.estimators.{module}:{name}")
+        for name, module, summary in _ESTIMATORS
+    ]

@@ -1,0 +1,1 @@
+"""The generic estimators, a file for each."""

@@ -1,0 +1,135 @@
+"""Least squares, and the double and triple differences that are cases of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations, product
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fert.core.errors import InputError
+from fert.core.results.fit import Fit
+from fert.reducedform.inference import wild_bootstrap
+from fert.reducedform.inference.covariance import FEW_CLUSTERS, assemble
+from fert.reducedform.least_squares import Projection
+from fert.reducedform.sample.effects import Effects, regressors, trends
+from fert.reducedform.sample.rows import Columns, Sample
+from fert.reducedform.specification import Absorbing, Method, Required
+
+
+class Linear(Absorbing):
+    bootstrap: int = Field(0, ge=0, description="Draws for wild cluster bootstrap p-values")
+    seed: int = Field(0, ge=0, description="Seed of the bootstrap")
+
+    @model_validator(mode="after")
+    def _clusters_to_draw(self) -> Self:
+        if self.bootstrap and not self.cluster:
+            raise ValueError("the wild bootstrap draws clusters; name them with cluster")
+        return self
+
+
+def fit_linear(
+    sample: Sample,
+    outcome: str,
+    spec: Linear,
+    effects: Effects,
+    focal: Mapping[str, Columns],
+    incidental: Columns,
+) -> Fit:
+    """Regress on the focal terms, which come first and are what a bootstrap tests."""
+    slopes = trends(sample, spec.trend)
+    design = regressors(sample, effects, focal, sample.matrix(spec.controls), slopes | incidental)
+    weights, clusters, raw = sample.weights, sample.clusters, sample.values(outcome)
+    if np.ptp(raw) == 0:
+        raise InputError(f"the outcome {outcome!r} has the same value in every row")
+    y = effects.sweep(raw[:, None], weights)[:, 0]
+    projection = Projection.on(design.x, weights)
+    residuals = projection.residuals(y)
+    covariance = projection.covariance(
+        residuals, absorbed=effects.count(clusters), iid=spec.vcov == "iid", clusters=clusters
+    )
+    mean = weights @ raw / len(raw)
+    explained = 1 - weights @ residuals**2 / (weights @ (raw - mean) ** 2)
+    fit = assemble(
+        sample,
+        outcome,
+        design.names,
+        projection.coefficients(y),
+        covariance,
+        hidden=slopes,
+        diagnostics={"r_squared": explained, "outcome_mean": mean},
+    )
+    if clusters is None or not (spec.bootstrap or clusters.max() + 1 < FEW_CLUSTERS):
+        return fit
+    if not spec.bootstrap:
+        return replace(fit, notes=[*fit.notes, "Try the wild cluster bootstrap: --bootstrap 9999."])
+    p_values = {
+        name: wild_bootstrap.p_value(projection, effects, clusters, y, i, spec.bootstrap, spec.seed)
+        for i, name in enumerate(design.names)
+        if any(name in columns for columns in focal.values())
+    }
+    draws = min(spec.bootstrap, 2 ** (int(clusters.max()) + 1))
+    note = f"p_bootstrap: wild cluster bootstrap, null imposed, {draws} Rademacher draws."
+    table = fit.coefficients.assign(p_bootstrap=fit.coefficients.term.map(p_values))
+    return replace(fit, coefficients=table, notes=[*fit.notes, note])
+
+
+class OLS(Linear):
+    regressors: Required = Field(description="The terms of interest")
+
+
+def _ols(sample: Sample, outcome: str, spec: OLS) -> Fit:
+    sample.need([outcome, *spec.regressors, *spec.controls, *spec.fe, spec.trend])
+    effects = Effects.of(sample, spec.fe)
+    focal = {term: sample.expand(term) for term in spec.regressors}
+    return fit_linear(sample, outcome, spec, effects, focal, {})
+
+
+class DoubleDifference(Linear):
+    treated: str = Field(description="0/1 column or condition: the treated units")
+    post: str = Field(description="0/1 column or condition: the periods after treatment")
+
+    @property
+    def contrasts(self) -> Sequence[str]:
+        return self.treated, self.post
+
+
+class TripleDifference(DoubleDifference):
+    group: str = Field(description="0/1 column or condition: the group that treatment reaches")
+
+    @property
+    def contrasts(self) -> Sequence[str]:
+        return self.treated, self.post, self.group
+
+
+def _differences(sample: Sample, outcome: str, spec: DoubleDifference) -> Fit:
+    names = spec.contrasts
+    sample.need([outcome, *names, *spec.controls, *spec.fe, spec.trend])
+    effects = Effects.of(sample, spec.fe)
+    flags = [sample.flags(name) for name in names]
+    cell = sum(flag.astype(int) << i for i, flag in enumerate(reversed(flags)))
+    counts = np.bincount(cell, minlength=2 ** len(names))
+    for values, count in zip(product(("false", "true"), repeat=len(names)), counts, strict=True):
+        if not count:
+            where = " and ".join(f"{n!r} is {v}" for n, v in zip(names, values, strict=True))
+            raise InputError(f"the design has an empty cell: no row where {where}")
+    terms = {
+        ":".join(names[i] for i in chosen): np.prod([flags[i] for i in chosen], axis=0)
+        for order in range(1, len(names) + 1)
+        for chosen in combinations(range(len(names)), order)
+    }
+    name, effect = terms.popitem()
+    note_lone_cluster(sample, effect > 0)
+    return fit_linear(sample, outcome, spec, effects, {name: {name: effect}}, terms)
+
+
+def note_lone_cluster(sample: Sample, treated: np.ndarray) -> None:
+    clusters = sample.clusters
+    if clusters is not None and np.ptp(clusters[treated]) == 0:
+        sample.notes.append("One cluster is treated: no clustered error or bootstrap is reliable.")
+
+
+ols = Method(OLS, _ols)
+did = Method(DoubleDifference, _differences)
+ddd = Method(TripleDifference, _differences)

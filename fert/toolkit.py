@@ -1,0 +1,17 @@
+"""The few helpers that plugins share. Each is imported at its first use."""
+
+from typing import TYPE_CHECKING
+
+from fert.core.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from fert.core.columns import as_numbers as as_numbers
+    from fert.core.columns import find as find
+    from fert.core.files import naming as naming
+    from fert.core.jit import kernel as kernel
+    from fert.core.policy import STATUS_QUO as STATUS_QUO
+    from fert.core.results.solution import Table as Table
+    from fert.core.scenario import Scenario as Scenario
+    from fert.core.scenario import Settings as Settings
+else:
+    __all__, __getattr__ = on_first_use(__name__, __file__)

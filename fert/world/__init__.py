@@ -1,0 +1,1 @@
+"""Countries, money, the evidence on real policies, and population."""
