@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from fert.api.runs import run as run
     from fert.api.sweeps import reach as reach
     from fert.api.sweeps import sweep as sweep
+    from fert.core.cases import Case as Case
+    from fert.core.cases import Episode as Episode
     from fert.core.errors import FertError as FertError
     from fert.core.errors import InputError as InputError
     from fert.core.errors import SolveError as SolveError

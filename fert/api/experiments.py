@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fert.api.scenarios import scenario_of
 from fert.core.errors import InputError, unknown
 from fert.core.files import Files
 from fert.core.provenance import provenance
@@ -49,4 +50,4 @@ def simulate(
     params: Files | None = None,
 ) -> pd.DataFrame:
     """Draw a panel of households from a model. Its column `simulated` marks it as such."""
-    return Scenario.of(model, policy, parameters, params).simulate(households, seed)
+    return scenario_of(model, policy, parameters, params).simulate(households, seed)

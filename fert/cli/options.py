@@ -58,6 +58,30 @@ def _formats(*more: str) -> Callable[[Command], Command]:
 output_format = _formats()
 
 
+baseline = click.option(
+    "--baseline",
+    metavar="POLICY",
+    help="The policy that is already in force, such as 3cp. The new policy goes on top of it, "
+    "and is measured against it.",
+)
+income = click.option(
+    "--income",
+    type=float,
+    metavar="MONEY",
+    help="Mean household income for a year. Amounts are then in its currency, for each child.",
+)
+
+
+def context(command: Command) -> Command:
+    """Where a policy is made: on top of which baseline, and in which money."""
+    country = click.option(
+        "--country",
+        metavar="NAME",
+        help="Read amounts in this country's currency, for each child, and give costs in it.",
+    )
+    return baseline(country(income(command)))
+
+
 def workers(command: Command) -> Command:
     jobs = click.option("--jobs", type=click.IntRange(min=1), default=1, help="Cores to use.")
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="A running Dask scheduler.")

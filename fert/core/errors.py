@@ -1,11 +1,17 @@
 """The errors that users see, each as one line."""
 
+import re
 import traceback
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+
+from fert.core.words import some
+
+_CLOSE = 0.75  # of two names' letters, the share that they have in common
+_NUMBER = re.compile(r"\d+")
 
 
 class FertError(Exception):
@@ -32,22 +38,38 @@ def explain(error: BaseException) -> str:
     return f"{type(error).__name__}: {error} ({Path(last.filename).name}, line {last.lineno})"
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` probably stands for: a slip of a letter or two, or a part of it.
+
+    A name with another number in it is another thing, such as another year, and is never offered.
+    """
+    typed = name.casefold()
+
+    def likeness(candidate: str) -> float:
+        other = candidate.casefold()
+        numbers = _NUMBER.findall(typed), _NUMBER.findall(other)
+        if all(numbers) and numbers[0] != numbers[1]:
+            return 0
+        ratio = SequenceMatcher(None, typed, other).ratio()
+        swapped = len(typed) > 2 and sorted(typed) == sorted(other) and ratio > 0.6
+        part = len(typed) > 3 and any(word.startswith(typed) for word in re.split(r"[\W_]", other))
+        return max(ratio, _CLOSE * (swapped or part))
+
+    best = max(known, key=likeness, default=None)
+    return best if best is not None and likeness(best) >= _CLOSE else None
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a mistyped name, with the nearest valid one."""
+    """The error for a mistyped name, with the valid one if one is close."""
     if not isinstance(name, str):
         return InputError(f"give the {kind} by its name, not as {name!r}")
     names = list(dict.fromkeys(known))
-    folded = {candidate.casefold(): candidate for candidate in reversed(names)}
-    few = len(names) <= 12
-    near = get_close_matches(name.casefold(), folded, n=1, cutoff=0.5 if few else 0.01)
-    if near:
-        hint = f"Did you mean {folded[near[0]]!r}?"
+    if near := nearest(name, names):
+        hint = f"Did you mean {near!r}?"
+    elif names:
+        hint = f"Choose from {some(names, most=12)}."
     else:
-        hint = (
-            f"Choose from {', '.join(names[:12])}{'.' if few else ' and more.'}"
-            if names
-            else "There are none."
-        )
+        hint = "There are none."
     return InputError(f"unknown {kind} {name!r}. {hint}")
 
 

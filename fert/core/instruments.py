@@ -12,11 +12,14 @@ from fert.core.record import Record
 
 
 class Instrument(Record):
-    """One lever of policy. Subclass it to define a new one."""
+    """One lever of policy. To define a new one, subclass it and declare its fields.
+
+    name: what a policy calls it.
+    doses: the fields that are alternative ways to state its size. A policy gives exactly one.
+    """
 
     name: ClassVar[str]
     doses: ClassVar[tuple[str, ...]] = ()
-    """Alternative ways to state the size; exactly one of them must be given."""
 
     @model_validator(mode="after")
     def _one_dose(self) -> Self:
@@ -29,11 +32,17 @@ class Instrument(Record):
 
 
 def _limit(description: str) -> Any:
-    return Field(default=None, gt=0, allow_inf_nan=True, description=f"{description}, or none")
+    return Field(
+        default=None,
+        gt=0,
+        allow_inf_nan=True,
+        description=f"{description}; write none for no limit",
+    )
 
 
 class BirthQuota(Instrument):
-    """A limit on the children of a couple."""
+    """A limit on the children of a couple: `children`, or `rural` and `urban` where they differ,
+    `second_if_girl`, and the `fine` for each child above it."""
 
     name = "birth_quota"
 
@@ -65,7 +74,11 @@ class BirthQuota(Instrument):
 
 
 def _money(description: str) -> Any:
-    return Field(default=None, ge=0, description=f"{description}, in the model's currency")
+    return Field(
+        default=None,
+        ge=0,
+        description=f"{description}, in the currency of the country or else of the model",
+    )
 
 
 def _share(description: str) -> Any:
@@ -75,12 +88,20 @@ def _share(description: str) -> Any:
 def _basis() -> Any:
     return Field(
         default=None,
-        description="Whom the payment is for: each child, or each household (an amount's default)",
+        description="Whether the payment is for each child or for each household. "
+        "An amount in the model's currency is for a household unless this says otherwise",
+    )
+
+
+def _age_limit() -> Any:
+    return Field(
+        default=None, gt=0, le=30, description="Paid for each child from birth until this age"
     )
 
 
 class ChildAllowance(Instrument):
-    """Cash for parents."""
+    """Regular cash for parents: a `share` of income or an `amount` a month, `per` child or
+    household. A model never sees `until_age`, but the steady allowance of equal value."""
 
     name = "child_allowance"
     doses = ("share", "amount")
@@ -88,6 +109,7 @@ class ChildAllowance(Instrument):
     share: float | None = _share("Share of mean household income paid for each child")
     amount: float | None = _money("Money a month")
     per: Literal["child", "household"] | None = _basis()
+    until_age: float | None = _age_limit()
 
     @property
     def per_child(self) -> bool:
@@ -95,8 +117,21 @@ class ChildAllowance(Instrument):
         return self.per == "child" if self.per else self.share is not None
 
 
+class BirthGrant(Instrument):
+    """Cash paid once, at each birth: a `share` of a year's income, or an `amount`."""
+
+    name = "birth_grant"
+    doses = ("share", "amount")
+
+    share: float | None = Field(
+        default=None, ge=0, description="Share of a year's mean household income, paid at birth"
+    )
+    amount: float | None = _money("Money paid at each birth")
+
+
 class Daycare(Instrument):
-    """Help with the cost of looking after children."""
+    """Help with childcare: a `share` of its cost, free `hours` a week, or an `amount` a month
+    `per` child or household, which may stop at `until_age`."""
 
     name = "daycare"
     doses = ("share", "hours", "amount")
@@ -105,10 +140,17 @@ class Daycare(Instrument):
     hours: float | None = Field(default=None, ge=0, le=168, description="Free hours of care a week")
     amount: float | None = _money("Money a month")
     per: Literal["child", "household"] | None = _basis()
+    until_age: float | None = _age_limit()
+
+    @model_validator(mode="after")
+    def _age_limit_needs_an_amount(self) -> Self:
+        if self.until_age and self.amount is None:
+            raise ValueError("daycare.until_age can be used only with daycare.amount")
+        return self
 
 
 class EducationSubsidy(Instrument):
-    """Help with the cost of schooling."""
+    """Help with schooling: a `share` of its cost, or an `amount` a year."""
 
     name = "education_subsidy"
     doses = ("share", "amount")
@@ -118,7 +160,8 @@ class EducationSubsidy(Instrument):
 
 
 class Pension(Instrument):
-    """An income in old age, and what is paid in for it."""
+    """An income in old age: a `basic` benefit, a `refund` or an `amount` a month from
+    `start_age`, and the `contribution` that is paid in for it."""
 
     name = "pension"
 

@@ -1,7 +1,7 @@
 """A policy is data: a named set of instruments. It knows no model."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fert.core.errors import InputError
@@ -15,14 +15,20 @@ AnyInstrument = TypeVar("AnyInstrument", bound="Instrument")
 
 @dataclass(frozen=True)
 class Policy:
-    """A reform, as `{instrument: {field: value}}`. What it does not mention stays as it is.
+    """A reform. What it does not mention stays as it is.
 
-    Two policies are equal when their instruments are, whatever they are called.
+    name: what results call it.
+    instruments: `{instrument: {field: value}}`, such as `{"birth_quota": {"children": 3}}`.
+    summary: the policy in a few words.
+    country: if given, amounts are in this country's currency and for each child.
+
+    Two policies are equal when their instruments and countries are, whatever they are called.
     """
 
     name: str = field(compare=False)
     instruments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     summary: str = field(default="", compare=False)
+    country: str = ""
 
     def __post_init__(self) -> None:
         for name, fields in self.instruments.items():
@@ -50,8 +56,18 @@ class Policy:
                         f"{self.name} and {other.name} conflict: "
                         f"they set {name}.{key} to {mine!r} and to {value!r}"
                     )
+        if self.country and other.country and self.country.casefold() != other.country.casefold():
+            raise InputError(
+                f"{self.name} is a policy of {self.country} and {other.name} one of "
+                f"{other.country}, so they cannot be added"
+            )
         summary = f"{self.summary}. {other.summary}" if self.summary and other.summary else ""
-        return Policy(f"{self.name}+{other.name}", merged, summary)
+        return Policy(f"{self.name}+{other.name}", merged, summary, self.country or other.country)
+
+    def only(self, names: Iterable[str]) -> "Policy":
+        """The part of the policy that is made of these instruments."""
+        kept = {name: self.instruments[name] for name in names if name in self.instruments}
+        return replace(self, instruments=kept)
 
     def __str__(self) -> str:
         settings = [

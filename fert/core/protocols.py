@@ -19,7 +19,15 @@ if TYPE_CHECKING:
 class Model(Protocol):
     """Turns parameters and a policy into outcomes.
 
-    An optional attribute `units` gives the unit of each outcome that is not a shared one.
+    Parameters: a subclass of `fert.Parameters`.
+    solve(parameters, policy): returns a `fert.Solution`.
+
+    It may also have:
+    units: the unit of each outcome that is not a shared one.
+    solve_against(parameters, policy, baseline): for outcomes that are relative, such as welfare.
+    population(parameters): whom it describes, if a setting can change that.
+    refinement: finer numerical settings, under which a run with an extension is repeated.
+    simulate, auxiliary and time, for estimation; replicate; and experiments.
     """
 
     @property
@@ -28,6 +36,12 @@ class Model(Protocol):
 
     def solve(self, parameters: Any, policy: Policy) -> Solution:
         """A pure function. A policy with no instruments is the status quo."""
+
+
+@runtime_checkable
+class Relative(Protocol):
+    def solve_against(self, parameters: Any, policy: Policy, baseline: Policy) -> Solution:
+        """As `solve`, with welfare measured from `baseline`, which `policy` already includes."""
 
 
 @runtime_checkable

@@ -27,6 +27,8 @@ def provenance(scenario: Scenario) -> Frozen[str, Any]:
     return Frozen(
         citation=scenario.spec.citation,
         instruments=scenario.policy.instruments,
+        baseline=Frozen(name=scenario.baseline.name, instruments=scenario.baseline.instruments),
+        income=Frozen(vars(scenario.income)) if scenario.income else None,
         origins=Frozen({name: str(scenario.origin(name)) for name in values}),
         files=Frozen({name: digest(v) for name, v in values.items() if isinstance(v, Path)}),
         seed=values.get("seed"),

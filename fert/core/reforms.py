@@ -3,16 +3,22 @@
 import os
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import reduce
+from math import inf
 from operator import add
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fert.core.errors import InputError
 from fert.core.files import PathLike, naming, read_toml
-from fert.core.policy import Policy
+from fert.core.payments import CASH, IN_KIND, steady
+from fert.core.policy import STATUS_QUO, Policy
 from fert.core.registry import registry
 from fert.core.specs import ModelSpec
+
+if TYPE_CHECKING:
+    from fert.core.instruments import Instrument
 
 PolicyLike = Policy | PathLike
 
@@ -54,7 +60,7 @@ def alternatives(given: Any, settings: Mapping[str, Any]) -> list[tuple[Policy, 
     return [(policy, own(policy)) for policy in policies]
 
 
-def instrument(name: str) -> Any:
+def instrument(name: str) -> type["Instrument"]:
     if name not in registry().instruments and name in registry().policies:
         raise InputError(f"{name!r} is a policy, not an instrument; it sets {find_policy(name)}")
     return registry().instruments.load(name)
@@ -63,8 +69,9 @@ def instrument(name: str) -> Any:
 def _read_policy(file: str) -> Policy:
     document = read_toml(file)
     name, summary = document.pop("name", Path(file).stem), document.pop("summary", "")
+    country = document.pop("country", "")
     with naming(file):
-        return _validated(Policy(str(name), document, str(summary)))
+        return _validated(Policy(str(name), document, str(summary), str(country)))
 
 
 def _validated(policy: Policy) -> Policy:
@@ -75,33 +82,46 @@ def _validated(policy: Policy) -> Policy:
         instruments[name] = built.model_dump(exclude_unset=True, exclude_none=True)
         if not instruments[name]:
             raise InputError(f"instrument {name!r} sets no field")
-    return Policy(policy.name, instruments, policy.summary)
+    return replace(policy, instruments=instruments)
 
 
-def amend(policy: Policy, settings: Mapping[str, Any]) -> Policy:
-    """Set `instrument.field` values. A dose replaces the policy's own, in whatever unit."""
+def on_top(baseline: Policy, policy: Policy) -> Policy:
+    """The policy's fields replace the baseline's. A dose replaces a dose, in whatever unit."""
+    if not (baseline.instruments and policy.instruments):
+        return policy if policy.instruments else baseline
+    instruments = dict(baseline.instruments)
+    for name, fields in policy.instruments.items():
+        doses = set(instrument(name).doses)
+        replaced = doses if doses & fields.keys() else set()
+        kept = {k: v for k, v in instruments.get(name, {}).items() if k not in replaced}
+        instruments[name] = kept | dict(fields)
+    country = policy.country or baseline.country
+    return _validated(Policy(f"{baseline.name}+{policy.name}", instruments, country=country))
+
+
+def amend(policy: Policy, settings: Mapping[str, Any], baseline: Policy = STATUS_QUO) -> Policy:
+    """Set `instrument.field` values. An instrument that only the baseline has starts from there."""
     if not settings:
         return policy
     changes: dict[str, dict[str, Any]] = {}
     for key, value in settings.items():
         name, _, field = key.partition(".")
         changes.setdefault(name, {})[field] = value
-    instruments = dict(policy.instruments)
-    for name, fields in changes.items():
-        doses = set(instrument(name).doses)
-        replaced = doses if doses & fields.keys() else set()
-        kept = {k: v for k, v in instruments.get(name, {}).items() if k not in replaced}
-        instruments[name] = kept | fields
-    amended = _validated(Policy(policy.name, instruments, policy.summary))
-    if amended == policy:
+    start = on_top(baseline.only(changes.keys() - policy.instruments.keys()), policy)
+    amended = _validated(on_top(start, Policy("", changes)))
+    if amended.instruments == policy.instruments:
         return policy
     name = policy.name.removesuffix(" (amended)")
     renamed = "custom" if name == "custom" or not policy.instruments else f"{name} (amended)"
-    return Policy(renamed, amended.instruments)
+    return Policy(renamed, amended.instruments, country=policy.country)
 
 
-def refusal(model: ModelSpec, policy: Policy) -> str:
+def refusal(model: ModelSpec, policy: Policy, income: float | None = None) -> str:
     """Why a model cannot take a policy; empty if it can."""
+    try:
+        policy = steady(policy, model, income)
+    except InputError as error:
+        return str(error)
     for name, fields in policy.instruments.items():
         if name not in model.instruments:
             return f"{model.name} has no instrument {name!r}"
@@ -109,11 +129,13 @@ def refusal(model: ModelSpec, policy: Policy) -> str:
         # A rule that is switched off asks nothing of a model that lacks it.
         for field in (f for f, value in fields.items() if f not in taken and value is not False):
             if field == "amount" and not model.currency:
-                return f"{model.name} has no currency: give {name} as a share, not an amount"
+                ways = "add --country or --income, or " * (name in (*CASH, *IN_KIND))
+                return f"{model.name} has no currency of its own: {ways}give {name} as a share"
             return f"{model.name} reads {name} through {', '.join(taken)}, and not {field!r}"
     return ""
 
 
-def takers(policy: Policy) -> list[str]:
-    """The models that take a policy."""
-    return [name for name, model in registry().models.items() if not refusal(model, policy)]
+def takers(policy: Policy, income: float | None = None) -> list[str]:
+    """The models that take a policy. Which they are does not depend on the size of the income."""
+    income = inf if policy.country or income else None
+    return [name for name, spec in registry().models.items() if not refusal(spec, policy, income)]

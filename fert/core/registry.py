@@ -9,11 +9,13 @@ from typing import Any, Generic, TypeVar
 
 import pluggy
 
+from fert.core.cases import Case
 from fert.core.errors import FertError, InputError, unknown
 from fert.core.policy import Policy
 from fert.core.specs import Hooks, ModelSpec, Spec
 
-Item = TypeVar("Item", bound=Spec | Policy)
+Registered = Spec | Policy | Case
+Item = TypeVar("Item", bound=Registered)
 _UNPACKAGED = "fert.register"
 
 
@@ -52,7 +54,7 @@ class Shelf(Mapping[str, Item], Generic[Item]):
 
 
 class Registry:
-    """The models, policies, instruments, estimators and designs of a set of plugins."""
+    """The models, policies, instruments, estimators, designs and evidence of a set of plugins."""
 
     def __init__(self) -> None:
         self._failures: dict[str, str] = {}
@@ -61,6 +63,7 @@ class Registry:
         self.instruments = Shelf("instrument", Spec, self._failures)
         self.estimators = Shelf("estimator", Spec, self._failures)
         self.designs = Shelf("design", Spec, self._failures)
+        self.evidence = Shelf("case", Case, self._failures)
         self.shelves: dict[str, Shelf[Any]] = {
             name: shelf for name, shelf in vars(self).items() if isinstance(shelf, Shelf)
         }
@@ -82,18 +85,18 @@ class Registry:
                 raise InputError(f"a {shelf.kind} must be a {shelf.holds.__name__}, not {item!r}")
         self.remove(name)
         for shelf, item in offered:
-            shelf.claims[item.name].append((name, item))
+            shelf.claims[_key(item)].append((name, item))
 
-    def put(self, kind: str, item: Spec | Policy) -> None:
+    def put(self, kind: str, item: Registered) -> None:
         """Add one item that comes in no package, or replace the last one of its name."""
         shelf = self.shelves[kind]
-        for owner, _ in shelf.claims.get(item.name, ()):
+        for owner, _ in shelf.claims.get(_key(item), ()):
             if owner != _UNPACKAGED:
                 raise InputError(f"the plugin {owner!r} already has the {shelf.kind} {item.name!r}")
-        shelf.claims[item.name] = [(_UNPACKAGED, item)]
+        shelf.claims[_key(item)] = [(_UNPACKAGED, item)]
 
     @property
-    def unpackaged(self) -> list[tuple[str, Spec | Policy]]:
+    def unpackaged(self) -> list[tuple[str, Registered]]:
         """What `put` has added."""
         return [
             (kind, item)
@@ -153,6 +156,10 @@ def instance(spec: Spec) -> Any:
     """The model or estimator of a spec, whose target may be a class or an object."""
     target = load(spec)
     return target() if isinstance(target, type) else target
+
+
+def _key(item: Registered) -> str:
+    return item.key if isinstance(item, Case) else item.name
 
 
 def _one_line(error: BaseException) -> str:

@@ -1,7 +1,9 @@
 """A model with its parameters and a policy, checked against each other and ready to solve."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -12,27 +14,49 @@ from fert.core.files import Files, PathLike, as_input, each_file, naming
 from fert.core.frozen import Frozen
 from fert.core.parameter_file import ParameterFile
 from fert.core.parameters import Origin
+from fert.core.payments import (
+    IN_KIND,
+    Income,
+    Payment,
+    annuity,
+    payments,
+    share_that_spends,
+    steady,
+)
 from fert.core.policy import STATUS_QUO, Policy
-from fert.core.protocols import Model, Simulates
+from fert.core.protocols import Model, Relative, Simulates
 from fert.core.record import field_types
-from fert.core.reforms import PolicyLike, amend, find_policy, instrument, refusal, takers
+from fert.core.reforms import PolicyLike, amend, find_policy, instrument, on_top, refusal, takers
 from fert.core.registry import instance, registry
 from fert.core.results.replication import Figure
-from fert.core.results.solution import SHARED_OUTCOMES, Solution
+from fert.core.results.solution import SHARED_OUTCOMES, Outcomes, Solution
 from fert.core.specs import ModelSpec
 
 Settings = Mapping[str, Any]
 """Values by parameter name, by symbol, or by `instrument.field`."""
 
+_QUOTA = "birth_quota"
+
 
 @dataclass(frozen=True)
 class Scenario:
+    """A model, ready to solve. Experiments and replications start from one.
+
+    spec, model: the model's `ModelSpec`, and the model itself.
+    policy, baseline: as the user stated them. The policy goes on top of the baseline.
+    parameters: the value of each parameter. given: those that the user set, by name.
+    income: the household income in which amounts are stated, if there is one.
+
+    `vary(settings, policy)` gives another scenario, and `solve()` its `Solution`.
+    """
+
     spec: ModelSpec
     model: Model
     policy: Policy
     parameters: Any
     given: Settings
-    """The parameters that were set, by name; the rest are the model's defaults."""
+    baseline: Policy = STATUS_QUO
+    income: Income | None = None
 
     @classmethod
     def of(
@@ -41,11 +65,15 @@ class Scenario:
         policy: PolicyLike = STATUS_QUO,
         settings: Settings | None = None,
         file: Files | None = None,
+        *,
+        baseline: PolicyLike = STATUS_QUO,
+        income: Income | None = None,
     ) -> "Scenario":
         """`settings` override the parameter files, which override the defaults."""
         spec = registry().models[model]
-        loaded = instance(spec)
-        scenario = cls(spec, loaded, find_policy(policy), None, {})
+        scenario = cls(
+            spec, instance(spec), find_policy(policy), None, {}, find_policy(baseline), income
+        )
         if isinstance(file, Mapping):
             raise InputError("`params` is a file; give values as `parameters`")
         stored: dict[str, Any] = {}
@@ -85,23 +113,90 @@ class Scenario:
         """The same model with further settings, or under another policy."""
         named = self.by_name(settings or {})
         reform = self.policy if policy is None else find_policy(policy)
-        reform = amend(reform, {key: value for key, value in named.items() if "." in key})
-        if reason := refusal(self.spec, reform):
-            others = ", ".join(takers(reform)) or "none"
-            raise InputError(f"{reason}. Models that take this policy: {others}")
+        fields = {key: value for key, value in named.items() if "." in key}
         given = {**self.given, **{key: value for key, value in named.items() if "." not in key}}
         parameters = self.model.Parameters.build(given, "parameter")
-        given = {name: getattr(parameters, name) for name in given}
+        given = Frozen({name: getattr(parameters, name) for name in given})
         for value in given.values():
             if isinstance(value, Path):
                 as_input(value)
-        return Scenario(self.spec, self.model, reform, parameters, Frozen(given))
+        reform = amend(reform, fields, self.baseline)
+        varied = replace(self, policy=reform, parameters=parameters, given=given)
+        varied.check()
+        return varied
+
+    def check(self) -> None:
+        """Refuse a policy or a baseline that the model cannot take, and name those that can."""
+        if self.stated.country and self.income is None:
+            raise InputError(
+                f"{self.stated.name} is in the money of {self.stated.country}, so it needs an "
+                "income"
+            )
+        for policy in (self.stated, self.under_baseline().stated):
+            if reason := refusal(self.spec, policy, self._income):
+                others = takers(policy, self._income)
+                raise InputError(
+                    reason + f". Models that take this policy: {', '.join(others)}" * bool(others)
+                )
+
+    @property
+    def _income(self) -> float | None:
+        return self.income.amount if self.income else None
+
+    @property
+    def passes_over_quota(self) -> bool:
+        return _QUOTA in self.baseline.instruments and _QUOTA not in self.spec.instruments
+
+    @cached_property
+    def stated(self) -> Policy:
+        """The policy on top of the baseline, less a baseline's quota where the model has none."""
+        kept = self.baseline.instruments.keys() - {_QUOTA if self.passes_over_quota else ""}
+        return on_top(self.baseline.only(kept), self.policy)
+
+    @cached_property
+    def applied(self) -> Policy:
+        """What the model is given: the stated policy, with each payment in the model's terms."""
+        policy = steady(self.stated, self.spec, self._income)
+        for payment in payments(self.stated):
+            if self.income and payment.instrument in IN_KIND:
+                policy = self._spending(policy, payment.as_share(self._income))
+        return policy
+
+    def _spending(self, policy: Policy, payment: Payment) -> Policy:
+        """The policy with the share of a cost that spends as much on each child as `payment`."""
+        name = payment.instrument
+        if not (self.spec.paid_years and self.spec.cost_years):
+            raise InputError(
+                f"{self.spec.name} does not declare its years, so give {name} as a share"
+            )
+
+        def at(share: float) -> Policy:
+            return replace(policy, instruments={**policy.instruments, name: {"share": share}})
+
+        def spent(share: float) -> float:
+            return self.spending_per_child(self.model.solve(self.parameters, at(share))) or 0
+
+        return at(share_that_spends(payment.present_value(self.spec.paid_years), spent, name))
+
+    def spending_per_child(self, solution: Solution) -> float | None:
+        """As a present value, in years of household income."""
+        cost, births = (solution.outcomes.get(name) for name in ("public_cost", "fertility"))
+        years = self.spec.cost_years
+        return cost / births * annuity(years) if cost is not None and births and years else None
 
     def solve(self) -> Solution:
-        return self.model.solve(self.parameters, self.policy)
+        if self.baseline.instruments and isinstance(self.model, Relative):
+            baseline = self.under_baseline().applied
+            return self.model.solve_against(self.parameters, self.applied, baseline)
+        return self.model.solve(self.parameters, self.applied)
+
+    def under_baseline(self) -> "Scenario":
+        """What effects are measured against."""
+        return replace(self, policy=STATUS_QUO)
 
     def status_quo(self) -> "Scenario":
-        return Scenario(self.spec, self.model, STATUS_QUO, self.parameters, self.given)
+        """The model's own starting point, whatever the baseline."""
+        return replace(self, policy=STATUS_QUO, baseline=STATUS_QUO)
 
     def simulate(self, households: int, seed: int) -> pd.DataFrame:
         """A panel, with a column that marks it as simulated wherever it goes."""
@@ -109,13 +204,13 @@ class Scenario:
             raise InputError(f"{self.spec.name} does not simulate households")
         if households < 1 or seed < 0:
             raise InputError(f"cannot simulate {households} households with the seed {seed}")
-        panel = self.model.simulate(self.parameters, self.policy, households, seed)
+        panel = self.model.simulate(self.parameters, self.applied, households, seed)
         return panel.assign(simulated=1)
 
     def value(self, key: str) -> Any:
         """The present value of a parameter, or of `instrument.field`."""
         if "." in key:
-            return self.policy.value(key)
+            return self.stated.value(key)
         return getattr(self.parameters, self.parameters.name_of(key))
 
     def declaration(self, key: str) -> tuple[Any, str]:
@@ -126,7 +221,10 @@ class Scenario:
         record = instrument(name)
         if field not in record.model_fields:
             raise unknown(f"{name} field", field, record.model_fields)
-        if reason := refusal(self.spec, Policy(name, {name: {field: None}})):
+        fields = {**self.stated.instruments.get(name, {}), field: 1.0}
+        if field in record.doses:
+            fields = {k: v for k, v in fields.items() if k == field or k not in record.doses}
+        if reason := refusal(self.spec, Policy(name, {name: fields}), inf if self.income else None):
             raise InputError(reason)
         return record, field
 
@@ -153,16 +251,30 @@ class Scenario:
         return pd.DataFrame(rows, dtype=object)
 
     @property
+    def population(self) -> str:
+        own = getattr(self.model, "population", None)
+        return (own(self.parameters) if callable(own) else None) or self.spec.population
+
+    def doubts(self, outcomes: Outcomes) -> list[str]:
+        """The outcomes that are outside the range in which the model can be believed."""
+        return [
+            name
+            for name, (low, high) in self.spec.believable.items()
+            if (value := outcomes.get(name)) is not None and not low <= value <= high
+        ]
+
+    @property
     def extensions(self) -> list[str]:
-        """The policy's instruments whose mapping goes beyond the paper."""
-        takes = self.spec.instruments
-        return [n for n, fields in self.policy.instruments.items() if takes[n].extends(fields)]
+        """The instruments in force whose mapping goes beyond the paper."""
+        takes, policy = self.spec.instruments, steady(self.stated, self.spec, self._income)
+        return [n for n, fields in policy.instruments.items() if takes[n].extends(fields)]
 
     @property
     def notes(self) -> list[str]:
         """What any result from this scenario should say about how it was set up."""
         extended = [
-            f"Extension, not in the paper: {name}. {self.spec.instruments[name].meaning}"
+            f"Extension: this use of {name} goes beyond the paper. "
+            f"{self.spec.instruments[name].meaning}"
             for name in self.extensions
         ]
         idle = [
@@ -171,7 +283,32 @@ class Scenario:
             for switch, needed in self.parameters.about(name).only
             if getattr(self.parameters, switch) != needed
         ]
-        return extended + idle
+        return [*extended, *idle, *self._baseline_notes(), *self._payment_notes()]
+
+    def _baseline_notes(self) -> Iterator[str]:
+        if self.passes_over_quota:
+            yield (
+                f"{self.spec.name} has no birth quota, so it passes over the quota of "
+                f"{self.baseline.name}."
+            )
+        for name in self.policy.instruments.keys() & self.baseline.instruments.keys():
+            if (both := self.stated.only([name])).instruments != self.policy.only(
+                [name]
+            ).instruments:
+                yield f"The policy changes the baseline's {name}. Together they set {both}."
+
+    def _payment_notes(self) -> Iterator[str]:
+        if any(each.once or each.until_age for each in payments(self.stated)):
+            yield (
+                "Each payment becomes the steady allowance of equal present value, at 3% a year, "
+                "so the model cannot tell early money from late."
+            )
+        changed = [
+            n for n, f in self.applied.instruments.items() if f != self.stated.instruments.get(n)
+        ]
+        if changed:
+            years = f" for {self.spec.paid_years:g} years" if self.spec.paid_years else ""
+            yield f"{self.spec.name} reads the policy as {self.applied.only(changed)}{years}."
 
     @property
     def summary_notes(self) -> list[str]:

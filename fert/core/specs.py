@@ -1,11 +1,13 @@
 """The hooks, and the light descriptions that they return. Nothing here imports numerics."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import pluggy
 
+from fert.core.cases import Case
+from fert.core.errors import InputError
 from fert.core.policy import Policy
 
 hookimpl = pluggy.HookimplMarker("fert")
@@ -16,7 +18,8 @@ _hookspec = pluggy.HookspecMarker("fert")
 class Spec:
     """A name for an estimator, an instrument or a survey design.
 
-    `target` is the thing itself, or `"module:attribute"`, which is imported at its first use.
+    name, summary: how `fert list` shows it.
+    target: the thing itself, or "module:attribute", which is imported at its first use.
     """
 
     name: str
@@ -26,16 +29,18 @@ class Spec:
 
 @dataclass(frozen=True)
 class Takes:
-    """How a model reads one instrument."""
+    """How a model reads one instrument.
+
+    meaning: what the instrument does in this model, in a sentence.
+    fields: the fields that the model reads. A policy that sets any other is refused.
+    example: settings, as for `--set`, under which the instrument changes an outcome.
+    extension: whether the mapping goes beyond the paper. A function decides from the fields.
+    """
 
     meaning: str
-    """What the instrument does in this model, in a sentence."""
     fields: tuple[str, ...]
-    """The fields that the model reads. A policy that sets any other is refused."""
     example: Mapping[str, object]
-    """Settings, as for `--set`, under which the instrument changes an outcome."""
     extension: bool | Callable[[Mapping[str, Any]], bool] = False
-    """Whether the mapping goes beyond the paper; a function decides from the fields."""
 
     def extends(self, fields: Mapping[str, Any]) -> bool:
         return self.extension(fields) if callable(self.extension) else self.extension
@@ -49,17 +54,44 @@ class Takes:
 
 @dataclass(frozen=True)
 class ModelSpec(Spec):
-    """A name for a model, with all that can be said of it without loading it."""
+    """A name for a model, with all that can be said of it without loading it.
+
+    name, summary, target: as in `Spec`.
+    instruments: a `Takes` for each instrument that the model reads.
+    status_quo: what holds when there is no policy.
+    population: the country and the era that the model describes.
+    currency: left empty by a model that has no money unit.
+    citation: the paper.
+    caveat: what a reader of any result must know.
+    label: the model's name in a figure, such as "Yin (2023)".
+    paid_years: for how many years the model pays its allowance for a child. With this, the
+        model takes birth grants and age limits.
+    cost_years: how many years of household income its `public_cost` is a share of. With this,
+        its cost per extra birth is given in years of income and in money.
+    believable: the lowest and highest value of each outcome at which the model can be believed.
+        A result outside them leads with a warning.
+    today: settings for present-day use, which `fert forecast` applies.
+    fitted_to: the cases of evidence that were used in a fit, each with the settings under which
+        that is so. Such a case is no test of the model.
+    """
 
     instruments: Mapping[str, Takes] = field(default_factory=dict)
     status_quo: str = ""
     population: str = ""
-    """Country and era."""
     currency: str = ""
-    """Left empty by a model that has no money unit."""
     citation: str = ""
     caveat: str = ""
-    """What a reader of any result must know. It is shown where a run's own notes are not."""
+    _: KW_ONLY
+    label: str = ""
+    paid_years: float | None = None
+    cost_years: float | None = None
+    believable: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    today: Mapping[str, object] = field(default_factory=dict)
+    fitted_to: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if any(years is not None and not years > 0 for years in (self.paid_years, self.cost_years)):
+            raise InputError(f"the paid_years and cost_years of {self.name} must be above 0")
 
 
 class Hooks:
@@ -88,4 +120,9 @@ class Hooks:
     @_hookspec
     def fert_designs(self) -> Iterable[Spec]:
         """Vignette designs; each target is the path of a design file."""
+        return ()
+
+    @_hookspec
+    def fert_evidence(self) -> Iterable[Case]:
+        """Cases: what policies were seen to do."""
         return ()

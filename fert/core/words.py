@@ -38,9 +38,40 @@ def numbers(values: Iterable[float | None]) -> list[str]:
     return ["" if value is None else format(value + 0.0, form) for value in values]
 
 
-def some(items: Sequence[str], separator: str = ", ") -> str:
+def some(items: Sequence[str], separator: str = ", ", most: int = 8) -> str:
     """The first few of a list, and a count of the rest."""
-    return separator.join(items[:8]) + (f" and {len(items) - 8} more" if len(items) > 8 else "")
+    rest = len(items) - most
+    return separator.join(items[:most]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def listed(items: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *first, last = list(items) or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def spoken(name: str) -> str:
+    """A name such as `sex_ratio` as the words of a title."""
+    words = name.replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
+def rough(value: float, digits: int = 2) -> str:
+    """Few digits, and a word for large numbers: 0.45, 290,000 or 2.3 million."""
+    value = float(f"{value:.{digits}g}") + 0.0
+    for word, size in (("trillion", 1e12), ("billion", 1e9), ("million", 1e6)):
+        if size <= abs(value) < 1e15:
+            return f"{rough(value / size, digits)} {word}"
+    if value and not 1e-5 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(0, digits - 1 - floor(log10(abs(value)))) if value else 0}f}"
+
+
+def percent(value: float | None, digits: int = 2) -> str:
+    """A percentage change, with its sign."""
+    if value is None or value != value:
+        return ""
+    return f"{'+' * (value > 0)}{rough(value, max(digits, len(f'{abs(value):.0f}')))}%"
 
 
 def text(value: object) -> str:

@@ -24,6 +24,12 @@ def fert_policies() -> list[Policy]:
         subsidy("child_allowance", "child_allowance", 0.01, "1% of mean income for each child"),
         subsidy("daycare_subsidy", "daycare", 0.2, "The state pays 20% of the cost of care"),
         subsidy("education_subsidy", "education_subsidy", 0.2, "The state pays 20% of schooling"),
+        Policy(
+            "china_childcare_subsidy",  # in force from 1 January 2025 (Xinhua, 28 July 2025)
+            {"child_allowance": {"amount": 300, "until_age": 3}},
+            "3,600 CNY a year for each child under three",
+            country="China",
+        ),
     ]
 
 
@@ -32,7 +38,8 @@ def fert_instruments() -> list[Spec]:
     home = "fert.core.instruments"
     return [
         Spec("birth_quota", "A limit on the children of a couple", f"{home}:BirthQuota"),
-        Spec("child_allowance", "Cash for parents", f"{home}:ChildAllowance"),
+        Spec("child_allowance", "Regular cash for parents", f"{home}:ChildAllowance"),
+        Spec("birth_grant", "Cash paid once, at each birth", f"{home}:BirthGrant"),
         Spec("daycare", "Help with the cost of care", f"{home}:Daycare"),
         Spec("education_subsidy", "Help with the cost of schooling", f"{home}:EducationSubsidy"),
         Spec("pension", "An income in old age, and what is paid in for it", f"{home}:Pension"),

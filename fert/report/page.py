@@ -46,6 +46,8 @@ class Page:
     appendix: Sequence[Grid] = ()
     """Tables for a report that would crowd the screen."""
     citations: Sequence[str] = ()
+    heading: str = ""
+    """The title in words, for a figure or a report, where the screen's has names to type."""
 
 
 def _is_number(value: object) -> bool:

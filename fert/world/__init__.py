@@ -1,1 +1,1 @@
-"""Countries, money, the evidence on real policies, and population."""
+"""The real world: countries and their money, what policies did there, and their populations."""

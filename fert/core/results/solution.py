@@ -79,26 +79,33 @@ class TablesField:
 
 @dataclass(frozen=True)
 class Panel:
-    """One panel of a figure. A run draws it for the policy and for the status quo."""
+    """One panel of a figure. A run draws it for the policy and for the baseline.
+
+    table, x, y: the table and its columns. `y` may map several columns to their labels.
+    xlabel, ylabel, title: in words.
+    by: a column whose values each get a series.
+    kind: "line", "step", "points" or "bars".
+    interval: the two columns with the ends of a confidence interval.
+    eras: stretches of the x axis to mark, each as (from, to, label).
+    reference: the height of a horizontal guide.
+    only: a column and a value, to draw just those rows.
+    marks, marks_label: further points (x, y), such as observed values, and their legend.
+    """
 
     table: str
     x: str
     y: str | Mapping[str, str]
-    """A column, or several with the label of each."""
     xlabel: str
     ylabel: str
     title: str = ""
     by: str = ""
-    """A column whose values each get a series."""
     kind: Literal["line", "step", "points", "bars"] = "line"
     interval: tuple[str, str] | None = None
-    """Columns with the ends of a confidence interval."""
     eras: Sequence[tuple[float, float, str]] = ()
-    """Stretches of the x axis to mark: from, to and label."""
     reference: float | None = None
-    """The height of a horizontal guide."""
     only: tuple[str, object] | None = None
-    """A column and a value: draw just those rows."""
+    marks: Sequence[tuple[float, float]] = ()
+    marks_label: str = ""
 
     @property
     def columns(self) -> Mapping[str, str]:
@@ -122,19 +129,24 @@ def changes(before: Outcomes, after: Outcomes) -> Outcomes:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A model solved under one policy, or the result of one of its experiments."""
+    """A model solved under one policy, or the result of one of its experiments.
+
+    outcomes: headline numbers, the most important first. None marks one that is undefined.
+    tables: tidy tables by name. Each is a DataFrame, a dict of columns, a list of rows, or a
+        function that makes one when it is wanted.
+    notes: caveats, in plain sentences.
+    diagnostics: residuals, iteration counts and checks. `quota_binds` is the share of parents
+        that a birth quota holds back.
+    panels: what to draw from the tables.
+    shown: the tables to print on the screen, each with its caption.
+    """
 
     outcomes: Mapping[str, float | None] = field(default_factory=dict)
-    """Headline numbers, the most important first. None marks one that is undefined."""
     tables: TablesField = TablesField()
-    """Tidy tables. The leading columns of each identify its rows."""
     notes: Sequence[str] = ()
-    """Caveats, in plain sentences."""
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
-    """Residuals, iteration counts and checks."""
     panels: Sequence[Panel] = ()
     shown: Mapping[str, str] = field(default_factory=dict)
-    """The tables to print on the screen, each with its caption."""
 
     def __post_init__(self) -> None:
         outcomes = {k: None if v is None else float(v) for k, v in self.outcomes.items()}

@@ -9,6 +9,7 @@ def fert_models() -> list[ModelSpec]:
         "A flat benefit from a given age; until then a share of earnings may be paid in.",
         ("amount", "start_age", "contribution"),
         {"pension.amount": 110},
+        extension=True,  # the paper announces its pension experiment, but never writes it
     )
     quota = Takes(
         "Couples try for a son up to the limit, or three times, which sets the share with one.",
@@ -28,6 +29,8 @@ def fert_models() -> list[ModelSpec]:
             citation="Huang, Y. and T. J. Klein (2013). Consumption at Old Age and Life Time "
             "Labor Supply in Rural China. Working paper, Tilburg University.",
             caveat="The paper stops before its estimates; the completion and calibration are ours.",
+            label="Huang and Klein (2013)",
+            believable={"welfare": (-0.5, 0.5), "hours_45_59": (20, 120)},
         )
     ]
 

@@ -57,6 +57,11 @@ def fert_models() -> list[ModelSpec]:
             "Johns Hopkins University.",
             caveat="The published parameters give less fertility, and a larger loss for wives, "
             "than the paper reports.",
+            label="Yang (2023)",
+            # From 2016 to the last period: the mean years left to a child, and to a couple.
+            paid_years=8.8,
+            cost_years=9.9,
+            believable={"fertility": (0.7, 2.5)},
         )
     ]
 

@@ -52,6 +52,10 @@ def fert_models() -> list[ModelSpec]:
             citation="Yin, Y. (2023). China's Demographic Transition: A Quantitative Analysis. "
             "Working paper, CEMFI.",
             caveat="The model may overstate the rebound from easing a quota.",
+            label="Yin (2023)",
+            paid_years=20,
+            cost_years=20,
+            believable={"fertility": (0.7, 4)},
         )
     ]
 
