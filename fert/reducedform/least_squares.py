@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fert.reducedform.inference.covariance import Covariance, residual_df, sandwich
+from fert.reducedform.sample.design import Design
 from fert.reducedform.sample.rows import Array
 
 
@@ -32,12 +33,10 @@ class Projection:
     def residuals(self, y: Array) -> Array:
         return y - self.x @ self.coefficients(y)
 
-    def covariance(
-        self, residuals: Array, *, absorbed: int, iid: bool, clusters: Array | None
-    ) -> Covariance:
+    def covariance(self, residuals: Array, design: Design, absorbed: int) -> Covariance:
         k = self.x.shape[1] + absorbed
-        if not iid:
-            return sandwich(self.loadings * residuals[:, None], clusters, k)
+        if not design.iid:
+            return sandwich(self.loadings * residuals[:, None], design, k)
         df = residual_df(len(residuals), k)
         variance = self.weights @ residuals**2 / df
         return Covariance(variance * self.bread, f"iid: s² over N-K with K = {k}", df)

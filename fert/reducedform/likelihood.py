@@ -1,12 +1,13 @@
 """Maximum likelihood by Newton's method, which tells separation from slow convergence."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fert.core.errors import InputError, SolveError
-from fert.reducedform.inference.covariance import Covariance, sandwich
+from fert.reducedform.inference.covariance import Covariance, likelihood_covariance
+from fert.reducedform.sample.design import Design
 from fert.reducedform.sample.rows import Array
 
 Likelihood = Callable[[Array], tuple[Array, Array]]
@@ -27,10 +28,10 @@ class Maximum:
         bread = jacobian @ self.bread @ jacobian.T
         return Maximum(estimates, self.log_likelihood, self.influence @ jacobian.T, bread)
 
-    def covariance(self, *, iid: bool, clusters: Array | None, k: int) -> Covariance:
-        if iid:
+    def covariance(self, design: Design, k: int) -> Covariance:
+        if design.iid:
             return Covariance(self.bread, "observed information: no factor")
-        return replace(sandwich(self.influence, clusters, k), df=np.inf)
+        return likelihood_covariance(self.influence, design, k)
 
 
 def separation(names: Sequence[str], moves: Array) -> InputError:

@@ -50,6 +50,10 @@ class EventStudy(Linear):
             raise ValueError(f"the two-stage estimator does not take {unused[0]}")
         return self
 
+    def sample(self, data: pd.DataFrame) -> Sample:
+        by_unit = self.two_stage or self.surveyed
+        return Linear.sample(self.clustered_by(self.unit) if by_unit else self, data)
+
 
 def _first_treated(sample: Sample, spec: EventStudy) -> Array:
     """Missing for a unit that is never treated."""
@@ -134,13 +138,12 @@ def _two_stage(
     """pyfixest's `did2s`, on generated names, since a formula would run a user's text."""
     from pyfixest import did2s
 
-    sample.cluster = sample.cluster or spec.unit
     unit, time = sample.codes(spec.unit), sample.codes(spec.time)
     controls = sample.matrix(spec.controls)
     kept = regressors(sample, Effects([unit, time]), {}, controls).names if controls else []
     left = {f"x{i}": controls[name] for i, name in enumerate(kept)}
     right = {f"d{i}": dummy for i, dummy in enumerate(dummies.values())}
-    keys = {"unit": unit, "time": time, "cluster": sample.clusters, "treated": treated}
+    keys = {"unit": unit, "time": time, "cluster": sample.design.clusters[0], "treated": treated}
     frame = pd.DataFrame({"y": sample.values(outcome), "w": sample.weights} | keys | left | right)
     stages = f"~ {' + '.join(left) or 0} | unit + time", f"~ {' + '.join(right)}"
     with warnings.catch_warnings():

@@ -30,7 +30,7 @@ def _fit(sample: Sample, outcome: str, spec: IV) -> Fit:
     terms = [*spec.endogenous, *spec.instruments, *spec.controls]
     sample.need([outcome, *terms, *spec.fe, spec.trend])
     effects, slopes = Effects.of(sample, spec.fe), trends(sample, spec.trend)
-    weights, clusters = sample.weights, sample.clusters
+    weights, design = sample.weights, sample.design
     controls, instruments = sample.matrix(spec.controls), sample.matrix(spec.instruments)
     focal = {term: sample.expand(term) for term in spec.endogenous}
     suspect = {name for columns in focal.values() for name in columns}
@@ -53,8 +53,8 @@ def _fit(sample: Sample, outcome: str, spec: IV) -> Fit:
     second = Projection.on(fitted, weights)
     y = effects.sweep(sample.values(outcome)[:, None], weights)[:, 0]
     estimates = second.coefficients(y)
-    iid, absorbed = spec.vcov == "iid", effects.count(clusters)
-    errors = partial(Projection.covariance, absorbed=absorbed, iid=iid, clusters=clusters)
+    iid, absorbed = design.iid, effects.count(design)
+    errors = partial(Projection.covariance, design=design, absorbed=absorbed)
 
     stages, strength = _first_stages(x, z, endogenous, excluded, first, fitted, errors)
     if weak := list(strength.endogenous[strength.conditional_f < _WEAK]):
@@ -127,7 +127,10 @@ def _overidentification(
 
     Each absorbed effect uses up a row. Left uncounted, person effects on two waves double J.
     """
-    spare, clusters = len(excluded.names) - len(endogenous.names), sample.clusters
+    spare, clusters = (
+        len(excluded.names) - len(endogenous.names),
+        next(iter(sample.design.clusters), None),
+    )
     if not spare:
         return {}
     if clusters is not None and clusters.max() < len(excluded.names):

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr
 
 from fert.core.errors import InputError
 from fert.core.results.fit import Fit
-from fert.reducedform.inference.covariance import Covariance, assemble, sandwich
+from fert.reducedform.inference.covariance import Covariance, assemble, likelihood_covariance
 from fert.reducedform.least_squares import Projection
 from fert.reducedform.likelihood import Maximum, maximise
 from fert.reducedform.sample.effects import Effects, Regressors, regressors
@@ -41,7 +41,7 @@ def _centred(x: Array) -> tuple[Array, Array]:
 
 
 def _report(sample: Sample, outcome: str, spec: Common, names: list[str], best: Maximum) -> Fit:
-    covariance = best.covariance(iid=spec.vcov == "iid", clusters=sample.clusters, k=len(names))
+    covariance = best.covariance(sample.design, len(names))
     fit = {"log_likelihood": best.log_likelihood}
     return assemble(sample, outcome, names, best.estimates, covariance, diagnostics=fit)
 
@@ -152,11 +152,11 @@ def _heckman(sample: Sample, outcome: str, spec: Heckman) -> Fit:
     variance = np.average(residuals**2 + slope**2 * delta, weights=second.weights)
     carried = slope * second.loadings.T @ (delta[:, None] * z.x[seen])  # dβ/dγ
 
-    if spec.vcov == "robust" or spec.cluster or spec.weights:
+    if spec.vcov == "robust" or spec.weights or sample.design.clusters:
         influence = first.influence @ carried.T
         influence[seen] += second.loadings * residuals[:, None]
-        both = sandwich(np.hstack([influence, first.influence]), sample.clusters, len(x.names))
-        covariance = replace(both, df=np.inf)
+        both = np.hstack([influence, first.influence])
+        covariance = likelihood_covariance(both, sample.design, len(x.names))
     else:
         own = second.loadings.T @ ((variance - slope**2 * delta)[:, None] * second.loadings)
         through = np.vstack([carried, np.eye(len(z.names))])

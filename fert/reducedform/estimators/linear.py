@@ -24,6 +24,8 @@ class Linear(Absorbing):
 
     @model_validator(mode="after")
     def _clusters_to_draw(self) -> Self:
+        if self.bootstrap and self.surveyed:
+            raise ValueError("the wild bootstrap takes no survey design; use cluster in its place")
         if self.bootstrap and not self.cluster:
             raise ValueError("the wild bootstrap draws clusters; name them with cluster")
         return self
@@ -40,15 +42,13 @@ def fit_linear(
     """Regress on the focal terms, which come first and are what a bootstrap tests."""
     slopes = trends(sample, spec.trend)
     design = regressors(sample, effects, focal, sample.matrix(spec.controls), slopes | incidental)
-    weights, clusters, raw = sample.weights, sample.clusters, sample.values(outcome)
+    weights, errors, raw = sample.weights, sample.design, sample.values(outcome)
     if np.ptp(raw) == 0:
         raise InputError(f"the outcome {outcome!r} has the same value in every row")
     y = effects.sweep(raw[:, None], weights)[:, 0]
     projection = Projection.on(design.x, weights)
     residuals = projection.residuals(y)
-    covariance = projection.covariance(
-        residuals, absorbed=effects.count(clusters), iid=spec.vcov == "iid", clusters=clusters
-    )
+    covariance = projection.covariance(residuals, errors, effects.count(errors))
     mean = weights @ raw / len(raw)
     explained = 1 - weights @ residuals**2 / (weights @ (raw - mean) ** 2)
     fit = assemble(
@@ -60,7 +60,12 @@ def fit_linear(
         hidden=slopes,
         diagnostics={"r_squared": explained, "outcome_mean": mean},
     )
-    if clusters is None or not (spec.bootstrap or clusters.max() + 1 < FEW_CLUSTERS):
+    if spec.bootstrap and len(errors.clusters) > 1:
+        raise InputError("the wild bootstrap draws clusters in one way; give cluster one column")
+    if errors.strata or len(errors.clusters) != 1:
+        return fit
+    (clusters,) = errors.clusters
+    if not spec.bootstrap and clusters.max() + 1 >= FEW_CLUSTERS:
         return fit
     if not spec.bootstrap:
         return replace(fit, notes=[*fit.notes, "Try the wild cluster bootstrap: --bootstrap 9999."])
@@ -125,8 +130,7 @@ def _differences(sample: Sample, outcome: str, spec: DoubleDifference) -> Fit:
 
 
 def note_lone_cluster(sample: Sample, treated: np.ndarray) -> None:
-    clusters = sample.clusters
-    if clusters is not None and np.ptp(clusters[treated]) == 0:
+    if any(np.ptp(way[treated]) == 0 for way in sample.design.clusters):
         sample.notes.append("One cluster is treated: no clustered error or bootstrap is reliable.")
 
 

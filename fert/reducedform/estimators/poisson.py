@@ -1,14 +1,12 @@
 """Poisson pseudo-likelihood with absorbed effects, by reweighted least squares."""
 
-from dataclasses import replace
-
 import numpy as np
 from pydantic import Field
 from scipy.special import gammaln, xlogy
 
 from fert.core.errors import InputError, SolveError
 from fert.core.results.fit import Fit
-from fert.reducedform.inference.covariance import Covariance, assemble, sandwich
+from fert.reducedform.inference.covariance import Covariance, assemble, likelihood_covariance
 from fert.reducedform.least_squares import Projection
 from fert.reducedform.likelihood import separation
 from fert.reducedform.sample.effects import CONSTANT, Effects, regressors, trends
@@ -40,17 +38,17 @@ def _fit(sample: Sample, outcome: str, spec: Poisson) -> Fit:
     if (y := sample.values(outcome)).min() < 0 or y.max() == 0:
         raise InputError(f"a Poisson outcome is 0 or more and not always 0; {outcome!r} is not")
     effects = _informative(sample, outcome, spec.fe)
-    y, weights, clusters = sample.values(outcome), sample.weights, sample.clusters
+    y, weights, errors = sample.values(outcome), sample.weights, sample.design
     focal = {term: sample.expand(term) for term in spec.regressors}
     slopes = trends(sample, spec.trend)
     design = regressors(sample, effects, focal, sample.matrix(spec.controls), slopes)
     estimates, mean, projection = _iterate(y, design.x, weights, effects, design.names)
-    if spec.vcov == "iid":
+    if errors.iid:
         covariance = Covariance(projection.bread, "observed information: no factor")
     else:
         influence = projection.loadings * (y / mean - 1)[:, None]
-        k = len(design.names) + effects.count(clusters)
-        covariance = replace(sandwich(influence, clusters, k), df=np.inf)
+        k = len(design.names) + effects.count(errors)
+        covariance = likelihood_covariance(influence, errors, k)
     fit = {"log_likelihood": weights @ (xlogy(y, mean) - mean - gammaln(y + 1))}
     return assemble(
         sample, outcome, design.names, estimates, covariance, hidden=slopes, diagnostics=fit

@@ -10,7 +10,8 @@ from scipy import special
 
 from fert.core.errors import InputError
 from fert.core.results.fit import Fit
-from fert.reducedform.sample.rows import Array, Sample, stack
+from fert.reducedform.sample.design import Design, Strata
+from fert.reducedform.sample.rows import Array, Sample, pairs, stack
 
 FEW_CLUSTERS = 40
 
@@ -21,10 +22,11 @@ class Covariance:
     description: str
     df: float = np.inf
     """Degrees of freedom of the t distribution; infinite for the normal."""
+    notes: tuple[str, ...] = ()
 
 
-def cluster_sums(x: Array, clusters: Array) -> Array:
-    return stack([np.bincount(clusters, column) for column in x.T])
+def cluster_sums(x: Array, clusters: Array, count: int = 0) -> Array:
+    return stack([np.bincount(clusters, column, count) for column in x.T])
 
 
 def residual_df(rows: int, k: int) -> int:
@@ -33,19 +35,72 @@ def residual_df(rows: int, k: int) -> int:
     return rows - k
 
 
-def sandwich(influence: Array, clusters: Array | None, k: int) -> Covariance:
-    """HC1 or CR1, from each row's influence on the estimates. `k` = 1 leaves just G/(G-1)."""
+def sandwich(influence: Array, design: Design | Array | None, k: int | None) -> Covariance:
+    """The covariance of estimates, from each row's influence on them.
+
+    The small-sample factor counts `k` coefficients. With 1 it is G/(G-1), and None leaves it out.
+    In place of a design, this takes each row's cluster, or None for independent rows.
+    """
+    if not isinstance(design, Design):
+        design = Design(() if design is None else (design,))
     n = len(influence)
-    df = residual_df(n, k)
-    if clusters is None:
-        factor = n / df
-        name = f"robust (HC1): N/(N-K) = {factor:.6g} with K = {k}"
-    else:
-        influence = cluster_sums(influence, clusters)
-        g = len(influence)
-        factor, df = g / (g - 1) * (n - 1) / df, g - 1
-        name = f"clustered (CR1): G/(G-1) x (N-1)/(N-K) = {factor:.6g} with G = {g}, K = {k}"
-    return Covariance(factor * influence.T @ influence, name, df)
+    df = residual_df(n, k or 0)
+    if design.strata:
+        return _linearised(influence, design.clusters[0], design.strata, k or 0)
+    if not design.clusters:
+        name = f"robust (HC1): N/(N-K) = {n / df:.6g} with K = {k}"
+        return Covariance(n / df * influence.T @ influence, name, df)
+    sums = [cluster_sums(influence, way) for way in design.clusters]
+    g = min(map(len, sums))
+    factor = 1 if k is None else g / (g - 1) * (n - 1) / df
+    formula = f"G/(G-1) x (N-1)/(N-K) = {factor:.6g} with G = {g}, K = {k}"
+    if k is None:
+        formula = "no factor"
+    if len(sums) == 1:
+        return Covariance(factor * sums[0].T @ sums[0], f"clustered (CR1): {formula}", g - 1)
+    matrix, notes = _two_way(sums[0], sums[1], cluster_sums(influence, pairs(*design.clusters)))
+    return Covariance(factor * matrix, f"clustered in two ways: {formula}", g - 1, notes)
+
+
+def _two_way(first: Array, second: Array, both: Array) -> tuple[Array, tuple[str, ...]]:
+    """Cameron, Gelbach and Miller (2011), from the sums in each way and in their intersection."""
+    added = first.T @ first + second.T @ second
+    matrix, spread = added - both.T @ both, np.sqrt(np.diag(added)).clip(1e-150)
+    scale = np.outer(spread, spread)  # so that the repair does not depend on the terms' units
+    roots, axes = np.linalg.eigh(matrix / scale)
+    if roots[0] > -1e-10:
+        return matrix, ()
+    note = (
+        "The two-way covariance had negative eigenvalues, which were set to zero. "
+        "This happens with few clusters, and the errors are then unreliable."
+    )
+    return (axes * roots.clip(0)) @ axes.T * scale, (note,)
+
+
+def _linearised(influence: Array, units: Array, strata: Strata, k: int) -> Covariance:
+    """Binder (1983): the spread of the units' totals within strata. A unit with no row adds 0."""
+    reached, sizes = strata.reached(units), strata.sizes
+    totals = cluster_sums(influence, units, len(strata.of_unit))
+    totals -= (cluster_sums(totals, strata.of_unit) / sizes[:, None])[strata.of_unit]
+    factors = (1 - strata.rates) * sizes / (sizes - 1).clip(1)
+    matrix = totals.T @ (factors[strata.of_unit, None] * totals)
+    count = int(sizes[reached].sum())
+    if not factors[reached].any():
+        raise InputError("by --fpc every unit was drawn, so there is no sampling error to estimate")
+    formula = "(1-f) x n/(n-1)" if strata.rates.any() else "n/(n-1)"
+    layers = f"{len(reached)} strata" if len(reached) > 1 else "one stratum"
+    name = f"survey design (linearised): {formula} in each stratum, with {count} units in {layers}"
+    crowded = (
+        f"Survey errors do not allow for the {k} coefficients and effects, so they may be too "
+        "small. Each fixed effect should lie within one unit of --psu."
+    )
+    return Covariance(matrix, name, count - len(reached), (crowded,) * (k > len(influence) / 10))
+
+
+def likelihood_covariance(influence: Array, design: Design, k: int) -> Covariance:
+    """A sandwich whose tests use the normal distribution, or t under a survey's design."""
+    covariance = sandwich(influence, design, 1 if design.stata else k)
+    return covariance if design.strata else replace(covariance, df=np.inf)
 
 
 def coefficient_table(
@@ -88,11 +143,16 @@ def assemble(
     shown = ~table.term.isin(list(hidden)).to_numpy()
     index = pd.MultiIndex.from_frame(table.loc[shown, ["equation", "term"]])
     facts: dict[str, Any] = {"df": covariance.df} if np.isfinite(covariance.df) else {}
-    notes = list(sample.notes)
-    if (clusters := sample.clusters) is not None:
-        facts |= {"cluster": sample.cluster, "clusters": int(clusters.max()) + 1}
-        if facts["clusters"] < FEW_CLUSTERS:
-            notes.append(f"With {facts['clusters']} clusters, the errors may be too small.")
+    notes, design = [*sample.notes, *covariance.notes], sample.design
+    if design.clusters:
+        count = min(np.count_nonzero(np.bincount(way)) for way in design.clusters)
+        if design.strata:
+            facts["sampling_units"] = int(count)
+        else:
+            facts |= {"cluster": sample.cluster, "clusters": int(count)}
+        if count < FEW_CLUSTERS:
+            kind = "sampling units" if design.strata else "clusters"
+            notes.append(f"With {count} {kind}, the errors may be too small.")
     return Fit(
         table[shown],
         len(sample),

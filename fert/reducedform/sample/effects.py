@@ -9,6 +9,7 @@ from pyfixest.core import demean, find_collinear_variables
 from pyfixest.core.detect_singletons import detect_singletons
 
 from fert.core.errors import InputError, SolveError
+from fert.reducedform.sample.design import Design, nested
 from fert.reducedform.sample.rows import Array, Columns, Sample, stack
 
 CONSTANT = "constant"
@@ -45,9 +46,9 @@ class Effects:
     def _matrix(self) -> Array:
         return np.array(self.groups, np.uint64).T
 
-    def count(self, clusters: Array | None) -> int:
+    def count(self, design: Design) -> int:
         """Their share of K: the effects not nested in the clusters, less the redundant ones."""
-        free = [codes for codes in self.groups if clusters is None or not _nested(codes, clusters)]
+        free = [g for g in self.groups if not any(nested(g, way) for way in design.clusters)]
         redundant = sum(max(_components(a, b) for b in free[:i]) for i, a in enumerate(free) if i)
         return max(int(sum(codes.max() + 1 for codes in free)) - redundant, int(bool(self.groups)))
 
@@ -55,12 +56,6 @@ class Effects:
 def _norms(x: Array, weights: Array) -> Array:
     norms = np.sqrt(np.einsum("i,ij,ij->j", weights, x, x) / weights.sum())
     return np.where(norms > 0, norms, 1.0)
-
-
-def _nested(inner: Array, outer: Array) -> bool:
-    home = np.empty(inner.max() + 1, outer.dtype)
-    home[inner] = outer
-    return bool((home[inner] == outer).all())
 
 
 def _components(a: Array, b: Array) -> int:

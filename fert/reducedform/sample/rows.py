@@ -1,17 +1,20 @@
 """The estimation sample and its matrices. Every row that leaves is counted under a reason."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from functools import reduce
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fert.core.columns import as_numbers, row_of
+from fert.core.columns import as_numbers, match, row_of
 from fert.core.errors import InputError, unknown
+from fert.core.record import split_list
+from fert.reducedform.sample.design import Design, Strata
 from fert.reducedform.sample.terms import Term, Variable, is_text, label, parse, variable
 
 Array = NDArray[Any]
@@ -31,6 +34,11 @@ class Sample:
         where: str | None = None,
         weights: str | None = None,
         cluster: str | None = None,
+        strata: str | None = None,
+        psu: str | None = None,
+        fpc: str | None = None,
+        iid: bool = False,
+        stata: bool = False,
     ) -> None:
         if data.empty:
             raise InputError("the data has no rows")
@@ -40,13 +48,40 @@ class Sample:
         self.spare: set[str] = set()
         self.cluster, self._weights = cluster, weights
         self._coded: dict[str, tuple[pd.DataFrame, Array]] = {}
+        self._iid, self._stata = iid, stata
+        self._ways = ways(cluster, self.data.columns) if cluster else []
+        self._survey: tuple[pd.Series, Strata] | None = None
+        if strata or psu or fpc:
+            # The design is read before any condition, which then marks a subpopulation.
+            self.need([weights, strata, psu, fpc])
+            self._survey = self._drawn(strata, psu, fpc)
         self.restrict(where)
-        self.need([weights, cluster])
+        self.need([weights, *self._ways])
         if weights:
             given = self.variable(weights).numbers(self.data)
             if (given < 0).any():
                 raise InputError(f"the weight {weights!r} is negative in row {row_of(given < 0)}")
             self.keep(given > 0, "zero weight")
+
+    def _drawn(
+        self, strata: str | None, psu: str | None, fpc: str | None
+    ) -> tuple[pd.Series, Strata]:
+        """Each row's sampling unit. A unit's id may be used again in another stratum."""
+        layers, names = np.zeros(len(self), np.intp), ["the sample"]
+        if strata:
+            layers = self.codes(strata)
+            firsts = self.data.iloc[np.unique(layers, return_index=True)[1]]
+            parts = [map(label, part.values(firsts).tolist()) for part in self.parse(strata)]
+            names = [f"stratum {strata}={'^'.join(each)}" for each in zip(*parts, strict=True)]
+        units = pairs(layers, self.codes(psu)) if psu else np.arange(len(self))
+        sizes = self.variable(fpc).numbers(self.data) if fpc else None
+        return pd.Series(units, self.data.index), Strata.of(units, layers, names, sizes)
+
+    def copy(self) -> Self:
+        """A sample to narrow further. It remembers the survey's design and the rows dropped."""
+        twin = copy(self)
+        twin.dropped, twin.notes, twin.spare = self.dropped.copy(), [*self.notes], {*self.spare}
+        return twin
 
     def __len__(self) -> int:
         return len(self.data)
@@ -98,7 +133,7 @@ class Sample:
         coded, codes = self._coded.get(text, (None, None))
         if codes is None or coded is not self.data:
             parts = [pd.factorize(part.values(self.data))[0] for part in self.parse(text)]
-            codes = reduce(lambda a, b: pd.factorize(a * (b.max() + 1) + b)[0], parts)
+            codes = reduce(pairs, parts)
             self._coded[text] = self.data, codes
         return codes
 
@@ -109,12 +144,19 @@ class Sample:
         return given / given.mean()
 
     @property
-    def clusters(self) -> Array | None:
-        if self.cluster is None:
-            return None
-        if (codes := self.codes(self.cluster)).max() == 0:
-            raise InputError(f"{self.cluster!r} has one cluster; clustered errors need two or more")
-        return codes
+    def design(self) -> Design:
+        if self._survey:
+            drawn, strata = self._survey
+            units = drawn.loc[self.data.index].to_numpy()
+            if np.ptp(units) == 0:
+                raise InputError(
+                    "all rows lie in one sampling unit; survey errors need two or more"
+                )
+            return Design((units,), strata)
+        for way in self._ways:
+            if self.codes(way).max() == 0:
+                raise InputError(f"{way!r} has one cluster; clustered errors need two or more")
+        return Design(tuple(map(self.codes, self._ways)), None, self._iid, self._stata)
 
     def matrix(self, terms: Iterable[str]) -> Columns:
         return {name: x for text in terms for name, x in self.expand(text).items()}
@@ -159,6 +201,19 @@ class Sample:
             for i, name in enumerate(names)
             if not (alone and name == base)
         ]
+
+
+def ways(cluster: str, columns: Collection[str]) -> list[str]:
+    """The one or two terms in `a,b`. A column's own name wins."""
+    terms = [cluster] if match(cluster, columns) else split_list(cluster)
+    if len(terms) > 2:
+        raise InputError(f"errors can be clustered in one or two ways, not on all of {cluster!r}")
+    return terms
+
+
+def pairs(a: Array, b: Array) -> Array:
+    """A group for each pair of groups that occurs."""
+    return pd.factorize(a * (b.max() + 1) + b)[0]
 
 
 def _finite(values: pd.Series) -> Array:

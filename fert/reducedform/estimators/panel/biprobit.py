@@ -46,9 +46,9 @@ class Biprobit(TwoOutcomes):
         return self
 
     def terms(self) -> list[str]:
-        static = [*self.outcome, *self.regressors, *self.controls, self.cluster, self.weights]
-        panel = [self.respondent, self.time] if self.lags or self.first else []
-        return [term for term in [*static, self.where, *panel] if term]
+        if self.lags or self.first:
+            return super().terms()
+        return Common.terms(self.model_copy(update={"respondent": None, "time": None}))
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,7 @@ def _fit(data: pd.DataFrame, spec: Biprobit) -> Fit:
         labels,
         np.append(best.estimates[:-1], rho),
         np.diag([1] * (len(labels) - 1) + [1 - rho**2]),
-        best.covariance(iid=spec.vcov == "iid", clusters=sample.clusters, k=1),
+        best.covariance(sample.design, 1),
         {"log_likelihood": best.log_likelihood},
     )
 

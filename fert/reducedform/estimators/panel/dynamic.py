@@ -28,6 +28,7 @@ from fert.reducedform.estimators.panel.biprobit import (
 )
 from fert.reducedform.estimators.panel.bivariate import Pairs, channels, gauss_hermite, halton
 from fert.reducedform.likelihood import Maximum, maximise
+from fert.reducedform.sample.design import Design, nested
 from fert.reducedform.sample.rows import Array, Sample
 from fert.reducedform.specification import Terms
 
@@ -44,8 +45,9 @@ class Dynamic(TwoOutcomes):
         None, ge=2, le=2000, description="Nodes (20 unless told) or Halton draws (200)"
     )
 
-    def terms(self) -> list[str]:
-        return TwoOutcomes.terms(self.model_copy(update={"integration": None}))
+    def sample(self, data: pd.DataFrame) -> Sample:
+        spec = self.clustered_by(self.respondent) if self.surveyed else self
+        return TwoOutcomes.sample(spec, data)
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ class Problem:
 
     pairs: Pairs
     labels: list[tuple[str, str]]
-    clusters: Array | None
+    design: Design
+    """Of the respondents."""
 
 
 def problem(sample: Sample, spec: Dynamic) -> Problem:
@@ -73,8 +76,10 @@ def problem(sample: Sample, spec: Dynamic) -> Problem:
     if period.max() < 2:
         raise InputError(f"no respondent has three answers in a row, with {spec.time} rising by 1")
     opens, owner = period == 0, np.cumsum(period == 0) - 1
-    for name, values in ((spec.weights, sample.weights), (spec.cluster, sample.clusters)):
-        if values is not None and (values != values[opens][owner]).any():
+    design = sample.design
+    grouped = [(spec.cluster or spec.psu or spec.strata, way) for way in design.clusters]
+    for name, values in [(spec.weights, sample.weights), *grouped]:
+        if not nested(owner, values):
             raise InputError(f"{name!r} must be the same in all of a respondent's rows")
 
     lags = {f"lag({y})": np.roll(sample.flags(y), 1) for y in spec.outcome}
@@ -100,7 +105,8 @@ def problem(sample: Sample, spec: Dynamic) -> Problem:
     ]
     rule, points = _RULES[spec.integration]
     pairs = Pairs(made, sample.weights[opens], *rule(len(first), spec.points or points))
-    return Problem(pairs, labels, None if sample.clusters is None else sample.clusters[opens])
+    clusters = tuple(way[opens] for way in design.clusters)
+    return Problem(pairs, labels, replace(design, clusters=clusters))
 
 
 def _search(task: Problem) -> tuple[Maximum, float]:
@@ -171,8 +177,8 @@ def _fit(data: pd.DataFrame, spec: Dynamic) -> Fit:
             "The random effect is at zero, or cannot be told from it at the 1% level. These "
             "estimates leave it out, and the lambdas are unidentified."
         )
-    covariance = best.covariance(iid=spec.vcov == "iid", clusters=task.clusters, k=1)
-    if spec.vcov != "iid":
+    covariance = best.covariance(task.design, 1)
+    if spec.vcov != "iid" and not spec.surveyed:
         covariance = replace(
             covariance, description=f"{covariance.description}; N counts respondents"
         )

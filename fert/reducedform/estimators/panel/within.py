@@ -26,8 +26,9 @@ class Within(Common):
         return self
 
     def sample(self, data: pd.DataFrame) -> Sample:
-        cluster = (self.cluster or self.respondent) if self.vcov == "clustered" else None
-        return Common.sample(self.model_copy(update={"cluster": cluster}), data)
+        classical = self.vcov != "clustered"
+        spec = self.model_copy(update={"vcov": "iid"}) if classical else self
+        return Common.sample(spec.clustered_by(self.respondent), data)
 
 
 class WithinPoisson(Within):
@@ -47,7 +48,6 @@ def _absorb(method: Method[Any], sample: Sample, outcome: str, spec: Within) -> 
         regressors=spec.regressors,
         controls=spec.controls,
         fe=(spec.respondent,),
-        vcov=None if spec.vcov == "clustered" else "iid",
     )
     fit = method.fit_outcome(sample, outcome, options)
     used = int(sample.codes(spec.respondent).max()) + 1
