@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 from fert.core.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from fert.api.presets import Sample as Sample
+    from fert.api.presets import inverse_mills as inverse_mills
+    from fert.api.presets import side_by_side as side_by_side
     from fert.core.columns import as_numbers as as_numbers
     from fert.core.columns import find as find
     from fert.core.files import naming as naming
@@ -13,5 +16,6 @@ if TYPE_CHECKING:
     from fert.core.results.solution import Table as Table
     from fert.core.scenario import Scenario as Scenario
     from fert.core.scenario import Settings as Settings
+    from fert.reducedform.inference.covariance import coefficient_table as coefficient_table
 else:
     __all__, __getattr__ = on_first_use(__name__, __file__)

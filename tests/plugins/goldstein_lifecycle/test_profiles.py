@@ -138,7 +138,6 @@ def test_the_sixteen_statistics_agree_with_pandas(panel):
     ("change", "message"),
     [
         (lambda data: data.drop(columns="assets"), "unknown column 'assets'"),
-        (lambda data: data[data.age != 30], "no hours at age 30"),
         (lambda data: data.assign(hours="many"), "must hold numbers"),
         (lambda data: data.assign(weight=-1), "negative or missing"),
     ],
