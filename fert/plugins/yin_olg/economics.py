@@ -33,6 +33,7 @@ class Conditions:
     urban_quota: Values = 0.0
     rural_fine: Values = 0.0  # f
     urban_fine: Values = 0.0
+    further_cost: Values = 0.0  # wages that parents spend on each surviving child; an extension
     refund: Values = 0.0  # wages paid by the state for each surviving child
     skill_refund: Values = 0.0  # and more for a skilled one
     conversion: Values = 1.0  # ν_t
@@ -98,7 +99,10 @@ def choose(p: YinParameters, c: Conditions, parent: Parent) -> Choice:
     life = _Lifetime(p, c, parent)
     time = birth_time(p, c, parent.educates)
     refund = c.child_survival * (c.refund + parent.educates * c.skill_refund)
-    price, fine = (time - refund) * parent.wage, parent.fine * parent.wage
+    price, fine = (
+        (birth_price(p, c, parent.educates) - refund) * parent.wage,
+        parent.fine * parent.wage,
+    )
     means = parent.income + p.home_goods
 
     # Either side of the kink the budget is a straight line; the optimum is on one, or between.
@@ -123,6 +127,11 @@ def choose(p: YinParameters, c: Conditions, parent: Parent) -> Choice:
 def birth_time(p: YinParameters, c: Conditions, educates: Values) -> Values:
     """The expected time that a birth takes: τ_0 + s^c (τ_1 + e τ_2)."""
     return p.birth_cost + c.child_survival * (p.rearing_cost + educates * p.skill_cost)
+
+
+def birth_price(p: YinParameters, c: Conditions, educates: Values) -> Values:
+    """The wages that a birth costs before any refund: its time, and the further cost in money."""
+    return birth_time(p, c, educates) + c.child_survival * c.further_cost
 
 
 def _births(

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from fert import BirthQuota, InputError, Instrument, Policy
-from fert.plugins.yin_olg.economics import Conditions, Values, birth_time
+from fert.plugins.yin_olg.economics import Conditions, Values, birth_price
 from fert.plugins.yin_olg.parameters import (
     CAMPAIGN_PERIOD,
     PERIOD_YEARS,
@@ -51,6 +51,11 @@ def survival(p: YinParameters, rates: Sequence[float], period: Values) -> Values
     return _at(rates if p.mortality_decline else rates[:1], period)
 
 
+def further_cost(p: YinParameters, period: Values) -> Values:
+    """Extension: the wages that a surviving child costs beyond the paper's, from 2021."""
+    return p.further_cost * _at((0.0, *p.further_cost_path), period - REFORM_PERIOD + 1)
+
+
 def growth(p: YinParameters) -> tuple[Sequence[float], Sequence[float]]:
     """Farm and manufacturing TFP growth from 1961; switched off, they stay as they were."""
     return (p.farm_growth, p.factory_growth) if p.tfp_growth else ((p.initial_farm_growth,), (1.0,))
@@ -88,6 +93,7 @@ def conditions(p: YinParameters, policy: Policy, start: int, stop: int) -> Condi
         urban_quota=np.where(urban < inf, urban / 2, 0),
         rural_fine=fine * (rural < inf),
         urban_fine=fine * (urban < inf),
+        further_cost=further_cost(p, t),
         refund=reformed(0, refund),
         skill_refund=reformed(0, skill_refund),
         conversion=reformed(_at(conversion, t - 1), hukou.conversion),
@@ -129,7 +135,7 @@ def _refuse_free_children(p: YinParameters, c: Conditions, policy: Policy) -> No
     """A child may pay for itself within the quota, but not beyond it too."""
     for educates, fine in ((0, c.rural_fine), (1, c.urban_fine)):
         net_refund = c.refund + educates * c.skill_refund - fine
-        if np.any(birth_time(p, c, educates) <= c.child_survival * net_refund):
+        if np.any(birth_price(p, c, educates) <= c.child_survival * net_refund):
             raise InputError(
                 f"under {policy}, a child costs nothing or less, so parents would want "
                 "children without end; give a smaller share"

@@ -46,12 +46,17 @@ class Root(NamedTuple):
         return self.residual <= TOLERANCE
 
 
-def newton(equations: Callable[[Array], Array], guess: Array, reach: int) -> Root:
+def newton(
+    equations: Callable[[Array], Array], guess: Array, reach: int, many_roots: bool = False
+) -> Root:
     """Damped Newton on a system with a few unknowns and as many equations in each period.
 
     `equations` maps (unknown, trial, period) to (equation, trial, period), and those of a period
     involve only unknowns within `reach` periods of it. Unknowns further apart can then be nudged
     together, so that one call on a few trials gives the residuals and their whole Jacobian.
+
+    With `many_roots`, some equations may be zero everywhere. Each step is then the shortest one
+    that meets the others.
     """
     nudges, source, in_band = _colouring(*guess.shape, reach)
     point, values = guess, equations(guess[:, None] + nudges)
@@ -60,11 +65,11 @@ def newton(equations: Callable[[Array], Array], guess: Array, reach: int) -> Roo
         residuals = values[:, 0].ravel()
         jacobian = (values - values[:, :1]).take(source) * in_band / _NUDGE
         try:
-            step = np.linalg.solve(jacobian, residuals).reshape(point.shape)
+            step = (_shortest if many_roots else np.linalg.solve)(jacobian, residuals)
         except np.linalg.LinAlgError:
             break
         for halvings in range(20):
-            trial = point - step / 2**halvings
+            trial = point - step.reshape(point.shape) / 2**halvings
             tried = equations(trial[:, None] + nudges)
             if np.sum(tried[:, 0] ** 2) < residuals @ residuals:
                 break
@@ -72,6 +77,10 @@ def newton(equations: Callable[[Array], Array], guess: Array, reach: int) -> Roo
             break
         point, values, steps = trial, tried, steps + 1
     return Root(point, float(np.abs(values[:, 0]).max()), steps)
+
+
+def _shortest(jacobian: Array, residuals: Array) -> Array:
+    return np.linalg.lstsq(jacobian, residuals, rcond=1e-12)[0]
 
 
 @cache

@@ -4,19 +4,23 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fert import Calibration, Parameters, parameter, published
+from fert import Calibration, Parameters, assumed, fitted, parameter, published
 
 PERIOD_YEARS = 20
 CAMPAIGN_PERIOD = 1  # 1961-80
 QUOTA_PERIOD = 2  # from 1981
 REFORM_PERIOD = 4  # from 2021
 SETTLING_PERIODS = 6  # kept free of news before the horizon
+FEWEST_PERIODS = REFORM_PERIOD + 1 + SETTLING_PERIODS
 
 Survival = tuple[Annotated[float, Field(ge=0.01, le=1)], ...]
 Growth = tuple[Annotated[float, Field(ge=0.1, le=10)], ...]
 Chance = tuple[Annotated[float, Field(ge=0, le=1)], ...]
 Rate = tuple[Annotated[float, Field(ge=0, lt=1)], ...]
+Multiple = tuple[Annotated[float, Field(ge=0, le=10)], ...]
 
+OBSERVED_TFR = 1.05  # China in 2021-23: UN, World Population Prospects 2024
+TODAY = {"baseline": 0.1611, "hukou": 0.1525, "old_age": 0.1691}  # fitted in examples/yin_china
 _TIME = "share of a parent's time"
 _GROSS = "factor a period"
 
@@ -43,6 +47,10 @@ class YinParameters(Parameters):
 
     variant: Literal["baseline", "hukou", "old_age"] = parameter(
         "baseline", "The main model, or that of section 6 or Appendix F, with its own estimates"
+    )
+    calibration: Literal["published", "today"] = parameter(
+        "published",
+        "The paper's values, or those with a further cost of children fitted to today's fertility",
     )
     announcement: Literal["foreseen", "surprise"] = parameter(
         "foreseen", "Whether parents know of the policy from 1961, or learn of it in 2021"
@@ -105,6 +113,22 @@ class YinParameters(Parameters):
         lt=1,
     )
 
+    further_cost: float = parameter(
+        0.0,
+        "Extension: money that each surviving child costs from 2021, beyond the paper's costs",
+        unit="share of a parent's wage",
+        origin=assumed("the paper has no such cost"),
+        ge=0,
+        le=2,
+    )
+    further_cost_path: Multiple = parameter(
+        (1.0,),
+        "Multiples of further_cost for each period from 2021",
+        unit="ratio",
+        origin=assumed("the cost lasts"),
+        min_length=1,
+    )
+
     child_survival: Survival = _sequence(
         (0.73, 0.84, 0.94, 0.97),
         "Survival from birth to 20, from 1941",
@@ -159,7 +183,7 @@ class YinParameters(Parameters):
         32,
         "Length of the path; a path that is not unique is cut short",
         unit="20 years",
-        ge=11,
+        ge=FEWEST_PERIODS,
         le=100,
     )
 
@@ -187,13 +211,22 @@ class YinParameters(Parameters):
                 "old_age_support": 0.04,
             },
         ),
+        *(
+            Calibration(
+                {"calibration": "today", "variant": variant},
+                fitted(f"the UN's TFR of {OBSERVED_TFR} in 2021-23, under 3cp"),
+                {"further_cost": cost},
+            )
+            for variant, cost in TODAY.items()
+        ),
     )
 
     @property
     def shortest_horizon(self) -> int:
         """The periods that it takes for all news to arrive and the economy to settle."""
         lengths = [len(value) for value in vars(self).values() if isinstance(value, tuple)]
-        return max(REFORM_PERIOD, *lengths) + 1 + SETTLING_PERIODS
+        last_cost = REFORM_PERIOD - 1 + len(self.further_cost_path)
+        return max(last_cost, *lengths) + 1 + SETTLING_PERIODS
 
     @model_validator(mode="after")
     def _sequences_fit(self) -> Self:

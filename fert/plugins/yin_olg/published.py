@@ -5,7 +5,6 @@ from functools import cache
 from math import inf
 
 from fert import Figure, Solution
-from fert.core.results.solution import Tables
 from fert.plugins.yin_olg.experiments import with_forces
 from fert.plugins.yin_olg.tables import span
 from fert.toolkit import Scenario
@@ -148,7 +147,7 @@ def _quotas_with_flat_farm_tfp(scenario: Scenario) -> Iterator[Figure]:
 
 def _value(solution: Solution, column: str, period: int) -> float:
     """Shares are in percent, as in the paper."""
-    value = float(Tables(solution.tables).columns("path")[column][period])
+    value = float(solution.tables.columns("path")[column][period])
     return value if column == "tfr" else 100 * value
 
 

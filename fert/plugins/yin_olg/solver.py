@@ -11,9 +11,11 @@ from fert.plugins.yin_olg.balanced import balanced_path
 from fert.plugins.yin_olg.economics import Choice, choose, citizens, farmers, migrants
 from fert.plugins.yin_olg.instruments import conditions, growth, survival
 from fert.plugins.yin_olg.numerics import Array, Root, newton
-from fert.plugins.yin_olg.parameters import REFORM_PERIOD, YinParameters, year
+from fert.plugins.yin_olg.parameters import FEWEST_PERIODS, REFORM_PERIOD, YinParameters, year
 from fert.plugins.yin_olg.path import CITIZEN, CITY, FARM, MIGRANT, UU, Path, by_kind, cohorts, lag
 from fert.toolkit import STATUS_QUO
+
+_FAINTEST_ECHO = 1e-6  # that the condition at the horizon can still detect
 
 
 @np.errstate(all="ignore")  # a trial point may be infeasible; the answer is checked
@@ -23,9 +25,10 @@ def equilibrium(p: YinParameters, policy: Policy) -> tuple[Path, Root]:
     else:
         past = initial_path(p)
     system = Transition(p, policy, past)
-    root = newton(system.residuals, system.guess(), reach=2)
+    root = newton(system.residuals, system.guess(), 2, system.is_open)
     if system.has_transfers:  # they depend on the urban population, so on every earlier period
-        root = newton(system.residuals, system.with_transfers(root.point), reach=p.periods + 2)
+        guess = system.with_transfers(root.point)
+        root = newton(system.residuals, guess, p.periods + 2, system.is_open)
     path = past.then(system.path(root.point))
     _check_feasible(p, path)
     if not root.converged:
@@ -36,15 +39,20 @@ def equilibrium(p: YinParameters, policy: Policy) -> tuple[Path, Root]:
     return path, root
 
 
-def echo_fades(p: YinParameters) -> bool:
-    """Whether the young, who work 1 / (1 + χ) of their time, end up doing most of the farm work.
+def echo(p: YinParameters) -> float:
+    """The share of an echo in farm cohorts that is left after a period, in the long run.
 
-    An echo in cohort sizes then dies out by itself, and so the far future cannot rule it out.
+    It is the work of the middle-aged over that of the young, who work 1 / (1 + χ) of their time.
     """
     farm, factory = growth(p)
     log_labour_growth = np.log(farm[-1] / factory[-1]) / p.land_share
     middle_aged = p.middle_age_time * survival(p, p.young_survival, p.periods)
-    return bool(log_labour_growth > np.log(middle_aged * (1 + p.child_weight)))
+    return float(middle_aged * (1 + p.child_weight) * np.exp(min(-log_labour_growth, 700)))
+
+
+def echo_fades(p: YinParameters) -> bool:
+    """Whether an echo dies out by itself, so that the far future cannot rule it out."""
+    return echo(p) < 1
 
 
 def initial_path(p: YinParameters) -> Path:
@@ -77,6 +85,8 @@ class Transition:
         # A fading echo leaves a distant horizon too weak a hold on the present for Newton's method.
         horizon = p.shortest_horizon if echo_fades(p) else p.periods
         stop = horizon + 2  # two more periods close the system
+        # Long sequences leave it no hold at all: every path ends smoothly, up to rounding error.
+        self.is_open = horizon > FEWEST_PERIODS and min(echo(p), 1) ** horizon < _FAINTEST_ECHO
         self.p, self.c = p, conditions(p, policy, start, stop)
         self.born = past.young[:, -1] * past.children[:, -1]
         self.middle = past.young[:, -1] * survival(p, p.young_survival, start - 1)
@@ -102,6 +112,8 @@ class Transition:
         education = leaving + loss - np.hypot(leaving, loss)
         # The last two cohorts' children work beyond the horizon, so h is held constant instead.
         education[:, -2:] = leaving[:, -2:] - leaving[:, -3:-1]
+        if self.is_open:  # while farmers are indifferent, one of those two conditions is idle
+            education[:, -2] *= loss[0, -3] > leaving[0, -3]
 
         budget = unknowns[2:] - self._transfers(unknowns) if len(unknowns) > 2 else ()
         return np.array([market, education, *budget])

@@ -9,13 +9,15 @@ import numpy as np
 
 from fert import Panel, Policy, Solution
 from fert.plugins.yin_olg.economics import Values
-from fert.plugins.yin_olg.instruments import conditions, survival
+from fert.plugins.yin_olg.instruments import conditions, further_cost, survival
 from fert.plugins.yin_olg.numerics import Array
 from fert.plugins.yin_olg.parameters import (
     CAMPAIGN_PERIOD,
+    OBSERVED_TFR,
     PERIOD_YEARS,
     QUOTA_PERIOD,
     REFORM_PERIOD,
+    TODAY,
     YinParameters,
     year,
 )
@@ -29,9 +31,9 @@ SHOWN_PERIODS = 8  # to 2100
 TFR_AXIS = "Births per couple"
 SHARE_AXIS = "% of all labour"
 NOT_UNIQUE = (
-    "Without TFP growth, and whenever the young end up doing most of the farm work, the "
-    "equilibrium is in general not unique: farm cohorts can alternate in size. The path shown is "
-    "the one that ends smoothly. Others differ most in the agricultural share."
+    "The equilibrium is in general not unique without TFP growth, or if the young end up doing "
+    "most of the farm work: one generation of farmers can be large and the next small. The path "
+    "shown is one that ends smoothly. Other paths differ from it most in the agricultural share."
 )
 UNITS = {
     "fertility_rural": "births per couple",
@@ -64,13 +66,15 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
         "households": partial(household_columns, path),
         "figure": partial(figure_columns, columns),
     }
+    held, fined = _at_the_quota(p, policy, path)
     diagnostics = {
         "residual": root.residual,
         "newton_steps": root.steps,
         "periods": len(columns["year"]),
         "initial_farm_tfp": path.initial_farm_tfp(p),
+        "quota_binds": held,
     }
-    eras = _eras(p, policy)
+    eras = [(start, end, name.replace("_", " ")) for start, end, name in _eras(p, policy)]
     fertility = "Total fertility rate (2.1 is replacement)"
     panels = [
         Panel("figure", "year", "tfr", "Year", TFR_AXIS, fertility, eras=eras, reference=2.1),
@@ -80,7 +84,7 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
     ]
     legend = " (LLF: Later, Longer, Fewer)" if p.llf_campaign else ""
     shown = {"summary": f"The path to 2100{legend}"}
-    return Solution(outcomes, tables, _notes(p, policy, path), diagnostics, panels, shown)
+    return Solution(outcomes, tables, _notes(p, policy, held, fined), diagnostics, panels, shown)
 
 
 def path_columns(p: YinParameters, path: Path) -> dict[str, Array]:
@@ -173,39 +177,67 @@ def household_columns(path: Path) -> Columns:
     }
 
 
-def _notes(p: YinParameters, policy: Policy, path: Path) -> list[str]:
+def _notes(p: YinParameters, policy: Policy, held: float, fined: float) -> list[str]:
     notes = []
     if policy.instruments:
         notes.append(
-            "The policy starts in 2021 and is foreseen, as in the paper, so it also moves earlier "
-            "periods. Use --set announcement=surprise to leave history alone."
+            "The policy starts in 2021. As in the paper, it is foreseen from 1961, so it also "
+            "changes earlier periods. Use --set announcement=surprise to keep the past as it was."
             if p.announcement == "foreseen"
-            else "The policy starts in 2021 as a surprise, so history stays as it was. "
-            "In the paper it is foreseen."
+            else "The policy starts in 2021 as a surprise, so the past stays as it was. "
+            "In the paper, parents foresee it."
         )
-    notes += _quota_note(p, policy, path)
+    notes += _quota_note(held, fined)
     notes.append(
-        "The model may overstate the rebound from easing the quota, as Yin (2023, footnote 28) "
-        "warns: it leaves out house prices, and faster growth in manufacturing would lower births."
+        _further_cost_note(p)
+        if p.further_cost
+        else "The model may overstate how far births rise when the quota is eased, as Yin (2023, "
+        "footnote 28) warns. It leaves out house prices, and faster growth in manufacturing would "
+        "lower births."
     )
     if "hukou" in policy.instruments and p.variant != "hukou":
-        notes.append("This variant's history has no hukou barrier; try --set variant=hukou.")
+        notes.append(
+            "In this variant every migrant already gets an urban hukou. "
+            "Use --set variant=hukou for the one in which they do not."
+        )
     if echo_fades(p):
         notes.append(NOT_UNIQUE)
     return notes
 
 
-def _quota_note(p: YinParameters, policy: Policy, path: Path) -> list[str]:
+def _further_cost_note(p: YinParameters) -> str:
+    share = float(further_cost(p, REFORM_PERIOD)) / 2  # a couple has two wages
+    note = (
+        f"Extension, not in the paper: each child of 2021-40 costs a further {share:.1%} of its "
+        f"parents' income for {PERIOD_YEARS} years, or {share * PERIOD_YEARS:.1f} years of income."
+    )
+    if p.calibration == "today" and p.further_cost == TODAY[p.variant]:
+        note += (
+            f" That number is fitted to the UN's fertility of {OBSERVED_TFR} in 2021-23 under 3cp, "
+            "so meeting that level is no test of the model."
+        )
+    return note
+
+
+def _at_the_quota(p: YinParameters, policy: Policy, path: Path) -> tuple[float, float]:
+    """The shares of the parents of 2021-40 who stop at the quota, and who pay the fine."""
     c = conditions(p, policy, REFORM_PERIOD, REFORM_PERIOD + 1)
     quota = np.array([c.rural_quota] * 3 + [c.urban_quota]).ravel()
     excess = np.where(quota > 0, path.children[:, REFORM_PERIOD] - quota, -1).round(9)
-    parents = path.young[:, REFORM_PERIOD] / path.young[:, REFORM_PERIOD].sum()
-    if not parents[excess != 0].any():
+    parents = path.young[:, REFORM_PERIOD]
+    held, fined = (
+        float((parents * are).sum() / parents.sum()) for are in (excess == 0, excess > 0)
+    )
+    return held, fined
+
+
+def _quota_note(held: float, fined: float) -> list[str]:
+    if held == 1:
         return [
-            "Every parent of 2021-40 stops at the quota, so little else can raise births until it "
-            "is eased. Policies add up, as in `3cp+child_allowance`."
+            "Every parent of 2021-40 stops at the quota, so other measures can hardly raise births "
+            "until it is eased. Join two policies with +, as in `3cp+child_allowance`."
         ]
-    shares = {"stop at it": parents[excess == 0].sum(), "pay the fine": parents[excess > 0].sum()}
+    shares = {"stop at it": held, "pay the fine": fined}
     found = " and ".join(
         f"{share:.0%} of parents {what}" for what, share in shares.items() if share
     )

@@ -100,6 +100,7 @@ class Paper:
         futures = [(q, self.income(t + 2 * ahead, k) / wage) for k, q in chances.items()]
         strength = self.setting(t, "campaign", "strength", t == 1 and p.llf_campaign)
         price = self.birth_time(t, kind) - s_c * self.refund(t, kind)
+        price += s_c * p.further_cost * (at(p.further_cost_path, t - 4) if t >= 4 else 0)
         gift = s_c * heir_s_y * p.middle_age_time * p.old_age_support
         gift *= sum(chance * income for chance, income in futures)
 

@@ -29,6 +29,8 @@ def solved(paper, policy, settings):
         ("2cp", {"variant": "hukou", "hukou.subsidy": 0.1}),
         ("3cp+campaign", {"variant": "old_age"}),
         ("no_limit+child_allowance+daycare_subsidy+education_subsidy", {}),
+        ("3cp+child_allowance", {"calibration": "today", "variant": "hukou"}),
+        ("3cp", {"calibration": "today", "variant": "old_age", "further_cost_path": (1, 0.5, 0)}),
         ("3cp", {"tfp_growth": False, "mortality_decline": False}),
     ],
 )
@@ -78,6 +80,7 @@ def near(value):
             **{k: near(v) for k, v in {"c0": 0.37, "q0": 0.2, "alpha": 0.235, "lam": 0.6}.items()},
             **{k: near(v) for k, v in {"beta": 0.44, "tau1": 0.076, "tau2": 0.03}.items()},
             **dict.fromkeys(["mortality_decline", "tfp_growth", "one_child_policy"], st.booleans()),
+            "further_cost": st.floats(0, 0.2),
             "birth_quota.fine": st.floats(0, 3),
             "campaign.strength": st.floats(0, 3),
             "hukou.conversion": st.floats(0, 1),
@@ -136,6 +139,24 @@ def test_the_transition_converges_to_each_balanced_path(variant, position, kind)
     assert end.educating_share == pytest.approx(limit.educating, abs=2e-3)
     assert end.population / before.population == pytest.approx(limit.population_growth, abs=2e-3)
     assert end.wage_unskilled / before.wage_unskilled == pytest.approx(limit.wage_growth, abs=2e-3)
+
+
+@pytest.mark.parametrize("length", [15, 25, 50])
+def test_long_sequences_with_a_fading_echo_have_an_equilibrium(paper, length):
+    settings = {"variant": "old_age", "g_u": (1, *[2.2] * length), "g_s": (1, 2), "periods": 60}
+    economy = solved(paper, "no_limit", settings)
+    economy.check_markets()
+    economy.check_cohorts()
+    for t in (1, 2, length):
+        economy.check_households(t)
+
+
+def test_a_further_cost_lasts_into_the_balanced_path():
+    scenario = Scenario.of("yin_olg", "3cp", {"further_cost": 0.02})
+    births = 0.1407 / 1.1407 / (0.0043 + 0.97 * (0.0757 + 0.0301 + 0.02))
+    limit = balanced_path(scenario.parameters, 32, 1.245, 1.321)
+    assert limit.fertility == pytest.approx(2 * births)
+    assert scenario.solve().outcomes["fertility_long_run"] == pytest.approx(2 * births, abs=2e-3)
 
 
 def test_long_run_fertility_has_its_closed_form():

@@ -69,6 +69,8 @@ def test_the_notes_say_whom_the_quota_binds():
     assert (
         f"{1 - urban:.0%} of parents stop at it and {urban:.0%} of parents pay" in result.notes[0]
     )
+    assert result.diagnostics["quota_binds"] == pytest.approx(1 - urban)
+    assert run("no_limit").diagnostics["quota_binds"] == 0
     assert not any("binds" in note for note in run("no_limit").notes)
 
 
