@@ -11,8 +11,6 @@ from fert.plugins.li_sex_ratio.parameters import LiParameters
 
 Array: TypeAlias = NDArray[np.float64]
 
-PERSISTENCE = 0.5  # Adj weighting: the fall in a child's chances with each class of distance
-
 
 class Family(NamedTuple):
     """A node of the tree. The order of births does not matter."""
@@ -59,17 +57,6 @@ class Couples(NamedTuple):
         children, *types = np.ix_(sizes, incomes, p.past_incomes, p.incomes)
         selected = np.reshape([family.selected for family in families], children.shape)
         return cls(children, selected, *types)
-
-
-def shares_given_income(p: LiParameters, incomes: Sequence[float], weighting: str) -> Array:
-    """The share of each type (i, j, k) among the couples of its own income. Section 4.2."""
-    shares, classes = np.array(p.class_shares), np.arange(len(p.incomes))
-    if weighting == "raw":
-        prospects = np.tile(shares, (len(incomes), 1))
-    else:
-        rank = np.interp(incomes, p.incomes, classes)
-        prospects = PERSISTENCE ** abs(rank[:, None] - classes)
-    return np.einsum("j,ik->ijk", shares, prospects / prospects.sum(axis=1, keepdims=True))
 
 
 def earnings(p: LiParameters, levers: Levers, couples: Couples) -> Array:

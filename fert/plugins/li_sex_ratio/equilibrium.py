@@ -8,7 +8,8 @@ from itertools import count
 import numpy as np
 
 from fert import SolveError
-from fert.plugins.li_sex_ratio.economics import Array, Beliefs, shares_given_income
+from fert.plugins.li_sex_ratio import classes
+from fert.plugins.li_sex_ratio.economics import Array, Beliefs
 from fert.plugins.li_sex_ratio.instruments import Levers
 from fert.plugins.li_sex_ratio.parameters import LiParameters, beta_ceiling
 from fert.plugins.li_sex_ratio.tree import Choices, choose
@@ -24,6 +25,7 @@ class Economy:
     """One population, under one weighting, with its beliefs and its choices."""
 
     p: LiParameters
+    """As `classes.refined` gives them."""
     levers: Levers
     weighting: str
     beliefs: Beliefs
@@ -34,12 +36,12 @@ class Economy:
     @cached_property
     def shares(self) -> Array:
         """Of each type in the population."""
-        given_income = shares_given_income(self.p, self.p.incomes, self.weighting)
-        return np.array(self.p.class_shares)[:, None, None] * given_income
+        given_income = classes.shares_given_income(self.p, self.p.incomes, self.weighting)
+        return classes.shares(self.p)[:, None, None] * given_income
 
     def by_family(self, chances: Array) -> Array:
         """One of the arrays of `Choices`, averaged over the population."""
-        return np.einsum("...ijk,ijk", chances, self.shares)
+        return np.tensordot(chances, self.shares, axes=3)
 
     @cached_property
     def births(self) -> tuple[float, float]:

@@ -15,6 +15,7 @@ from fert.core.files import read_toml
 from fert.core.parameter_file import dotted
 from fert.core.record import Record
 from fert.core.reforms import amend, find_policy
+from fert.plugins.li_sex_ratio.classes import refined
 from fert.plugins.li_sex_ratio.equilibrium import Economy, equilibrium
 from fert.plugins.li_sex_ratio.instruments import levers_of
 from fert.plugins.li_sex_ratio.parameters import LiParameters
@@ -45,10 +46,11 @@ def population(p: LiParameters, policy: Policy) -> list[Part]:
     groups = read_groups(p.groups, p, policy) if p.groups else [Group(WHOLE, 1, p, policy)]
     parts = []
     for group in groups:
-        levers = levers_of(group.p, group.policy)
+        own = refined(group.p)
+        levers = levers_of(own, group.policy)
         weightings = ("raw", "adj") if group.p.weighting == "mean" else (group.p.weighting,)
         for weighting in weightings:
-            economy = equilibrium(group.p, levers, weighting)
+            economy = equilibrium(own, levers, weighting)
             parts.append(Part(group, group.weight / len(weightings), economy))
     return parts
 

@@ -14,6 +14,7 @@ from fert.toolkit import Scenario
 class LiSexRatio:
     Parameters = LiParameters
     rough = True  # a type of couple selects or it does not, so outcomes are step functions
+    refinement = {"income_classes": 32}  # noqa: RUF012
     units = tables.UNITS
     experiments = experiments.EXPERIMENTS
 

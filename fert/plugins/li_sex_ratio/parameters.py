@@ -1,10 +1,11 @@
 """The parameters of Li (2011). A period is 20 years, and its mean income is the unit of money."""
 
+from collections.abc import Sized
 from functools import partial
 from itertools import pairwise
 from math import isclose, sqrt
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -108,10 +109,27 @@ class LiParameters(Parameters):
         "Relative income of grandparents, by class",
     )
 
+    income_classes: int = parameter(
+        8,
+        "Number of income classes; with more, outcomes move in smaller steps",
+        ge=1,
+        le=128,
+    )
     max_children: int = parameter(6, "The largest family that is solved", ge=2, le=8)
     bins: Literal[25, 50, 100, 200, 400] = parameter(
         25, "Points that stand for a transfer", origin=published("Appendix 7.1")
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_classes_stay(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """A user's own table of classes is cut again only on request."""
+        shares = given.get("class_shares")
+        return (
+            {"income_classes": len(shares)} | given
+            if isinstance(shares, Sized) and shares
+            else given
+        )
 
     @model_validator(mode="after")
     def _betas_exist(self) -> Self:

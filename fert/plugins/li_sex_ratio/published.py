@@ -5,7 +5,6 @@ from math import inf
 from typing import Any
 
 from fert import Figure
-from fert.core.results.solution import Tables
 from fert.plugins.li_sex_ratio.experiments import CHANNELS, INSURED, QUOTAS
 from fert.plugins.li_sex_ratio.parameters import MONTHS
 from fert.toolkit import Scenario, Settings
@@ -171,7 +170,7 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
 
 
 def _table(scenario: Scenario, policy: str, settings: Settings, name: str) -> Mapping[str, Any]:
-    return Tables(scenario.vary(settings, policy).solve().tables).columns(name)
+    return scenario.vary(settings, policy).solve().tables.columns(name)
 
 
 def _cells(

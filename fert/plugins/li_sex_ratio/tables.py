@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from fert import Panel, Solution
-from fert.plugins.li_sex_ratio.economics import Array, Couples, public_cost, shares_given_income
+from fert.plugins.li_sex_ratio.classes import shares_given_income
+from fert.plugins.li_sex_ratio.economics import Array, Couples, public_cost
 from fert.plugins.li_sex_ratio.equilibrium import Economy
 from fert.plugins.li_sex_ratio.groups import WHOLE, Part
 from fert.plugins.li_sex_ratio.parameters import LiParameters
-from fert.plugins.li_sex_ratio.tree import choose
+from fert.plugins.li_sex_ratio.tree import choose, want_more
 from fert.toolkit import Table
 
 UNITS = {
@@ -55,6 +56,7 @@ def solution(parameters: LiParameters, parts: Sequence[Part]) -> Solution:
         diagnostics={
             "euler_residual": max(part.economy.choices.residual for part in parts),
             "on_jump": any(part.economy.jumps for part in parts),
+            "quota_binds": sum(part.weight * held_at_quota(part.economy) for part in parts),
         },
         panels=PANELS,
         shown=shown,
@@ -77,6 +79,13 @@ def measures(economy: Economy) -> dict[str, float | None]:
         "share_childless": ending[0],
         "public_cost": economy.by_family(choices.stop * costs).sum(),
     }
+
+
+def held_at_quota(economy: Economy) -> float:
+    """The share of couples who stop at the quota, and would have another child if they could."""
+    ending = dict(zip(economy.choices.families, economy.choices.stop, strict=True))
+    wanting = want_more(economy.p, economy.levers, economy.beliefs)
+    return float(sum(economy.by_family(ending[family] * wanting[family]) for family in wanting))
 
 
 def outcomes(parts: Sequence[Part]) -> dict[str, float | None]:

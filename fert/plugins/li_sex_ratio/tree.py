@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from math import ceil
 from typing import TypeAlias
 
 import numpy as np
@@ -26,14 +27,16 @@ class Choices:
     boy: Array
     """The chance of having this family and then a boy, by nature or by selection."""
     girl: Array
+    utility: Array
     saving_rate: Array
     transfer_rate: Array
     residual: float
 
     def blend(self, other: "Choices", share: float) -> "Choices":
         """These choices, with a share of every type making the other's instead."""
-        arrays = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return replace(self, **{k: v + share * (vars(other)[k] - v) for k, v in arrays.items()})
+        mine, theirs = vars(self), vars(other)
+        mixed = ("stop", "boy", "girl", "saving_rate", "transfer_rate")
+        return replace(self, **{k: mine[k] + share * (theirs[k] - mine[k]) for k in mixed})
 
 
 def may_conceive(family: Family, quota: float) -> bool:
@@ -56,12 +59,17 @@ def decide(utility: Mapping[Family, Array], quota: float) -> dict[Family, tuple[
     value, decisions = dict(utility), {}
     for family in reversed(grow(quota)):
         if may_conceive(family, quota):
-            boy, girl = value[family.with_boy()], value[family.with_girl()]
-            selected = -np.inf if family.selected else value[family.with_boy(selected=True)]
-            conceiving = (boy + np.maximum(girl, selected)) / 2
-            decisions[family] = conceiving > value[family], selected > girl
+            conceiving, aborts = _conceiving(value, family)
+            decisions[family] = conceiving > value[family], aborts
             value[family] = np.maximum(value[family], conceiving)
     return decisions
+
+
+def _conceiving(value: Mapping[Family, Array], family: Family) -> tuple[Array, Mask]:
+    """The value of one more pregnancy, and whether a girl would be aborted."""
+    boy, girl = value[family.with_boy()], value[family.with_girl()]
+    selected = -np.inf if family.selected else value[family.with_boy(selected=True)]
+    return (boy + np.maximum(girl, selected)) / 2, selected > girl
 
 
 def follow(utility: Mapping[Family, Array], quota: float) -> tuple[Array, Array, Array]:
@@ -81,7 +89,7 @@ def follow(utility: Mapping[Family, Array], quota: float) -> tuple[Array, Array,
     return stop, boy, girl
 
 
-@lru_cache(maxsize=64)  # the two weightings share one solution
+@lru_cache(maxsize=16)  # the two weightings share one solution
 def choose(
     p: LiParameters, levers: Levers, beliefs: Beliefs, incomes: tuple[float, ...]
 ) -> Choices:
@@ -90,4 +98,17 @@ def choose(
     families = grow(quota)
     plans = plan(p, levers, beliefs, families, incomes)
     chances = follow(dict(zip(families, plans.utility, strict=True)), quota)
-    return Choices(families, *chances, plans.saving_rate, plans.transfer_rate, plans.residual)
+    return Choices(families, *chances, *plans)
+
+
+@lru_cache(maxsize=4)
+def want_more(p: LiParameters, levers: Levers, beliefs: Beliefs) -> dict[Family, Mask]:
+    """At each family that the quota ends, the types that would have another child if allowed."""
+    quota = levers.quota
+    if quota > p.max_children:
+        return {}
+    utility = dict(zip(grow(quota), choose(p, levers, beliefs, p.incomes).utility, strict=True))
+    ends = [family for family in utility if not may_conceive(family, quota)]
+    beyond = [new for new in grow(ceil(quota) + 1) if new not in utility]
+    utility |= zip(beyond, plan(p, levers, beliefs, beyond, p.incomes).utility, strict=True)
+    return {family: _conceiving(utility, family)[0] > utility[family] for family in ends}
