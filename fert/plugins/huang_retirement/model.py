@@ -20,8 +20,16 @@ class HuangRetirement:
     time = auxiliary.TIME
 
     def solve(self, parameters: HuangParameters, policy: Policy) -> Solution:
-        now, before = (Population.under(parameters, one) for one in (policy, STATUS_QUO))
-        return tables.solution(now, before, policy_notes(parameters, policy))
+        return self.solve_against(parameters, policy, STATUS_QUO)
+
+    def solve_against(
+        self, parameters: HuangParameters, policy: Policy, baseline: Policy
+    ) -> Solution:
+        """As `solve`, with welfare measured against `baseline`, which `policy` includes."""
+        now, before, usual = (
+            Population.under(parameters, x) for x in (policy, baseline, STATUS_QUO)
+        )
+        return tables.solution(now, before, usual, policy_notes(parameters, policy))
 
     def simulate(
         self, parameters: HuangParameters, policy: Policy, households: int, seed: int

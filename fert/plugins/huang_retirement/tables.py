@@ -41,9 +41,11 @@ _PANELS = [
 _MOST_AT_TOP, _LARGEST_RESIDUAL = 1e-3, 1e-3
 
 
-def solution(now: Population, before: Population, notes: list[str]) -> Solution:
+def solution(
+    now: Population, baseline: Population, status_quo: Population, notes: list[str]
+) -> Solution:
     outcomes = {
-        "welfare": now.welfare(before),
+        "welfare": now.welfare(baseline),
         "son_value": son_value(now.p, now.with_son, now.without_son),
         "share_with_son": now.share_with_son,
         "hours_gap_45_59": now.mean(now.gap("hours"), MIDDLE),
@@ -52,7 +54,7 @@ def solution(now: Population, before: Population, notes: list[str]) -> Solution:
         "retirement_age_without_son": now.without_son.retirement_age,
         "hours_45_59": now.mean(now.profile("hours"), MIDDLE),
         "earnings_45_59": now.mean(now.profile("earnings"), MIDDLE),
-        "public_cost": now.public_cost(before),
+        "public_cost": now.public_cost(status_quo),
     }
     diagnostics = {
         "value_residual": float(max(group.residual for group in now.groups.values())),

@@ -79,7 +79,7 @@ def population_size(p: YangParameters, own: Traits | None) -> int:
     return p.lives if own is None else len(own) * ceil(p.lives / len(own))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)  # a policy, its baseline and the status quo
 def follow(p: YangParameters, policy: Policy, own: Traits | None, count: int, seed: int) -> Lives:
     """The lives of `count` couples."""
     expected, first = _until_reform(p, own, count, seed)

@@ -31,9 +31,16 @@ class YangBargaining:
     experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: YangParameters, policy: Policy) -> Solution:
+        return self.solve_against(parameters, policy, STATUS_QUO)
+
+    def solve_against(
+        self, parameters: YangParameters, policy: Policy, baseline: Policy
+    ) -> Solution:
+        """As `solve`, with welfare measured against `baseline`, which `policy` includes."""
         own = _own_couples(parameters)
         sample = own, population_size(parameters, own), parameters.seed
-        report = Report(*(follow(parameters, one, *sample) for one in (policy, STATUS_QUO)))
+        lives = {one: follow(parameters, one, *sample) for one in (STATUS_QUO, baseline, policy)}
+        report = Report(lives[policy], lives[baseline], lives[STATUS_QUO])
         notes = [*policy_notes(parameters, policy), _CAVEATS[parameters.calibration]]
         if own is None:
             notes.append(_SYNTHETIC)

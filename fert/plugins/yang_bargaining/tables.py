@@ -57,10 +57,13 @@ _LEARNING = Panel(
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """Lives under a policy, beside the same couples' under the status quo."""
+    """Lives under a policy, beside the same couples' lives without it."""
 
     lives: Lives
+    baseline: Lives
+    """What welfare is measured against."""
     status_quo: Lives
+    """Whose wages and earnings measure the public cost."""
 
     def solution(self, notes: list[str]) -> Solution:
         tables: dict[str, Table] = {
@@ -70,7 +73,7 @@ class Report:
             "moments": self.moments,
         }
         outcomes, panels, shown = self.outcomes(), list(_PANELS), {}
-        if self.lives is not self.status_quo:
+        if self.lives is not self.baseline:
             tables["welfare"] = self.welfare
             panels.append(_WELFARE)
         if lessons := self.lives.lessons:
@@ -112,7 +115,7 @@ class Report:
 
     def gain(self, spouse: int, periods: np.ndarray) -> float | None:
         """Section 6.2, as a gain: the rise in consumption that matches the change in utility."""
-        change = self.lives.expected.utility[spouse] - self.status_quo.expected.utility[spouse]
+        change = self.lives.expected.utility[spouse] - self.baseline.expected.utility[spouse]
         mean, taste = _mean(change, periods), self.lives.world.p.taste_consumption
         return None if mean is None else float(np.expm1(min(mean / taste, 700)))
 
