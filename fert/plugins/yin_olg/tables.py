@@ -30,6 +30,9 @@ Columns = Mapping[str, Any]
 SHOWN_PERIODS = 8  # to 2100
 TFR_AXIS = "Births per couple"
 SHARE_AXIS = "% of all labour"
+# China's TFR in UN, World Population Prospects 2024: the means of 1950-60, 1961-80, 1981-2000,
+# 2001-20 and 2021-23, each at the middle of its years.
+OBSERVED = ((1955, 5.79), (1970, 4.95), (1990, 2.15), (2010, 1.64), (2022, OBSERVED_TFR))
 NOT_UNIQUE = (
     "The equilibrium is in general not unique without TFP growth, or if the young end up doing "
     "most of the farm work: one generation of farmers can be large and the next small. The path "
@@ -77,7 +80,18 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
     eras = [(start, end, name.replace("_", " ")) for start, end, name in _eras(p, policy)]
     fertility = "Total fertility rate (2.1 is replacement)"
     panels = [
-        Panel("figure", "year", "tfr", "Year", TFR_AXIS, fertility, eras=eras, reference=2.1),
+        Panel(
+            "figure",
+            "year",
+            "tfr",
+            "Year",
+            TFR_AXIS,
+            fertility,
+            eras=eras,
+            reference=2.1,
+            marks=OBSERVED,
+            marks_label="Observed (UN 2024)",
+        ),
         Panel(
             "figure", "year", "agri_percent", "Year", SHARE_AXIS, "Agricultural share", eras=eras
         ),
