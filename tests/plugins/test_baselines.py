@@ -25,3 +25,10 @@ def test_only_welfare_depends_on_the_baseline(name, first, second, settings):
             assert abs(value - plain[outcome]) > 1e-3 and itself[outcome] == 0
         else:
             assert value == plain[outcome]
+
+
+def test_yin_s_summary_shows_the_baseline_s_path():
+    start, both = (Scenario.of("yin_olg", one) for one in ("3cp", "3cp+child_allowance"))
+    against = both.model.solve_against(both.parameters, both.policy, start.policy)
+    assert against.outcomes == both.solve().outcomes
+    assert against.tables["summary"].tfr_baseline[4] == start.solve().outcomes["fertility"]

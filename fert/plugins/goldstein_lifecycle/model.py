@@ -20,6 +20,12 @@ class GoldsteinLifecycle:
     def solve(self, parameters: LifecycleParameters, policy: Policy) -> Solution:
         return tables.solution(live(parameters, policy))
 
+    def population(self, parameters: LifecycleParameters) -> str | None:
+        """Who is described, if a setting changes that."""
+        if parameters.profiles:
+            return f"a couple with the incomes in {parameters.profiles.name}"
+        return "a German couple, ages 28-42" if parameters.country == "de" else None
+
     def simulate(
         self, parameters: LifecycleParameters, policy: Policy, households: int, seed: int
     ) -> pd.DataFrame:

@@ -46,6 +46,10 @@ class YangBargaining:
             notes.append(_SYNTHETIC)
         return report.solution(notes)
 
+    def population(self, parameters: YangParameters) -> str | None:
+        """Who is described, if a setting changes that."""
+        return f"the couples in {parameters.couples.name}" if parameters.couples else None
+
     def simulate(
         self, parameters: YangParameters, policy: Policy, households: int, seed: int
     ) -> pd.DataFrame:

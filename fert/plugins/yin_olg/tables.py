@@ -23,7 +23,7 @@ from fert.plugins.yin_olg.parameters import (
 )
 from fert.plugins.yin_olg.path import CITIZEN, CITY, FARM, KINDS, MIGRANT, UU, Path
 from fert.plugins.yin_olg.solver import echo_fades, equilibrium
-from fert.toolkit import STATUS_QUO, Table
+from fert.toolkit import Table
 
 Columns = Mapping[str, Any]
 
@@ -48,7 +48,7 @@ UNITS = {
 }
 
 
-def solution(p: YinParameters, policy: Policy) -> Solution:
+def solution(p: YinParameters, policy: Policy, baseline: Policy) -> Solution:
     path, root = equilibrium(p, policy)
     columns = path_columns(p, path)
     now = {name: values[REFORM_PERIOD] for name, values in columns.items()}
@@ -65,7 +65,7 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
     }
     tables: dict[str, Table] = {
         "path": columns,
-        "summary": partial(_summary, p, policy, columns),
+        "summary": partial(_summary, p, policy, baseline, columns),
         "households": partial(household_columns, path),
         "figure": partial(figure_columns, columns),
     }
@@ -77,7 +77,10 @@ def solution(p: YinParameters, policy: Policy) -> Solution:
         "initial_farm_tfp": path.initial_farm_tfp(p),
         "quota_binds": held,
     }
-    eras = [(start, end, name.replace("_", " ")) for start, end, name in _eras(p, policy)]
+    eras = [
+        (start, end, name.replace("_", " ").replace("+", " + "))
+        for start, end, name in _eras(p, policy)
+    ]
     fertility = "Total fertility rate (2.1 is replacement)"
     panels = [
         Panel(
@@ -163,16 +166,17 @@ def _eras(p: YinParameters, policy: Policy) -> list[tuple[float, float, str]]:
     return [*history(p), (year(REFORM_PERIOD) - 1, year(SHOWN_PERIODS) - 1, label)]
 
 
-def _summary(p: YinParameters, policy: Policy, columns: Columns) -> Columns:
+def _summary(p: YinParameters, policy: Policy, baseline: Policy, columns: Columns) -> Columns:
     periods, eras = range(SHOWN_PERIODS), _eras(p, policy)
     table: dict[str, Any] = {
         "period": [span(t) for t in periods],
         "era": [next((e for start, end, e in eras if start < year(t) < end), "") for t in periods],
     }
-    before = path_columns(p, equilibrium(p, STATUS_QUO)[0]) if policy.instruments else {}
+    before = path_columns(p, equilibrium(p, baseline)[0]) if policy != baseline else {}
+    start = "baseline" if baseline.instruments else "status_quo"
     for name in ("tfr", "agri_share"):
         if before:
-            table[f"{name}_status_quo"] = before[name][:SHOWN_PERIODS]
+            table[f"{name}_{start}"] = before[name][:SHOWN_PERIODS]
         table[name] = columns[name][:SHOWN_PERIODS]
     return table
 
