@@ -36,7 +36,7 @@ def find(name: str, columns: Collection[str]) -> str:
 
 def row_of(flags: pd.Series) -> int:
     """The first flagged row, counted from 1 as a user would."""
-    label = flags.idxmax()
+    label: object = flags.idxmax()
     return int(label if isinstance(label, int | np.integer) else np.argmax(flags)) + 1
 
 
@@ -56,7 +56,10 @@ def mostly(flags: pd.Series, cells: pd.Series) -> bool:
 def as_numbers(column: pd.Series) -> pd.Series:
     """Float64, so that no square or product overflows. A word is an error that names its row."""
     if column.dtype.kind in "mM":
-        raise InputError(f"column {column.name!r} holds dates; give a number such as the year")
+        raise InputError(
+            f"column {column.name!r} holds dates, and a number is needed here; "
+            f"write year({column.name}), factor({column.name}) or a condition"
+        )
     if not pd.api.types.is_numeric_dtype(column):
         cells = column.astype(object)
         numbers = pd.to_numeric(cells, errors="coerce")
@@ -67,3 +70,8 @@ def as_numbers(column: pd.Series) -> pd.Series:
             )
         column = numbers
     return column.astype("float64")
+
+
+def as_text(column: pd.Series) -> pd.Series:
+    """Text in which a missing value stays missing, which `astype` alone does not do on pandas 2."""
+    return column.astype("str").where(column.notna())

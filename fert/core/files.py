@@ -2,9 +2,11 @@
 
 import codecs
 import os
+import re
+import shutil
 import tomllib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,10 @@ from fert.core.errors import InputError
 PathLike = str | os.PathLike[str]
 Files = PathLike | Sequence[PathLike]
 SCHEMA = 1  # of JSON output, and of policy and parameter files
+_MOST_NESTING = 50  # levels of tables and lists in a TOML file
+_DEEP_KEY = re.compile(
+    rf"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*\.[ \t]*){{{_MOST_NESTING}}}""", re.M
+)
 
 _inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
 
@@ -30,6 +36,11 @@ def protecting_inputs() -> Iterator[None]:
 
 def each_file(files: Files | None) -> list[PathLike]:
     return [files] if isinstance(files, str | os.PathLike) else list(files or ())
+
+
+def shown(file: PathLike) -> str:
+    """A file's name, fit to print even if its bytes are not UTF-8."""
+    return os.fsencode(file).decode(errors="replace")
 
 
 def as_input(file: PathLike) -> Path:
@@ -57,12 +68,27 @@ def read_text(file: PathLike) -> str:
 
 def read_toml(file: PathLike) -> dict[str, Any]:
     """A TOML file less its `schema` key, which may be left out."""
+    text = read_text(file)
+    too_deep = InputError(f"{file} is nested more than {_MOST_NESTING} levels deep, the limit")
+    if _DEEP_KEY.search(text):  # the parser's memory grows with the square of a key's parts
+        raise too_deep
     try:
-        document = tomllib.loads(read_text(file))
-    except tomllib.TOMLDecodeError as error:
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
         raise InputError(f"{file} is not valid TOML: {error}") from None
+    if _is_deeper(document, _MOST_NESTING):
+        raise too_deep
     check_schema(document.pop("schema", SCHEMA), file)
     return document
+
+
+def _is_deeper(value: object, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    inner = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(_is_deeper(item, levels - 1) for item in inner)
 
 
 def check_schema(schema: object, file: PathLike, known: int = SCHEMA) -> None:
@@ -76,7 +102,7 @@ def naming(file: PathLike) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(f"{shown(file)}: {error}") from None
 
 
 def as_output(file: PathLike) -> Path:
@@ -118,11 +144,20 @@ def as_folder(folder: PathLike) -> Path:
 
 @contextmanager
 def writing(file: PathLike) -> Iterator[Path]:
-    """A scratch path with the same ending, which becomes `file` if the block succeeds."""
+    """A scratch path with the same ending, which becomes `file` if the block succeeds.
+
+    A file that is written over keeps its permissions and its group.
+    """
     path = as_output(file).resolve()
     scratch = path.with_name(f".{os.getpid()}.{path.name}")
     try:
+        if path.exists():
+            scratch.touch(0o600)  # private while it is written
         yield scratch
+        if path.exists():
+            with suppress(AttributeError, OSError):  # Windows has no groups
+                os.chown(scratch, -1, path.stat().st_gid)
+            shutil.copymode(path, scratch)
         scratch.replace(path)
     except OSError as error:
         raise InputError(f"cannot write {str(file)!r}: {error.strerror or error}") from None
@@ -133,4 +168,4 @@ def writing(file: PathLike) -> Iterator[Path]:
 
 def write_text(file: PathLike, text: str) -> None:
     with writing(file) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
+        scratch.write_text(text, encoding="utf-8", errors="replace", newline="")

@@ -1,230 +1,243 @@
 """Terms and conditions, parsed into functions of a table. No text is ever run as code."""
 
+import logging
 import operator
 import re
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, replace
-from functools import reduce
-from typing import Any
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from functools import lru_cache
 
-import numpy as np
-import pandas as pd
+from fert.core import dates
+from fert.core.columns import find, fold
+from fert.core.errors import InputError
+from fert.reducedform.sample import comparisons, variables
+from fert.reducedform.sample.comparisons import NUMBER, SIGNS
+from fert.reducedform.sample.variables import FUNCTIONS, Term, Variable, derived, is_text, label
 
-from fert.core.columns import as_numbers, find, match, mostly
-from fert.core.errors import InputError, unknown
-from fert.core.record import split_list
+__all__ = ["Term", "Variable", "columns_behind", "is_text", "label", "parse", "variable"]
 
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+MOST_CHARACTERS = 200_000
+MOST_PARTS = 1000  # columns, comparisons and operations; the values of `a in (...)` count as one
+MOST_DEPTH = 50
+
 _QUOTED = r"""(?<!\w)(?:"[^"]*"|'[^']*'|`[^`]*`)"""
-_COMPARISONS = {
-    ">=": operator.ge,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">": operator.gt,
-    "<": operator.lt,
-    "=": operator.eq,
-}
-_SYNTAX = "A term is one of a, a:b, a^2, log(a), factor(a), a>=2, a in (1,2) and not (a==1)"
-
-
-@dataclass(frozen=True)
-class Variable:
-    """Something with a value in each row, or a missing one."""
-
-    name: str
-    columns: frozenset[str]
-    values: Callable[[pd.DataFrame], pd.Series]
-    factor: bool = False
-    base: str | None = None
-
-    def numbers(self, data: pd.DataFrame) -> pd.Series:
-        return as_numbers(self.values(data))
-
-    def flags(self, data: pd.DataFrame) -> pd.Series:
-        """True, false or unknown in each row."""
-        values = self.numbers(data)
-        if len(other := values[values.notna() & (values != 0) & (values != 1)]):
-            raise InputError(
-                f"{self.name!r} must be 0 or 1, but takes the value {other.iloc[0]:g}; "
-                f"give a condition such as {self.name}>={other.iloc[0]:g}"
-            )
-        return values.astype("boolean")
-
-
-Term = tuple[Variable, ...]
-"""A product of variables."""
+_EXPONENT = r"(?<![\w.])[\d.]++e[+-]\d"  # the sign in 1e-5 is no subtraction
+_CLOCK = r"(?<=[-/.]\d\d[ T])\d\d?:\d\d(?::\d\d)?"  # nor is the colon after a date a product
+_SYNTAX = (
+    "A term is one of a, a:b, a^2, log(a/b), factor(a), a>=2, a in (1,2) and not (a==1). "
+    f"The functions are {', '.join(FUNCTIONS)} and factor"
+)
 
 
 def parse(text: str, columns: Collection[str]) -> Term:
-    """`a`, `a:b`, `a^2`, `log(a)`, `factor(a,base)` or a condition. A column's own name wins."""
-    return _Parser(columns).term(text)
+    """`a`, `a:b`, `a^2`, `log(a/b)`, `factor(a,base)` or a condition. A column's own name wins."""
+    return _parsed(text, tuple(columns))
 
 
 def variable(text: str, columns: Collection[str]) -> Variable:
     """A term with one value a row."""
-    return _product(text, parse(text, columns))
+    return variables.product(text, parse(text, columns))
 
 
 def columns_behind(terms: Iterable[str], columns: Collection[str]) -> set[str]:
     """The columns that these terms read."""
-    parts = (part for text in terms for part in parse(text, columns))
+    parts = [part for text in terms for part in parse(text, columns)]
+    for caution in filter(None, (part.caution for part in parts)):
+        logging.getLogger("fert").warning(caution)
     return {column for part in parts for column in part.columns}
 
 
-def label(level: Any) -> str:
-    return f"{level:.15g}" if isinstance(level, float) else str(level)
+class _TooLarge(InputError):
+    def __init__(self, amount: str) -> None:
+        super().__init__(f"a term or a condition has more than {amount}, which is the limit")
 
 
-def is_text(values: pd.Series) -> bool:
-    """Whether a column holds words, as against numbers with perhaps a stray word."""
-    if pd.api.types.is_numeric_dtype(values):
-        return False
-    cells = values.dropna().astype(object)
-    return values.dtype.kind not in "mM" and not mostly(
-        pd.to_numeric(cells, errors="coerce").notna(), cells
-    )
-
-
-def _derived(name: str, parts: Term, values: Callable[[pd.DataFrame], Any]) -> Variable:
-    columns = frozenset().union(*(part.columns for part in parts))
-    return Variable(name, columns, lambda data: values(data).astype("float64").rename(name))
-
-
-def _product(name: str, term: Term) -> Variable:
-    if any(part.factor for part in term):
-        raise InputError(f"{name!r} stands for several columns, and one is needed here")
-    if len(term) == 1:
-        return term[0]
-    return _derived(name, term, lambda data: reduce(operator.mul, (v.numbers(data) for v in term)))
-
-
-def _column(data: pd.DataFrame, name: str) -> pd.Series:
-    values = data[name]
-    if pd.api.types.is_numeric_dtype(values):
-        return values
-    return values.mask(values.astype("str").str.strip() == "")
+@lru_cache(maxsize=64)
+def _parsed(text: str, columns: tuple[str, ...]) -> Term:
+    if len(text) > MOST_CHARACTERS:
+        raise _TooLarge(f"{MOST_CHARACTERS:,} characters")
+    return _Parser(text, columns).term(text)
 
 
 class _Parser:
-    def __init__(self, columns: Collection[str]) -> None:
-        self.columns = columns
-        odd = sorted((name for name in columns if re.search(r"\W", name)), key=len, reverse=True)
-        names = [rf"(?<!\w){re.escape(name)}(?!\w)" for name in odd if re.search(r"\w", name)]
-        self.opaque = re.compile("|".join([*names, _QUOTED]), re.IGNORECASE)
+    """Splits a text at its loosest bond, and then each piece in turn."""
 
-    def outline(self, text: str) -> str:
+    def __init__(self, text: str, columns: Collection[str]) -> None:
+        self.columns = dict.fromkeys(columns)
+        self.folded = {fold(name) for name in columns}
+        self.parts = self.depth = 0
+        whole = text.casefold()
+        odd = [n for n in columns if re.search(r"\W", n) and re.search(r"\w", n)]
+        odd = sorted((name for name in odd if name.casefold() in whole), key=len, reverse=True)
+        names = [rf"(?<!\w){re.escape(name)}(?!\w)" for name in odd]
+        self.opaque = re.compile("|".join([*names, _QUOTED, _EXPONENT, _CLOCK]), re.IGNORECASE)
+        self.outline = lru_cache(maxsize=4)(self._outline)
+
+    def _outline(self, text: str) -> str:
         """`text` with names, quotations and the insides of brackets blanked out."""
         shown, depth = [], 0
-        for character in self.opaque.sub(lambda found: "_" * len(found[0]), text):
-            depth -= character == ")"
-            shown.append("_" if depth else character)
-            depth += character == "("
+        for piece in re.split(r"([()])", self.opaque.sub(lambda found: "_" * len(found[0]), text)):
+            depth -= piece == ")"
+            shown.append("_" * len(piece) if depth else piece)
+            depth += piece == "("
+            if depth > MOST_DEPTH:
+                raise _TooLarge(f"{MOST_DEPTH} levels of nesting")
+        if depth:
+            raise InputError(f"the brackets in {text[:80]!r} do not match")
         return "".join(shown)
 
-    def split(self, text: str, pattern: str) -> list[str]:
-        cuts = [end for m in re.finditer(pattern, self.outline(text), re.I) for end in m.span()]
-        ends = [0, *cuts, len(text)]
-        return [text[a:b].strip() for a, b in zip(ends[::2], ends[1::2], strict=True)]
+    def split(self, text: str, pattern: str) -> tuple[list[str], list[str]]:
+        """The pieces between the signs that match `pattern`, and those signs."""
+        signs = list(re.finditer(pattern, self.outline(text), re.IGNORECASE))
+        ends = [0, *(end for sign in signs for end in sign.span()), len(text)]
+        pieces = [text[a:b].strip() for a, b in zip(ends[::2], ends[1::2], strict=True)]
+        return pieces, [sign[0].strip() for sign in signs]
 
-    def one(self, text: str) -> Variable:
-        return _product(text, self.term(text))
+    def is_column(self, text: str) -> bool:
+        return fold(text) in self.folded
 
-    def term(self, text: str) -> Term:
-        text = text.strip()
+    def term(self, text: str, operand: bool = False) -> Term:
+        """Only an `operand` of some arithmetic may be a plain number."""
+        self.parts += 1
+        self.depth += 1
+        try:
+            if self.parts > MOST_PARTS:
+                raise _TooLarge(f"{MOST_PARTS:,} parts (a list such as `a in (1,2,3)` is one part)")
+            if self.depth > MOST_DEPTH:
+                raise _TooLarge(f"{MOST_DEPTH} levels of nesting")
+            found = self._term(text.strip(), operand)
+        finally:
+            self.depth -= 1
+        if not operand and not all(part.columns for part in found):
+            raise InputError(f"{text!r} uses no column")
+        return found
+
+    def _term(self, text: str, operand: bool) -> Term:
         if not text:
             raise InputError("a term or a condition is incomplete")
-        if match(text, self.columns) is None:
+        if operand and NUMBER.fullmatch(text):
+            if self.is_column(text):
+                raise InputError(
+                    f"{text} may be a number or a column; write `{text}` in backticks for the "
+                    f"column, or {text}{'0' if '.' in text else '.0'} for the number"
+                )
+            return (variables.constant(text),)
+        if not self.is_column(text):
             # From the loosest bond to the tightest, so `x:year>=2016` is x times a condition.
-            if found := (
-                self.logic(text)
-                or self.product(text, ":")
-                or self.comparison(text)
-                or self.product(text, r"\^(?!\s*-?[\d.]+$)")
-            ):
-                return found
+            rules = (self.logic, self.product, self.comparison, self.arithmetic, self.powers)
+            for rule in (*rules, self.function):
+                if found := rule(text):
+                    return found
             if re.fullmatch(r"\(_*\)", self.outline(text)):
-                return self.term(text[1:-1])
-            if function := self.function(text):
-                return (function,)
-            if re.search(r"[*#+/,]|^(?:i|ib\d+|c)\.|\snot$", self.outline(text)):
+                return tuple(replace(v, caution="") for v in self.term(text[1:-1], operand))
+            if re.search(r"[#,]|^(?:i|ib\d+|c)\.|\snot$|^[A-Za-z]{1,6}\(_*\)$", self.outline(text)):
                 raise InputError(f"{text!r} is neither a column nor a term. {_SYNTAX}")
-        column = match(text, self.columns) or find(text.strip("`"), self.columns)
-        return (Variable(text, frozenset([column]), lambda data: _column(data, column)),)
+        held = find(text if self.is_column(text) else text.strip("`"), self.columns)
+        return (variables.column(text, held),)
 
-    def product(self, text: str, sign: str) -> Term:
-        parts = self.split(text, sign)
-        return tuple(each for part in parts for each in self.term(part)) if parts[1:] else ()
-
-    def function(self, text: str) -> Variable | None:
-        outline = self.outline(text)
-        if re.fullmatch(r"factor\(_*\)", outline):
-            inner, *base = self.split(text[7:-1], ",")
-            level = ", ".join(base).strip("\"'") or None
-            return replace(self.one(inner), factor=True, base=level)
-        if re.fullmatch(r"log\(_*\)", outline):
-            x = self.one(text[4:-1])
-            return _derived(text, (x,), lambda d: np.log(x.numbers(d).where(lambda v: v > 0)))
-        if power := re.search(rf"\^\s*({_NUMBER})$", outline):
-            x = self.one(text[: power.start()])
-            return _derived(text, (x,), lambda data: x.numbers(data) ** float(power[1]))
-        return None
+    def one(self, text: str, operand: bool = False) -> Variable:
+        return replace(variables.product(text, self.term(text, operand)), caution="")
 
     def logic(self, text: str) -> Term:
-        """A comparison with a missing value is unknown, unless `and` or `or` settles it."""
         for pattern, join in ((r"\|\|?|\sor\s", operator.or_), (r"&&?|\sand\s", operator.and_)):
-            if len(pieces := self.split(text, pattern)) > 1:
-                return (_joined(text, tuple(map(self.one, pieces)), join),)
-        if negation := re.match(r"not\s|!(?!=)", self.outline(text), re.I):
+            if len(pieces := self.split(text, pattern)[0]) > 1:
+                return (variables.joined(text, tuple(map(self.one, pieces)), join),)
+        if negation := re.match(r"not\s|!(?!=)", self.outline(text), re.IGNORECASE):
             inner = self.one(text[negation.end() :])
-            return (_derived(text, (inner,), lambda data: ~inner.flags(data)),)
+            return (derived(text, (inner,), lambda data: ~inner.flags(data)),)
         return ()
+
+    def product(self, text: str) -> Term:
+        pieces = self.split(text, ":")[0]
+        return tuple(part for piece in pieces for part in self.term(piece)) if pieces[1:] else ()
 
     def comparison(self, text: str) -> Term:
-        if len(sides := self.split(text, r"\sin\s*(?=\()")) == 2:
-            options = [self.compare(text, sides[0], "==", v) for v in split_list(sides[1][1:-1])]
-            if options:
-                return (_joined(text, tuple(options), operator.or_),)
-        signs = re.findall("|".join(_COMPARISONS), self.outline(text))
+        sides = self.split(text, r"\sin\s*(?=\(_*\)$)")[0]
+        if len(sides) == 2:
+            x, items = self.one(sides[0]), self.split(sides[1][1:-1], ",")[0]
+            if not all(items):
+                raise InputError(f"the list in {text!r} is incomplete")
+            named = [i for i in items if not NUMBER.fullmatch(i) and self.is_column(i.strip("`"))]
+            options = [self.compare(text, x, "==", item) for item in named]
+            if listed := [item for item in items if item not in named]:
+                options.append(comparisons.among(text, x, listed))
+            return (variables.joined(text, tuple(options), operator.or_),)
+        sides, signs = self.split(text, "|".join(SIGNS))
         if len(signs) > 1:
             raise InputError(f"{text!r} has several comparisons; join them with `and`")
-        if signs:
-            left, right = self.split(text, signs[0])
-            return (self.compare(text, left, signs[0], right),)
-        return ()
+        return (self.compare(text, self.one(sides[0]), signs[0], sides[1]),) if signs else ()
 
-    def compare(self, name: str, left: str, sign: str, right: str) -> Variable:
-        x, test = self.one(left), _COMPARISONS[sign]
+    def compare(self, name: str, x: Variable, sign: str, right: str) -> Variable:
         if right == ".":
-            raise InputError(f"for the rows that have a value, write {left}=={left} and not {name}")
+            raise InputError(
+                f"for the rows that have a value, write {x.name}=={x.name} and not {name}"
+            )
         if not right:
             raise InputError(f"the condition {name!r} is incomplete")
-        is_number = re.fullmatch(_NUMBER, right)
-        y = self.one(right) if not is_number and match(right.strip("`"), self.columns) else None
+        y: Variable | InputError = InputError(f"{right} is no number")
+        written_out = re.fullmatch(r"\d+([-/.])\d+\1\d+", right) or dates.is_date(right)
+        if not NUMBER.fullmatch(right) and (self.is_column(right) or not written_out):
+            try:
+                y = self.one(right, operand=True)
+            except _TooLarge:
+                raise
+            except InputError as reason:  # so it is a word, unless the left side holds numbers
+                y = reason
+        return comparisons.compare(name, x, sign, right, y)
 
-        def values(data: pd.DataFrame) -> pd.Series:
-            a = x.values(data)
-            # Beside words, `female` is a word even if some column of numbers has that name.
-            paired = y is not None and (not is_text(a) or is_text(y.values(data)))
-            b: Any = y.values(data) if y and paired else right.strip("\"'")
-            if paired and not is_text(a):
-                a, b = as_numbers(a), as_numbers(b)
-            elif is_number and not (is_text(a) and test in (operator.eq, operator.ne)):
-                # Stata files hold 0.1 in single precision, and `x==0.1` should still find it.
-                a, b = as_numbers(a), float(b)
-                a = a.mask(a == float(np.float32(b)), b) if b % 1 else a
-            else:
-                a = a.astype("str")
-                if paired:
-                    b = b.astype("str")
-                elif test in (operator.eq, operator.ne) and not (a == b).any():
-                    raise unknown(f"value of {x.name}", b, a.dropna().unique())
-                elif not is_text(a):
-                    find(b, self.columns)
-            return test(a, b).astype("float64").where(a.notna() & pd.notna(b))
+    def arithmetic(self, text: str) -> Term:
+        # A plus or minus joins two pieces only if it follows a value, and not another sign.
+        for pattern in (r"(?<=[^-+*/^\s])\s*+[-+]", r"[*/]"):
+            pieces, signs = self.split(text, pattern)
+            if signs:
+                if "" in pieces:
+                    raise InputError(f"{text!r} is neither a column nor a term. {_SYNTAX}")
+                parts = [self.one(piece, operand=True) for piece in pieces]
+                found = variables.arithmetic(text, parts, signs)
+                several = all(part.columns for part in parts) and set(signs) <= {"+", "*"}
+                return (replace(found, caution=_caution(text, pieces, signs) if several else ""),)
+        if text[0] in "+-":
+            parts = [variables.constant("0"), self.one(text[1:], operand=True)]
+            return (variables.arithmetic(text, parts, text[0]),)
+        return ()
 
-        return _derived(name, (x, y) if y else (x,), values)
+    def powers(self, text: str) -> Term:
+        """`a^2` is a power. Between two columns, as in fixed effects, `a^b` means `a:b`."""
+        pieces, signs = self.split(text, r"\^")
+        if not signs:
+            return ()
+        *others, base, last = pieces
+        plain = NUMBER.fullmatch(last)
+        end = (variables.constant(last),) if plain else self.term(last, operand=True)
+        if any(part.columns for part in end):
+            return (*self._paired(text, [*others, base]), *end)
+        name = f"{base}^{last}" if others else text
+        x = self.one(base, operand=not others and not self.is_column(base))
+        return (*self._paired(text, others), variables.power(name, x, variables.product(last, end)))
+
+    def _paired(self, text: str, pieces: list[str]) -> Term:
+        if any(NUMBER.fullmatch(piece) and not self.is_column(piece) for piece in pieces):
+            raise InputError(f"the exponent in {text!r} must be one number; see also exp()")
+        return tuple(part for piece in pieces for part in self.term(piece))
+
+    def function(self, text: str) -> Term:
+        if not (call := re.fullmatch(r"(\w+)\(_*\)", self.outline(text))):
+            return ()
+        name, inside = text[: call.end(1)], text[call.end(1) + 1 : -1]
+        if name == "factor":
+            inner, *base = self.split(inside, ",")[0]
+            return (
+                replace(self.one(inner), factor=True, base=", ".join(base).strip("\"'") or None),
+            )
+        if name not in FUNCTIONS:
+            return ()
+        x = self.one(inside, operand=not self.is_column(inside))
+        return (derived(text, (x,), lambda data: FUNCTIONS[name](x.values(data))),)
 
 
-def _joined(name: str, parts: Term, join: Callable[[Any, Any], Any]) -> Variable:
-    return _derived(name, parts, lambda data: reduce(join, (part.flags(data) for part in parts)))
+def _caution(text: str, pieces: list[str], signs: list[str]) -> str:
+    listed = ",".join(pieces) + (f",{':'.join(pieces)}" if "*" in signs else "")
+    return (
+        f"{text} is one variable, the {'product' if '*' in signs else 'sum'}. For separate terms, "
+        f"write {listed}. Write ({text}) in brackets to silence this warning."
+    )

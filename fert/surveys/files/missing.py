@@ -11,14 +11,14 @@ import pandas as pd
 from fert.core.errors import unknown
 
 SURVEYS: dict[str, tuple[int, ...]] = {
-    "cfps": (-1, -2, -8, -9, -10, -1900, -2020),
-    "chns": (-8, -9, -88, -99, -888, -999),
-    "pairfam": (-1, -2, -3, -4, -5, -6, -7, -10, -11),
+    "cfps": (-1, -2, -7, -8, -9, -10, -1900, -2020),
+    "chns": (-8, -9, -88, -99, -888, -999, -9999),
+    "pairfam": (-1, -2, -3, -4, -5, -6, -7, -9, -10, -11),
     "uas": (),  # its codes are Stata's .a, .c and .e, which are always missing
-    "soep": (-1, -2, -3, -4, -5, -6, -7, -8),
+    "soep": (-1, -2, -3, -4, -5, -6, -7, -8, -9),
     "none": (),
 }
-_KNOWN = {code for codes in SURVEYS.values() for code in codes}
+_KNOWN = {code for codes in SURVEYS.values() for code in codes} | {-77, -97, -98, -99999}
 
 
 @dataclass(frozen=True)
@@ -53,21 +53,19 @@ class Codes:
         return frozenset(f"{number:.15g}" for number in self.numbers)
 
 
-def recode(column: pd.Series, codes: frozenset[float] | frozenset[str]) -> tuple[pd.Series, str]:
-    """The column with these codes missing, and a count of each, if it has any."""
-    if not codes or not (found := column.isin(codes)).any():
-        return column, ""
-    counts = ", ".join(
-        f"{n} x {code if isinstance(code, str) else f'{code:g}'}"
-        for code, n in column[found].value_counts().items()
+def counted(name: object, counts: pd.Series) -> list[str]:
+    """The note on recoded cells, from a count for each code."""
+    listed = ", ".join(
+        f"{n} x {code if isinstance(code, str) else f'{code:.10g}'}" for code, n in counts.items()
     )
-    return column.mask(found), f"Set to missing in {column.name}: {counts}."
+    return [f"Set to missing in {name}: {listed}."] if listed else []
 
 
 def suspects(column: pd.Series) -> list[int]:
-    """The surveys' codes in a column, if they make up most of its negative values."""
-    if not pd.api.types.is_numeric_dtype(column):
-        return []
+    """The surveys' codes in a column, if they are most of its negative values or stand out."""
     negative = column[column < 0]
-    codes = negative[negative.isin(_KNOWN)]
-    return sorted(map(int, codes.unique())) if len(codes) > 0.8 * len(negative) else []
+    known = negative.isin(_KNOWN)
+    codes = negative[known].value_counts()
+    if 0 < codes.sum() <= 0.8 * len(negative):
+        codes = codes[codes >= 5 * negative[~known].value_counts().max()]
+    return sorted(map(int, codes.index))

@@ -1,5 +1,6 @@
 """Stata, SPSS, SAS and Parquet: files that store their own types."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fert.core.errors import InputError
 from fert.surveys.files import encodings
-from fert.surveys.files.sources import Reading, Source
+from fert.surveys.files.sources import Calendar, Reading, Source
 
 _BYTES = "ISO-8859-1"  # maps each byte to one character, so the text can be decoded afterwards
 _DEFAULTS = (None, "US-ASCII", _BYTES, "WINDOWS-1252")  # declared whatever the text is in
@@ -20,19 +21,39 @@ _READERS = {
     ".xpt": "read_xport",
 }
 
+# For each program, the display formats that mark a date, and how such a column counts time.
+_STATA = {
+    "%-?t?d": Calendar("1960-01-01", "D"),
+    "%-?t[cC]": Calendar("1960-01-01", "ms"),
+    "%-?tw": Calendar("1960-01-01", "W"),
+    "%-?tm": Calendar("1960-01-01", "M"),
+    "%-?tq": Calendar("1960-01-01", "M", 3),
+    "%-?th": Calendar("1960-01-01", "M", 6),
+}
+_SPSS = {"[AEJS]?DATE|QYR|MOYR|WKYR|YMDHMS": Calendar("1582-10-14", "s")}
+_SAS = {
+    "DATETIME|DATEAMPM|MDYAMPM|(?:[BE]|IS)8601D[NTZ]": Calendar("1960-01-01", "s"),
+    "DATE|DDMMYY|MMDDYY|YYMM|MMYY|MONYY|YYQ|W(?:EEK|ORD)DAT|JULIAN|(?:[BE]|IS)8601DA": Calendar(
+        "1960-01-01", "D"
+    ),
+}
+_CALENDARS = {".dta": _STATA, ".sav": _SPSS, ".zsav": _SPSS, ".sas7bdat": _SAS, ".xpt": _SAS}
+
 
 def open_statistical(path: Path, options: Reading) -> Source:
     """Declared and extended missing values arrive as missing, and labels stay beside the codes."""
     import pyreadstat
 
     kind = path.suffix.lower()
+    notes: list[str] = []
     # SPSS and SAS files declare their encoding. Old Stata and transport files do not.
     undeclared = options.encoding is not None or kind in (".dta", ".xpt")
 
     def read(**how: Any) -> Any:
         try:
             reader = getattr(pyreadstat, _READERS[kind])
-            return reader(path, encoding=_BYTES if undeclared else None, **how)
+            encoding = _BYTES if undeclared else None
+            return reader(path, encoding=encoding, disable_datetime_conversion=True, **how)
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
             hint = "" if undeclared else ", or needs --encoding"
             raise InputError(f"it is cut short or damaged{hint} ({error})") from None
@@ -54,8 +75,12 @@ def open_statistical(path: Path, options: Reading) -> Source:
         )
         sure = [text for text in sure if len(text) < 79]
         evidence = b"\n".join([*sure, *(text for text in cut if len(text) < 79)])
-        encoding = options.encoding or encodings.detect(evidence)
-        encodings.decode(b"\n".join(sure), encoding)
+        encoding = encodings.check(options.encoding or encodings.detect(evidence))
+        notes[:] = [] if options.encoding else encodings.stated(encoding, evidence)
+        try:
+            b"\n".join(sure).decode(encoding)
+        except UnicodeError:
+            raise encodings.misfit(encoding) from None
         return lambda text: text.encode(_BYTES).decode(encoding, "replace")
 
     def load(chosen: Sequence[int]) -> pd.DataFrame:
@@ -67,7 +92,7 @@ def open_statistical(path: Path, options: Reading) -> Source:
             name: frame[name].dropna().unique()
             for name in frame
             # Stata's long strings, which have no width, arrive decoded.
-            if pd.api.types.is_string_dtype(frame[name]) and meta.variable_storage_width[name]
+            if meta.readstat_variable_types[name] == "string" and meta.variable_storage_width[name]
         }
         decode = decoder([*stored, *(word for each in words.values() for word in each)])
         for name, each in words.items():
@@ -79,6 +104,13 @@ def open_statistical(path: Path, options: Reading) -> Source:
         [decode(name) for name in stored],
         load,
         takes=("encoding",),
+        calendars={
+            i: calendar
+            for i, name in enumerate(stored)
+            for form, calendar in _CALENDARS[kind].items()
+            if re.match(form, meta.original_variable_types[name] or "")
+        },
+        notes=notes,
         labels={i: decode(label) for i, label in enumerate(labels) if label},
         value_labels={
             i: {code: decode(text) for code, text in codes[name].items()}

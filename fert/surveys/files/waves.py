@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fert.core.columns import find, fold, match
+from fert.core import dates
+from fert.core.columns import fold, match
 from fert.core.errors import InputError
 
 
@@ -25,10 +26,7 @@ def common_names(
     files: Sequence[Sequence[str]], waves: Sequence[int], rename: Mapping[str, str]
 ) -> list[list[str]]:
     """Each file's names: tidied, renamed, less their wave, and spelt as where first seen."""
-    tidied = [_distinct([" ".join(name.split()) for name in names]) for names in files]
-    for old in rename:
-        if not any(match(old, names) for names in tidied):
-            find(old, [name for names in tidied for name in names])
+    tidied = [distinct(names) for names in files]
     dated = list(zip(tidied, waves, strict=True))
     stems = [_stems(names, wave, dated) for names, wave in dated]
     shared = Counter(fold(stem) for each in stems for stem in each.values())
@@ -62,29 +60,51 @@ def _less_wave(name: str, wave: int) -> str:
     return re.sub(rf"(?<=[^\d_])_?(?:{wave}(?!\d)|{wave % 100:02}(?=n?$))", "", name, count=1)
 
 
-def _distinct(names: Sequence[str]) -> list[str]:
+def distinct(names: Sequence[str]) -> list[str]:
     """A blank name becomes `column_3`, and the second `age` becomes `age_2`."""
     seen: dict[str, None] = {}
-    for position, name in enumerate(names, 1):
-        candidate, copy = name or f"column_{position}", 1
+    copies: Counter[str] = Counter()
+    for position, written in enumerate(names, 1):
+        candidate = name = " ".join(written.split()) or f"column_{position}"
         while candidate in seen:
-            copy += 1
-            candidate = f"{name}_{copy}"
+            copies[name] += 1
+            candidate = f"{name}_{copies[name] + 1}"
         seen[candidate] = None
     return list(seen)
 
 
-def stacked(frames: Mapping[Path, pd.DataFrame]) -> pd.DataFrame:
-    """One below the other. An id that one file stores as text is still the same number."""
-    for name in {name for frame in frames.values() for name in frame}:
-        held = {path: f[name] for path, f in frames.items() if name in f and f[name].notna().any()}
-        numeric = [path for path, cells in held.items() if pd.api.types.is_numeric_dtype(cells)]
-        for path in (path for path in held if numeric and path not in numeric):
-            try:
-                frames[path][name] = pd.to_numeric(held[path].astype(object))
-            except (ValueError, TypeError):
-                raise InputError(
-                    f"{name!r} holds numbers in {numeric[0].name} and text in {path.name}; "
-                    "correct it, or name it in --text"
-                ) from None
+def stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The tables of these files, one below the other."""
+    if len(frames) == 1:
+        return next(iter(frames.values()))
+    for name in dict.fromkeys(name for frame in frames.values() for name in frame):
+        held = {file: frame[name] for file, frame in frames.items() if name in frame}
+        for file, column in alike(held).items():
+            frames[file][name] = column
     return pd.concat(frames.values(), ignore_index=True)
+
+
+def alike(columns: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
+    """One column of several files in one type. An id stored as text is still the same number."""
+    filled = {file: column for file, column in columns.items() if column.notna().any()}
+    typed = [file for file, column in filled.items() if _kind(column) != "text"]
+    if not typed:
+        return dict(columns)
+    kind, result = _kind(filled[typed[0]]), {}
+    for file, column in columns.items():
+        made = column
+        if file not in filled:
+            made = pd.Series(index=column.index, dtype=dates.DTYPE if kind == "dates" else float)
+        elif (kind, _kind(column)) == ("numbers", "text"):
+            made = pd.to_numeric(column.astype(object), errors="coerce")
+        if _kind(made) != kind or (made is not column and made.nunique() < column.nunique()):
+            raise InputError(
+                f"{column.name!r} holds {kind} in {typed[0]} and {_kind(column)} in {file}; "
+                "correct it, or settle its type with --text, --numbers or --dates"
+            )
+        result[file] = made
+    return result
+
+
+def _kind(column: pd.Series) -> str:
+    return {"M": "dates", "f": "numbers", "i": "numbers"}.get(column.dtype.kind, "text")

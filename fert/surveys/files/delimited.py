@@ -1,0 +1,214 @@
+"""Delimited text, read block by block, so that only the chosen columns take memory.
+
+pyarrow reads each block that has one full row in each line. Python's slower `csv` reads the rest:
+those with a blank row, a cell of several lines or an error, and the last, which has the footer.
+"""
+
+import csv
+import logging
+import re
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from fert.core.errors import InputError
+from fert.core.words import some
+from fert.surveys.files import cells, layout
+from fert.surveys.files.layout import LOOK_AT, Row, Table
+from fert.surveys.files.lines import Cursor, Text
+from fert.surveys.files.sources import LAYOUT, Grid, Reading, Source
+
+_SPELT = {"tab": "\t", "\\t": "\t", "space": " "}
+_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_PROMISED = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
+_MOST_CELLS = 200_000  # that are looked at to find the table
+_QUIET = 5  # seconds between two reports of progress
+
+
+def open_text(path: Path, options: Reading) -> Source:
+    text = Text(path, options.encoding)
+    notes = text.notes
+    start = b"".join(block for block, _ in islice(text.blocks(), 2)).decode()
+    lines = start.split("\n", LOOK_AT)[:LOOK_AT]
+    delimiter = _SPELT.get(options.delimiter or "", options.delimiter)
+    if delimiter is None:
+        promised = _PROMISED.get(path.suffix.lower())
+        delimiter = _delimiter(lines, promised)
+        if delimiter != promised and delimiter in start:
+            notes.append(f"Cells were split at {_NAMES.get(delimiter, repr(delimiter))}.")
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
+        raise InputError(f"the delimiter {delimiter!r} is not one plain character")
+    table = layout.find_table(_head(Cursor(text, delimiter, options.quotes), options), options)
+    table = _widened(table, lines, delimiter)
+    notes += table.notes
+
+    def load(chosen: Sequence[int]) -> pd.DataFrame:
+        cursor = Cursor(text, delimiter, options.quotes)
+        whole = pa.concat_tables(_pieces(cursor, table, chosen, options, notes))
+        if cursor.stray_quotes:
+            places = some([str(line) for line in cursor.stray_quotes])
+            notes.append(f"Quotation marks were read as part of the text in line {places}.")
+        frame = whole.to_pandas(types_mapper={pa.large_string(): cells.TEXT}.get)
+        return frame.set_index("line")
+
+    return Source(
+        table.names,
+        load,
+        takes=("encoding", "delimiter", "quotes", "decimal", *LAYOUT),
+        grid=Grid([row.cells for row in table.body], delimiter),
+        labels=table.labels,
+        notes=notes,
+    )
+
+
+def _delimiter(lines: Sequence[str], promised: str | None) -> str:
+    """The one that splits the most lines alike. In a tie a comma is likelier a decimal mark."""
+    if declared := re.match(r"sep=(.)", lines[0]):
+        return declared[1]
+    sample = [f"{line.strip(' ')}\n" for line in lines if line.strip()]
+    sample = sample[: max(10, _MOST_CELLS * 5 * len(sample) // (sum(map(len, sample)) + 1))]
+
+    def agreement(delimiter: str) -> float:
+        try:
+            rows = list(csv.reader(sample, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:  # a cell of more than 128 kB
+            rows = [line.split(delimiter) for line in sample]
+        counts = Counter(len(row) for row in rows if len(row) > 1)
+        return max(counts.values(), default=0) / max(len(rows), 1)
+
+    scores = {delimiter: agreement(delimiter) for delimiter in _NAMES}
+    if promised == "\t" and scores["\t"] > 0.5:
+        return "\t"
+    best = max("\t;|,", key=scores.__getitem__)
+    if scores[best] < 0.3 < scores[" "]:
+        return " "
+    return best if scores[best] else promised or ","
+
+
+def _head(cursor: Cursor, options: Reading) -> list[Row]:
+    rows: list[Row] = []
+    size = 0
+    while not cursor.at_end:
+        for row in cursor.rows(cursor.block()):
+            if row.line == 1 and row.at(0).startswith("sep="):
+                continue
+            rows.append(row)
+            size += len(row.cells)
+            enough = len(rows) >= LOOK_AT or (len(rows) > 10 and size > _MOST_CELLS)
+            if enough and row.line > (options.header or 0) + 10:
+                return rows
+    return rows
+
+
+def _widened(table: Table, lines: Sequence[str], delimiter: str) -> Table:
+    """A name for each cell. The rows may end in a delimiter, or start with R's name for a row."""
+    named, width = len(table.names), layout.usual_width(table.body)
+    rows = [row for row in table.body if len(row.cells) == width]
+    if table.header_width >= width or not any(row.filled[-1] >= table.header_width for row in rows):
+        return replace(table, names=table.names + [""] * (width - named))
+    firsts = [row.at(0) for row in rows]
+    quoted = "".join(lines[rows[0].line - 1 : rows[0].line]).lstrip().startswith('"')
+    if named + 1 != width or len(set(firsts)) < len(rows) or not (quoted or delimiter in " \t"):
+        raise InputError(f"the header has {named} names, but the rows have {width} cells")
+    note = "The header has no name for the first column, which was read as the row names of R."
+    return replace(table, names=["", *table.names], notes=[*table.notes, note])
+
+
+def _pieces(
+    cursor: Cursor, table: Table, chosen: Sequence[int], options: Reading, notes: list[str]
+) -> Iterator[pa.Table]:
+    """The chosen columns of each block, with the line that each row starts in."""
+    width, first = len(table.names), table.body[0].line
+    count, said = 0, time.monotonic()
+    while not cursor.at_end:
+        block = cursor.block()
+        if skipped := max(first - cursor.line, 0):
+            *above, block = block.split(b"\n", skipped)
+            cursor.line += len(above)
+        piece = None if cursor.at_end else _regular(block, cursor, width, chosen)
+        if piece is None:
+            rows = list(cursor.rows(block))
+            if cursor.at_end:
+                end, remarks = layout.without_footer(rows, table, options)
+                rows, notes[:] = rows[:end], notes + remarks
+            piece = _from_rows(rows, width, chosen)
+        yield piece
+        count += len(piece)
+        if time.monotonic() > said + _QUIET:
+            logging.getLogger("fert").info(f"Read {count:,} rows so far.")
+            said = time.monotonic()
+
+
+def _regular(block: bytes, cursor: Cursor, width: int, chosen: Sequence[int]) -> pa.Table | None:
+    """None unless each line is one full row that is not blank."""
+    delimiter = cursor.delimiter
+    quoted = cursor.quotes is not False and b'"' in block
+    if delimiter == " " or (quoted and b' "' in block and _has_padded_quote(block, delimiter)):
+        return None
+    names = [str(i) for i in range(width)]
+    wanted = [names[i] for i in chosen]
+
+    def parse(columns: Sequence[str]) -> pa.Table:
+        return pa.csv.read_csv(
+            # A further row shows whether the block ends inside a quotation.
+            pa.py_buffer(block + f"{delimiter * (width - 1)}\n".encode() if quoted else block),
+            pa.csv.ReadOptions(column_names=names, block_size=1 << 20),
+            pa.csv.ParseOptions(
+                delimiter=delimiter,
+                quote_char=quoted and '"',
+                newlines_in_values=quoted,
+                ignore_empty_lines=False,
+            ),
+            pa.csv.ConvertOptions(
+                column_types=dict.fromkeys(columns, pa.large_string()),
+                include_columns=columns,
+                check_utf8=False,
+            ),
+        )
+
+    try:
+        piece = parse(list(dict.fromkeys([*wanted, names[0]])))
+    except pa.ArrowInvalid:
+        return None
+    if quoted:
+        piece = piece[:-1]
+        if len(piece) != np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")):
+            return None
+    lines = np.arange(cursor.line, cursor.line + len(piece))
+    cursor.line += len(piece)
+    result = piece.select(wanted).append_column("line", pa.array(lines))
+    # Only the whole line tells a blank row from one that lacks just these columns.
+    return result.filter(~_blank(parse(names))[: len(piece)]) if _blank(piece).any() else result
+
+
+def _has_padded_quote(block: bytes, delimiter: str) -> bool:
+    """pyarrow takes a quotation mark after a space for text."""
+    return re.search(rf'[{re.escape(delimiter)}\n] +"'.encode(), b"\n" + block) is not None
+
+
+def _blank(piece: pa.Table) -> np.ndarray:
+    blank = np.ones(len(piece), bool)
+    for column in piece.columns:
+        if blank.any():
+            blank &= pc.binary_length(pc.utf8_trim_whitespace(column)).to_numpy() == 0
+    return blank
+
+
+def _from_rows(rows: Sequence[Row], width: int, chosen: Sequence[int]) -> pa.Table:
+    for row in rows:
+        if len(row.cells) < width or (len(row.cells) > width and row.filled[-1] >= width):
+            raise InputError(
+                f"{row} has {len(row.cells)} cells and not {width}; the file is cut short, or "
+                "the line is no row of data"
+            )
+    columns = {str(i): pa.array([row.cells[i] for row in rows], pa.large_string()) for i in chosen}
+    return pa.table(columns | {"line": pa.array([row.line for row in rows], pa.int64())})

@@ -1,0 +1,274 @@
+"""Finding the table in a grid of cells: the title above it, its header, and the rows below it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import isclose
+from typing import NamedTuple
+
+from fert.core.errors import InputError
+from fert.core.words import some
+from fert.surveys.files.cells import is_blank, is_number
+from fert.surveys.files.sources import Reading
+
+LOOK_AT = 300  # rows at each end of a file
+
+_SUM = re.compile(
+    r"(?:(?:grand|sub)[ -]?)?totale?s?|sum|summe|(?:ins)?gesamt|итого|всего|[合总總小][计計]|합계",
+    re.I,
+)
+_AVERAGE = re.compile(r"mean|average|durchschnitt|平均值?", re.I)
+_FOOTNOTE = re.compile(
+    r"(?:(?:data ?)?sources?|(?:foot)?notes?|last (?:updated|modified)|data from database|quellen?"
+    r"|anmerkung(?:en)?|stand|fuente|notas?|[备備]?注|註|说明|(?:数据|资料|資料)?[来來]源)\s*\d?[:：]"
+    r"|[*†©#]+ ?\w|_{3}|\(?[\da-z]\) \w",
+    re.I,
+)
+_UNIT = re.compile(r"[(\[（].*[)\]）]|[%‰]|in \S+")
+_QUALTRICS = re.compile(r"""\{["']ImportId["']""")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+
+    @property
+    def filled(self) -> list[int]:
+        return [i for i, cell in enumerate(self.cells) if cell.strip()]
+
+    def at(self, column: int) -> str:
+        return self.cells[column].strip() if column < len(self.cells) else ""
+
+    def __str__(self) -> str:
+        text = " ".join(" ".join(self.cells).split())
+        return f"line {self.line} ({text[:40] + '...' * (len(text) > 40)!r})"
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[str]
+    labels: dict[int, str]
+    header_width: int
+    """The cells in the row of names, blank ones too."""
+    body: Sequence[Row]
+    """The first rows below the header."""
+    numeric: frozenset[int]
+    """The columns that hold numbers."""
+    notes: list[str]
+
+
+def is_sum(label: str) -> bool:
+    return _SUM.fullmatch("".join(label.split("\u3000")).strip(" :：")) is not None
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The number of cells that most rows have, and in a tie the larger."""
+    widths = Counter(len(row.cells) for row in rows)
+    return max(widths, key=lambda width: (widths[width], width))
+
+
+def find_table(rows: Sequence[Row], options: Reading) -> Table:
+    """The header and what is above it, from the first rows that are not blank."""
+    if not rows:
+        raise InputError("it is empty")
+    top = _names_row(rows, options.header)
+    numeric = _numeric_columns(rows[top + 1 :])
+    if options.header is None:
+        _check_names(rows[top], rows[top + 1 :], numeric)
+        top -= top > 0 and _is_above(rows[top - 1], rows[top])
+    words = {str(code) for code in options.missing}
+    end = top + (options.header_rows or _depth(rows[top:], numeric, words))
+    if end >= len(rows):
+        raise InputError("it has column names but no rows")
+    names, labels = _names(rows[top:end])
+    notes = []
+    if top and options.header is None:
+        title = some([str(row) for row in rows[:top]])
+        notes.append(f"Left out above the table: {title}. --header names another first line.")
+    if end - top > 1 and options.header_rows is None:
+        more = some([str(row) for row in rows[top + 1 : end]])
+        notes.append(f"Read as part of the header: {more}. --header-rows 1 reads data from there.")
+    return Table(names, labels, len(rows[top].cells), rows[end:], numeric, notes)
+
+
+def without_footer(rows: Sequence[Row], table: Table, options: Reading) -> tuple[int, list[str]]:
+    """How many of the last rows of a file are data, and a note on the others."""
+    if options.footer_rows is not None:
+        if options.footer_rows >= max(len(rows), 1):
+            raise InputError(f"--footer-rows {options.footer_rows} is more than a footer can have")
+        return len(rows) - options.footer_rows, []
+    end = _first_footnote(rows, table)
+    while end > 1 and _is_total(rows[end - 1], rows[: end - 1], table):
+        end -= 1
+    footer = some([str(row) for row in rows[end:]])
+    note = f"Left out below the table: {footer}. --footer-rows 0 keeps every row."
+    return end, [note] if footer else []
+
+
+def _names_row(rows: Sequence[Row], line: int | None) -> int:
+    """The first row that is about as full as the data, and so is no title."""
+    if line is not None:
+        if line not in (lines := [row.line for row in rows]):
+            raise InputError(f"line {line} has no column names")
+        return lines.index(line)
+    width = usual_width(rows)
+    used = sorted({i for row in rows[len(rows) // 2 :] for i in row.filled})
+
+    def fullness(row: Row) -> int:
+        filled = row.filled
+        prose = filled[-1] >= width or _FOOTNOTE.match(" ".join(row.cells))
+        if prose and _names_follow(row, rows, width):
+            return 0
+        return len(filled) + (filled == used[1:])  # pandas gives its index no name
+
+    counts = [fullness(row) for row in rows]
+    first = next((i for i, count in enumerate(counts) if count > max(counts) / 2), 0)
+    # A title of several cells still has fewer than the names below it.
+    fullest = counts.index(max(counts))
+    below = any(is_number(cell) for row in rows[fullest + 1 :] for cell in row.cells)
+    numbers = [cell for cell in rows[fullest].cells if is_number(cell)]
+    named = not numbers or (len(numbers) > 1 and all(map(_is_year, numbers)))
+    return fullest if named and below and fullest <= first + 3 else first
+
+
+def _names_follow(row: Row, rows: Sequence[Row], width: int) -> bool:
+    """Whether, soon after this row, a full row of words has a row with numbers below it."""
+    later = [other for other in rows[:30] if other.line > row.line and len(other.cells) == width]
+    return any(
+        len(upper.filled) >= width - 1 and not _count_numbers(upper) and _count_numbers(lower)
+        for upper, lower in pairwise(later[:6])
+    )
+
+
+def _count_numbers(row: Row) -> int:
+    return sum(is_number(cell) and not _is_year(cell) for cell in row.cells)
+
+
+def _is_year(cell: str) -> bool:
+    return re.fullmatch(r"(?:18|19|20|21)\d\d(?:\.\d+)?", cell.strip()) is not None
+
+
+def _numeric_columns(rows: Sequence[Row]) -> frozenset[int]:
+    sample = rows[:40]
+    balance: Counter[int] = Counter()
+    for row in sample:
+        for i, cell in enumerate(row.cells):
+            if not is_blank(cell):
+                balance[i] += 1 if is_number(cell) else -1
+    return frozenset(i for i, surplus in balance.items() if surplus > 0)
+
+
+def _check_names(row: Row, below: Sequence[Row], numeric: frozenset[int]) -> None:
+    """Years and ages may name columns, but a row of numbers or of fractions is data."""
+    numbers = {i for i in row.filled if is_number(row.at(i))}
+    corner = bool(below) and below[0].filled[0] < row.filled[0]
+    fractions = any(re.search(r"[.,]", row.at(i)) and not _is_year(row.at(i)) for i in numbers)
+    if not corner and (len(numbers) == len(row.filled) or (fractions and numeric <= numbers)):
+        raise InputError(
+            f"line {row.line} has no column names; add them, or name their line with --header"
+        )
+
+
+def _is_above(upper: Row, lower: Row) -> bool:
+    """Whether a row names groups of columns, which the row below it needs to tell them apart."""
+    names = [lower.at(i) for i in lower.filled]
+    unclear = len(set(names)) < len(names) or any(not lower.at(i) for i in upper.filled)
+    aligned = len(upper.cells) == len(lower.cells) and upper.line + 1 == lower.line
+    return aligned and len(upper.filled) > 1 and unclear
+
+
+def _depth(rows: Sequence[Row], numeric: frozenset[int], codes: set[str]) -> int:
+    """How many rows the header has."""
+    for depth, row in enumerate(rows[1:3], 2):
+        if any(_QUALTRICS.match(cell) for cell in row.cells):
+            return depth
+    depth = 1
+    while depth < min(4, len(rows) - 1) and _continues(rows[: depth + 1], rows, numeric, codes):
+        depth += 1
+    return depth
+
+
+def _continues(
+    header: Sequence[Row], rows: Sequence[Row], numeric: frozenset[int], codes: set[str]
+) -> bool:
+    """Whether the last of these rows holds units, questions or the lower level of the names."""
+    names, row, body = header[0], header[-1], rows[len(header) : len(header) + 20]
+    first = min(other.filled[0] for other in body)
+    keyless = row.at(first) in ("", names.at(first)) and all(other.at(first) for other in body)
+    gaps = [i for i in range(first + 1, len(names.cells)) if not names.at(i)]
+    gaps = [i for i in gaps if row.at(i) or any(other.at(i) for other in body)]
+    if keyless and len(header) == 2 and gaps and all(map(row.at, gaps)):
+        return True
+    if keyless and any(cell in ("Response", "Open-Ended Response") for cell in row.cells):
+        return True  # SurveyMonkey
+    words = [row.at(i) for i in numeric if not is_blank(row.at(i)) and row.at(i) not in codes]
+    if not words or any(map(is_number, words)):
+        return False
+    if all(map(_UNIT.fullmatch, words)):
+        return True
+    answers = {other.at(i) for other in rows[len(header) :] for i in numeric}
+    throughout = len(set(words)) > 1 and len(words) == len(numeric)
+    return (keyless or throughout) and answers.isdisjoint(words)
+
+
+def _names(header: Sequence[Row]) -> tuple[list[str], dict[int, str]]:
+    """The first row gives the names, and the others give labels.
+
+    A name over several columns is joined to the text below it, as in `Births 2020`.
+    """
+    upper = header[0]
+    lower = [row for row in header[1:] if not any(map(_QUALTRICS.match, row.cells))]
+    width = max(row.filled[-1] + 1 for row in header)
+    under = [
+        " ".join(row.at(i) for row in lower if row.at(i) not in ("", upper.at(i)))
+        for i in range(width)
+    ]
+    groups: list[str] = []
+    for i in range(width):
+        groups.append(upper.at(i) or (groups[-1] if groups and under[i] else ""))
+    sizes = Counter(groups)
+    names = [
+        f"{group} {text}".strip() if sizes[group] > 1 or not group else group
+        for group, text in zip(groups, under, strict=True)
+    ]
+    return names, {i: text for i, text in enumerate(under) if text}
+
+
+def _first_footnote(rows: Sequence[Row], table: Table) -> int:
+    """Footnotes begin with a word such as Source, or with a lone cell that is unlike the data."""
+    first = min(row.filled[0] for row in table.body)
+    several = any(len(row.filled) > 1 for row in table.body)
+    longest = max((len(row.at(first)) for row in table.body if len(row.filled) > 1), default=0)
+    start, width = len(rows), usual_width(table.body)
+    for place in range(len(rows) - 1, 0, -1):
+        row = rows[place]
+        text = row.at(row.filled[0])
+        if len(row.cells) == width and any(is_number(row.at(i)) for i in table.numeric):
+            break
+        lone = several and row.filled[0] <= first and (len(row.filled) == 1 or len(row.cells) < 3)
+        apart = row.line > rows[place - 1].line + 1
+        sentence = len(text) > max(2 * longest, 20) or (first in table.numeric and " " in text)
+        marked = _FOOTNOTE.match(text) and (table.numeric or lone or apart)
+        if marked or (lone and (apart or sentence) and not is_number(text) and not is_blank(text)):
+            start = place
+        elif len(row.cells) == width and not lone:
+            break
+    return start
+
+
+def _is_total(row: Row, above: Sequence[Row], table: Table) -> bool:
+    """A row called Total, unless others are too; or one with no name that sums its columns."""
+    column = row.filled[0]
+    label = row.at(column)
+    if is_sum(label) or _AVERAGE.fullmatch(label):
+        others = (other for other in (*table.body, *above) if other.line != row.line)
+        return bool(table.numeric) and all(other.at(column) != label for other in others)
+    if len(above) < 3 or column <= above[-1].filled[0]:
+        return False
+    try:
+        sums = [(float(row.at(i)), sum(float(r.at(i) or 0) for r in above)) for i in row.filled]
+    except ValueError:
+        return False
+    return len(sums) > 1 and all(a and isclose(a, b, rel_tol=1e-6) for a, b in sums)
