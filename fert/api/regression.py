@@ -16,9 +16,12 @@ from fert.core.results.fit import Fitted
 from fert.core.results.solution import Solution
 from fert.core.results.study import Study
 from fert.core.words import text
+from fert.reducedform.inference.hypotheses import with_tests
+from fert.reducedform.presets import fit_of
 from fert.reducedform.sample.roles import Roles
 from fert.reducedform.sample.rows import Sample
-from fert.reducedform.sample.terms import variable
+from fert.reducedform.sample.terms import columns_behind
+from fert.reducedform.specification import Sampling
 from fert.surveys.files import summary
 from fert.surveys.files.reading import load
 from fert.surveys.files.sources import Reading
@@ -74,7 +77,7 @@ def regress(
 
     table, notes = frame(data, columns, reading)
     try:
-        fit = method.fit(roles.apply(table), options)
+        fit = fit_of(method, roles.apply(table), options)
     except MissingColumn as error:
         if error.name not in options.roles:
             raise unknown("column", error.name, names) from None
@@ -82,8 +85,8 @@ def regress(
         also = f" Other roles with no column: {', '.join(others)}." if others else ""
         hint = f"Map it with --column {error.name}=NAME.{also}"
         raise InputError(f"{unknown('column', error.name, names)} {hint}") from None
-    if isinstance(fit, Fitted):  # a preset may hand on what `fert.regress` gave it
-        fit = fit.fit
+    if isinstance(options, Sampling):
+        fit = with_tests(fit, options.test)
     given = {name: getattr(options, name) for name in spec}
     stated = "; ".join(f"{name}: {text(value)}" for name, value in given.items() if value)
     context = {"estimator": estimator, "specification": vars(options), "versions": versions()}
@@ -98,22 +101,30 @@ def describe_data(
     by: str | None = None,
     weights: str | None = None,
     reading: Mapping[str, Any] | None = None,
+    *,
+    where: str | None = None,
+    strata: str | None = None,
+    psu: str | None = None,
+    fpc: str | None = None,
 ) -> Study:
-    """A file's columns; with `by`, `weights` or `columns`, also their means."""
+    """A file's columns. Any option but `reading` adds their means, and a design their errors."""
+    terms = [term for term in (by, weights, where, strata, psu, fpc) if term]
     columns = split_list(columns) if isinstance(columns, str) else columns
 
     def choose(available: Sequence[str]) -> Collection[str]:
-        keys = [c for term in (by, weights) if term for c in variable(term, available).columns]
+        keys = sorted(columns_behind(terms, available))
         marks = [name for name in available if name == "simulated"]
         return [*(find(name, available) for name in columns or available), *keys, *marks]
 
     data = load(files, choose, Reading.build(reading or {}, "reading option"), strict=False)
     tables, shown = {"columns": summary.inventory(data)}, {"columns": ""}
     notes, data.attrs = [*simulated_note(data), *data.attrs["notes"]], {}
-    if by or weights or columns:
-        sample = Sample(data, weights=weights)
+    if terms or columns:
+        sample = Sample(data, where=where, weights=weights, strata=strata, psu=psu, fpc=fpc)
         sample.need([by])
-        keys = {match(term, data.columns) for term in (by, weights, "simulated") if term}
+        keys = {match(term, data.columns) for term in (*terms, "simulated")}
+        if columns:  # a column that only a condition reads was not asked for
+            keys |= set(data.columns) - {find(name, data.columns) for name in columns}
         numeric = [name for name in data.select_dtypes("number") if name not in keys]
         tables["summary"] = summary.means(sample, numeric, by)
         shown = {"summary": f"Means, weighted by {weights}" if weights else "Means"}

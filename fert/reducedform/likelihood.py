@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from fert.core.errors import InputError, SolveError
+from fert.core.words import some
 from fert.reducedform.inference.covariance import Covariance, likelihood_covariance
 from fert.reducedform.sample.design import Design
-from fert.reducedform.sample.rows import Array
+from fert.reducedform.sample.rows import Array, Sample
+
+T = TypeVar("T")
 
 Likelihood = Callable[[Array], tuple[Array, Array]]
 """From parameters to each row's log likelihood and its scores, already weighted."""
@@ -34,16 +38,52 @@ class Maximum:
         return likelihood_covariance(self.influence, design, k)
 
 
-def separation(names: Sequence[str], moves: Array) -> InputError:
-    """`moves` is the last step of each coefficient, on a common scale."""
-    moving = [
-        n for n, move in zip(names, moves, strict=True) if move > max(1e-3 * max(moves), 1e-6)
-    ]
-    culprits = ", ".join(name for name in moving if name != "constant") or "the constant or effects"
-    return InputError(
-        f"separation: {culprits} predicts some outcomes perfectly, so no finite estimate exists; "
-        "leave out that term or those rows"
-    )
+class Separation(InputError):
+    """The likelihood rises for ever along some direction, which fits some rows perfectly."""
+
+    culprits = ""
+    rows: Array
+
+    @classmethod
+    def along(cls, names: Sequence[str], moves: Array, rows: Array) -> "Separation":
+        """`moves` is the last step of each coefficient, on a common scale."""
+        least = max(1e-3 * max(moves), 1e-6)
+        moving = [n for n, m in zip(names, moves, strict=True) if m > least and n != "constant"]
+        culprits = some(moving) or "a combination of effects"
+        error = cls(
+            f"separation: {culprits} predicts some outcomes perfectly, so no finite estimate "
+            "exists; leave out that term or those rows"
+        )
+        error.culprits, error.rows = culprits, rows
+        return error
+
+
+def without_separated(sample: Sample, attempt: Callable[[], T]) -> T:
+    """Drop and count separated rows until a fit exists, as Stata's probit and ppmlhdfe do.
+
+    They say nothing about the other coefficients. To lose a term of interest so is an error.
+    """
+    notes, cause = list(sample.notes), None
+    while True:
+        try:
+            return attempt()
+        except Separation as found:
+            if found.rows.all() or not found.rows.any():
+                raise
+            sample.keep(~found.rows, f"separated: predicted perfectly by {found.culprits}")
+            sample.notes, sample.spare, cause = list(notes), set(), found
+        except InputError as error:
+            raise cause or error from None
+
+
+def centred(x: Array) -> tuple[Array, Array]:
+    """Columns less their means, and the map from their coefficients to those of `x`.
+
+    A calendar year and its square would otherwise cost most of the digits. The constant is last.
+    """
+    back = np.eye(x.shape[1])
+    back[-1, :-1] = -x[:, :-1].mean(axis=0)
+    return x @ back, back
 
 
 def maximise(
@@ -73,7 +113,9 @@ def maximise(
         # At a maximum the steps shrink with the gain. Under separation only the gain does.
         flat = flat + 1 if gradient @ step < 1e-9 else 0
         if flat > 3:
-            raise separation(names, np.abs(step) * scale)
+            gains = first @ step / np.abs(first @ step).max()
+            rows = (gains > 1e-3) & (gains.min() > -1e-5)  # some rows gain, and none loses
+            raise Separation.along(names, np.abs(step) * scale, rows)
         for length in 0.5 ** np.arange(40):
             with np.errstate(all="ignore"):
                 values, scores = likelihood(theta + length * step)

@@ -16,6 +16,10 @@ from fert.reducedform.sample.terms import columns_behind
 
 Terms = tuple[str, ...]
 Required = Annotated[Terms, Field(min_length=1)]
+Interest = Annotated[
+    Required, Field(description="The terms of interest", examples=["education,age"])
+]
+Margins = Annotated[bool, Field(description="Add the average marginal effects of the regressors")]
 
 
 class Sampling(Specification):
@@ -109,13 +113,20 @@ class Sampling(Specification):
 class Common(Sampling):
     """Every text field here and in a subclass is a term or a condition."""
 
-    outcome: Required = Field(description="Outcomes; several give one side-by-side table")
+    outcome: Required = Field(
+        description="The outcome. Several outcomes give one table, side by side",
+        examples=["births"],
+    )
     controls: Terms = Field((), description="Further terms, such as a,a^2,a:b,log(a),factor(a)")
 
 
 class Absorbing(Common):
-    fe: Terms = Field((), description="Fixed effects; a^b is one for each pair")
-    trend: str | None = Field(None, description="A linear trend for each unit, as unit:time")
+    fe: Terms = Field(
+        (), description="Columns of fixed effects. Write a^b for an effect for each pair"
+    )
+    trend: str | None = Field(
+        None, description="Add a linear trend for each unit, written as in province:year"
+    )
 
 
 Options = TypeVar("Options", bound=Common)

@@ -26,7 +26,11 @@ COEFFICIENT_COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """What an estimator found."""
+    """What an estimator found: `coefficients`, the number of rows `nobs`, and optional details.
+
+    `vcov` names the kind of errors, `dropped` counts the rows left out by reason, `diagnostics`
+    holds single figures, and `tables` further results. With a `covariance`, `--test` works.
+    """
 
     coefficients: pd.DataFrame
     """A row an estimate, in the columns `COEFFICIENT_COLUMNS`; those left out become missing."""
@@ -60,7 +64,12 @@ class Fit:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fitted(Result):
-    """Coefficients, with how they were got and which rows were left out."""
+    """The result of a regression or an estimation.
+
+    `coefficients` is the table of estimates, `covariance` their covariance and `vcov` its kind in
+    words. `nobs` counts the rows used, and `dropped` the others by reason. `diagnostics` holds
+    single figures such as R², `tables` further results such as `margins`, and `notes` the warnings.
+    """
 
     shown_by = "fert.report.views.fitted:FittedView"
 
@@ -83,6 +92,11 @@ class Fitted(Result):
     @property
     def vcov(self) -> str:
         return self.fit.vcov
+
+    @property
+    def covariance(self) -> pd.DataFrame | None:
+        """Of the estimates, with (equation, term) as the labels of both rows and columns."""
+        return None if self.fit.covariance is None else self.fit.covariance.copy()
 
     @property
     def dropped(self) -> Mapping[str, int]:

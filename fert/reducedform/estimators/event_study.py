@@ -1,9 +1,9 @@
-"""Effects by time since treatment, with unit and time effects."""
+"""Effects by time since treatment: the options, two-way effects, and the path that all report."""
 
 import logging
-import warnings
 from dataclasses import replace
-from typing import Self
+from datetime import date
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -12,157 +12,162 @@ from pydantic import Field, model_validator
 from fert.core.errors import InputError
 from fert.core.results.fit import Fit
 from fert.core.results.solution import Panel
+from fert.reducedform.estimators.callaway_santanna import callaway_santanna
 from fert.reducedform.estimators.linear import Linear, fit_linear, note_lone_cluster
-from fert.reducedform.inference.covariance import Covariance, assemble, wald
-from fert.reducedform.sample.effects import Effects, regressors
-from fert.reducedform.sample.rows import Array, Columns, Sample
+from fert.reducedform.estimators.two_stage import two_stage
+from fert.reducedform.inference.covariance import wald
+from fert.reducedform.sample.clock import Clock, clock_of
+from fert.reducedform.sample.effects import Effects
+from fert.reducedform.sample.rows import Array, Sample
+from fert.reducedform.sample.timing import Timing, first_periods
 from fert.reducedform.specification import Method
 
 _STAGGERED = (
     "Units are treated at different times, so two-way effects are biased if the effect differs "
-    "between cohorts. Compare with --two-stage (Gardner 2022)."
+    "between cohorts. Compare with --method callaway_santanna or with --two-stage."
 )
 
 
 class EventStudy(Linear):
-    unit: str = Field(description="Column of unit ids")
-    time: str = Field(description="Column of periods, such as the year")
+    unit: str = Field(description="Column of unit ids", examples=["person"])
+    time: str = Field(
+        description="Column of periods: years, waves, dates or codes such as 201507",
+        examples=["year"],
+    )
     first_treated: str | None = Field(
-        None, description="Column of each unit's first treated period; missing or 0 for never"
+        None,
+        description="Column of each unit's first treated period. It is blank or 0 for a unit that "
+        "is never treated",
+        examples=["reform_year"],
     )
-    treated: str | None = Field(None, description="0/1 column or condition: the treated units")
-    start: float | None = Field(None, description="First treated period of the treated units")
+    never: float | None = Field(
+        None, description="The value of --first-treated that means never treated, if it is not 0"
+    )
+    treated: str | None = Field(
+        None, description="0/1 column or condition that marks the treated units; use with --start"
+    )
+    start: float | date | None = Field(None, description="First treated period of those units")
     window: tuple[float, float] | None = Field(
-        None, description="First and last event time, as -3,3; times beyond join the ends"
+        None,
+        description="First and last event time, as in -3,3. Earlier and later times are pooled "
+        "with these",
     )
-    group: str | None = Field(None, description="0/1 column or condition, for a triple difference")
-    two_stage: bool = Field(False, description="Use Gardner's estimator for staggered adoption")
+    group: str | None = Field(
+        None,
+        description="0/1 column or condition that marks the group that the treatment reaches, for "
+        "a triple difference",
+    )
+    method: Literal["twfe", "two_stage", "callaway_santanna"] = Field(
+        "twfe",
+        description="Two-way fixed effects, or for staggered adoption Gardner's two stages or "
+        "Callaway and Sant'Anna's estimator",
+    )
+    control_group: Literal["never", "not_yet"] | None = Field(
+        None,
+        description="Whether callaway_santanna compares with the units that are never treated (the "
+        "default), or with all that are not yet treated",
+    )
+    two_stage: bool = Field(False, description="The same as --method two_stage")
+
+    @property
+    def chosen(self) -> str:
+        return "two_stage" if self.two_stage else self.method
 
     @model_validator(mode="after")
     def _one_timing(self) -> Self:
         given = [value is not None for value in (self.first_treated, self.treated, self.start)]
         if given not in ([True, False, False], [False, True, True]):
             raise ValueError("give either first_treated, or treated with start")
+        if self.never is not None and self.first_treated is None:
+            raise ValueError("never names a value of first_treated, which is not given")
         if self.window and not self.window[0] < 0 <= self.window[1]:
             raise ValueError(f"the window {self.window} must start before 0 and end at or after it")
+        return self
+
+    @model_validator(mode="after")
+    def _options_suit_the_method(self) -> Self:
+        if "method" in self.model_fields_set and self.method != self.chosen:
+            raise ValueError(f"two_stage and method {self.method} disagree; leave out one")
+        if self.control_group and self.chosen != "callaway_santanna":
+            raise ValueError("control_group applies only to method callaway_santanna")
         unused = [n for n in ("group", "trend", "bootstrap", "vcov", "fe") if getattr(self, n)]
-        if self.two_stage and unused:
-            raise ValueError(f"the two-stage estimator does not take {unused[0]}")
+        if self.chosen != "twfe" and unused:
+            raise ValueError(f"the method {self.chosen} does not take {unused[0]}")
         return self
 
     def sample(self, data: pd.DataFrame) -> Sample:
-        by_unit = self.two_stage or self.surveyed
+        by_unit = self.chosen != "twfe" or self.surveyed
         return Linear.sample(self.clustered_by(self.unit) if by_unit else self, data)
-
-
-def _first_treated(sample: Sample, spec: EventStudy) -> Array:
-    """Missing for a unit that is never treated."""
-    if spec.first_treated is None:
-        treated = pd.Series(sample.flags(str(spec.treated)))
-        if movers := (treated.groupby(sample.codes(spec.unit)).nunique() > 1).sum():
-            sample.notes.append(f"{spec.treated} changes within {movers} units; is that meant?")
-        return np.where(treated == 1, spec.start or 0, np.nan)
-    first = sample.values(spec.first_treated)
-    if sample.values(spec.time).min() > 0:
-        first = np.where(first == 0, np.nan, first)
-    if pd.Series(first).groupby(sample.codes(spec.unit)).nunique(dropna=False).max() > 1:
-        raise InputError(f"{spec.first_treated!r} must be the same in all rows of a unit")
-    return first
-
-
-def _event_time(sample: Sample, spec: EventStudy, first: Array) -> Array:
-    time = sample.values(spec.time)
-    since = np.round(time - first, 9)
-    if not ((since < 0).any() and (since >= 0).any()):
-        raise InputError("the design has an empty cell: no treated unit is seen before and after")
-    gaps = np.diff(np.unique(time))
-    if np.ptp(gaps) == 0 and len(np.unique(since[since == since] % gaps[0])) > 1:
-        sample.notes.append("Treatment between two waves counts from the next wave.")
-        since = since // gaps[0] * gaps[0]
-    since = since.clip(*spec.window) if spec.window else since
-    cohorts = [set(since[first == start]) for start in np.unique(first[first == first])]
-    if len(cohorts) > 1 and not spec.two_stage:
-        linked = {since[since < 0].max()}
-        for _ in cohorts:
-            linked = linked.union(*(times for times in cohorts if times & linked))
-        if any(not times & linked for times in cohorts):
-            raise InputError(
-                "some cohorts share no event time with the rest, as uneven waves can cause; "
-                "pool the ends with --window, or count --time in waves"
-            )
-    return since
 
 
 def _fit(sample: Sample, outcome: str, spec: EventStudy) -> Fit:
     keys = [spec.unit, spec.time]
     sample.need([outcome, *keys, spec.treated, spec.group, *spec.controls, *spec.fe, spec.trend])
-    if spec.two_stage:
-        _keep_comparable(sample, spec)
+    periods = sample.variable(spec.time).values(sample.data).rename(spec.time)
+    clock = clock_of(periods)
+    sample.notes += clock.notes
+    first = _first_treated(sample, spec, periods, clock)
+    timing = Timing.of(sample, clock.read(periods), first, spec.window)
+    if spec.chosen == "two_stage":
+        fit = two_stage(sample, outcome, spec.controls, spec.unit, timing)
+    elif spec.chosen == "callaway_santanna":
+        not_yet = spec.control_group == "not_yet"
+        fit = callaway_santanna(sample, outcome, spec.controls, spec.unit, timing, not_yet)
+    else:
+        fit = _two_way_effects(sample, outcome, spec, timing)
+    return _with_path(fit, timing.within(sample), clock.counts or f"units of {spec.time}")
+
+
+def _first_treated(sample: Sample, spec: EventStudy, periods: pd.Series, clock: Clock) -> Array:
+    """Missing for a unit that is never treated."""
+    units = sample.codes(spec.unit)
+    if spec.first_treated is None:
+        treated = sample.flags(str(spec.treated))
+        if movers := (pd.Series(treated).groupby(units).nunique() > 1).sum():
+            sample.notes.append(f"{spec.treated} changes within {movers} units; is that meant?")
+        start = pd.Timestamp(spec.start) if isinstance(spec.start, date) else spec.start
+        return np.where(treated == 1, clock.read(pd.Series([start], name="start")), np.nan)
+    first = first_periods(sample, spec.first_treated, spec.never, periods, clock)
+    if pd.Series(first).groupby(units).nunique(dropna=False).max() > 1:
+        raise InputError(f"{spec.first_treated!r} must be the same in all rows of a unit")
+    return first
+
+
+def _two_way_effects(sample: Sample, outcome: str, spec: EventStudy, timing: Timing) -> Fit:
+    keys = [spec.unit, spec.time]
     crossed = [f"({key}):({spec.group})" for key in keys] if spec.group else keys
     effects = Effects.of(sample, [*crossed, *spec.fe])
-    first = _first_treated(sample, spec)
-    since = _event_time(sample, spec, first)
-    base = since[since < 0].max()
-    times = {f"event_time={t + 0:g}": t for t in np.unique(since[since == since]) if t != base}
-    sample.check_size("event time", len(times))
-    dummies = {name: (since == t) * 1.0 for name, t in times.items()}
-    note_lone_cluster(sample, since >= 0)
-    if spec.two_stage:
-        fit = _two_stage(sample, outcome, spec, dummies, since >= 0)
-    else:
-        if len(np.unique(first[first == first])) > 1:
-            logging.getLogger("fert").warning(_STAGGERED)
-            sample.notes.append(_STAGGERED)
-        reached = sample.flags(spec.group) if spec.group else 1.0
-        focal = {name: {name: dummy * reached} for name, dummy in dummies.items()}
-        common = {f"{name} (both groups)": x for name, x in dummies.items()} if spec.group else {}
-        fit = fit_linear(sample, outcome, spec, effects, focal, common)
-    return _with_path(fit, times, base, spec)
+    timing = timing.within(sample)
+    if len(starts := np.unique(timing.first[timing.first == timing.first])) > 1:
+        _require_links([set(timing.since[timing.first == start]) for start in starts], timing.base)
+        logging.getLogger("fert").warning(_STAGGERED)
+        sample.notes.append(_STAGGERED)
+    note_lone_cluster(sample, timing.since >= 0)
+    dummies, reached = timing.dummies(sample), sample.flags(spec.group) if spec.group else 1.0
+    focal = {name: {name: dummy * reached} for name, dummy in dummies.items()}
+    common = {f"{name} (both groups)": x for name, x in dummies.items()} if spec.group else {}
+    return fit_linear(sample, outcome, spec, effects, focal, common)
 
 
-def _keep_comparable(sample: Sample, spec: EventStudy) -> None:
-    """The first stage learns each unit's and period's effect from untreated rows alone."""
-    rows = 0
-    while rows != len(sample):
-        rows = len(sample)
-        for key in (spec.unit, spec.time):
-            untreated = ~(sample.values(spec.time) >= _first_treated(sample, spec))
-            codes = sample.codes(key)
-            enough = np.bincount(codes, untreated)[codes] >= 2
-            sample.keep(enough, f"{key} with under two untreated rows")
+def _require_links(cohorts: list[set[float]], base: float) -> None:
+    """Each cohort's event times must lead, through other cohorts, to the base."""
+    linked = {base}
+    for _ in cohorts:
+        linked = linked.union(*(times for times in cohorts if times & linked))
+    if any(not times & linked for times in cohorts):
+        raise InputError(
+            "some cohorts share no event time with the rest, as uneven waves can cause; "
+            "pool the ends with --window, or count --time in waves"
+        )
 
 
-def _two_stage(
-    sample: Sample, outcome: str, spec: EventStudy, dummies: Columns, treated: Array
-) -> Fit:
-    """pyfixest's `did2s`, on generated names, since a formula would run a user's text."""
-    from pyfixest import did2s
-
-    unit, time = sample.codes(spec.unit), sample.codes(spec.time)
-    controls = sample.matrix(spec.controls)
-    kept = regressors(sample, Effects([unit, time]), {}, controls).names if controls else []
-    left = {f"x{i}": controls[name] for i, name in enumerate(kept)}
-    right = {f"d{i}": dummy for i, dummy in enumerate(dummies.values())}
-    keys = {"unit": unit, "time": time, "cluster": sample.design.clusters[0], "treated": treated}
-    frame = pd.DataFrame({"y": sample.values(outcome), "w": sample.weights} | keys | left | right)
-    stages = f"~ {' + '.join(left) or 0} | unit + time", f"~ {' + '.join(right)}"
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        fitted = did2s(frame, "y", *stages, treatment="treated", cluster="cluster", weights="w")
-    covariance = Covariance(
-        vars(fitted)["_vcov"],
-        "clustered, two-stage GMM (Gardner 2022): no factor",
-        frame.cluster.max(),
-    )
-    return assemble(sample, outcome, list(dummies), fitted.coef().to_numpy(), covariance)
-
-
-def _with_path(fit: Fit, times: dict[str, float], base: float, spec: EventStudy) -> Fit:
+def _with_path(fit: Fit, timing: Timing, units: str) -> Fit:
     """Add the table and figure by event time, and the test that all leads are zero."""
     assert fit.covariance is not None
-    rows = fit.coefficients.iloc[: len(times)].assign(event_time=list(times.values()))
+    rows = fit.coefficients.assign(event_time=fit.coefficients.term.map(timing.terms))
     columns = ["event_time", "estimate", "std_error", "conf_low", "conf_high"]
-    path = pd.concat([rows[columns], pd.DataFrame({"event_time": [base], "estimate": [0.0]})])
+    base = pd.DataFrame({"event_time": [timing.base], "estimate": [0.0]})
+    path = pd.concat([rows[columns].dropna(subset="event_time"), base])
     leads = np.flatnonzero(rows.event_time < 0)
     covariance = fit.covariance.to_numpy()[np.ix_(leads, leads)]
     estimates = rows.estimate.to_numpy()[leads]
@@ -172,7 +177,7 @@ def _with_path(fit: Fit, times: dict[str, float], base: float, spec: EventStudy)
         "event_study",
         "event_time",
         "estimate",
-        f"Time since treatment (in units of {spec.time})",
+        f"Time since treatment (in {units})",
         f"Effect on {rows.equation[0]}, with 95% interval",
         kind="points",
         interval=("conf_low", "conf_high"),
@@ -181,7 +186,7 @@ def _with_path(fit: Fit, times: dict[str, float], base: float, spec: EventStudy)
     pretrend = dict(zip(("pretrend_f", "pretrend_p"), test or (None, None), strict=True))
     return replace(
         fit,
-        diagnostics={**fit.diagnostics, "base_period": base, **pretrend},
+        diagnostics={**fit.diagnostics, "base_period": timing.base, **pretrend},
         notes=[*fit.notes, *([] if test else untested)],
         tables={"event_study": path.sort_values("event_time", ignore_index=True)},
         panels=[panel],

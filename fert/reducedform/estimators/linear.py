@@ -14,13 +14,18 @@ from fert.reducedform.inference import wild_bootstrap
 from fert.reducedform.inference.covariance import FEW_CLUSTERS, assemble
 from fert.reducedform.least_squares import Projection
 from fert.reducedform.sample.effects import Effects, regressors, trends
-from fert.reducedform.sample.rows import Columns, Sample
-from fert.reducedform.specification import Absorbing, Method, Required
+from fert.reducedform.sample.rows import Array, Columns, Sample
+from fert.reducedform.specification import Absorbing, Interest, Method
 
 
 class Linear(Absorbing):
-    bootstrap: int = Field(0, ge=0, description="Draws for wild cluster bootstrap p-values")
-    seed: int = Field(0, ge=0, description="Seed of the bootstrap")
+    bootstrap: int = Field(
+        0,
+        ge=0,
+        le=wild_bootstrap.MOST_DRAWS,
+        description="Number of draws for wild cluster bootstrap p-values, such as 9999",
+    )
+    seed: int = Field(0, ge=0, description="Random seed for the bootstrap")
 
     @model_validator(mode="after")
     def _clusters_to_draw(self) -> Self:
@@ -40,8 +45,8 @@ def fit_linear(
     incidental: Columns,
 ) -> Fit:
     """Regress on the focal terms, which come first and are what a bootstrap tests."""
-    slopes = trends(sample, spec.trend)
-    design = regressors(sample, effects, focal, sample.matrix(spec.controls), slopes | incidental)
+    slopes = trends(sample, spec.trend, effects)
+    design = regressors(sample, effects, focal, sample.matrix(spec.controls), incidental, slopes)
     weights, errors, raw = sample.weights, sample.design, sample.values(outcome)
     if np.ptp(raw) == 0:
         raise InputError(f"the outcome {outcome!r} has the same value in every row")
@@ -75,13 +80,16 @@ def fit_linear(
         if any(name in columns for columns in focal.values())
     }
     draws = min(spec.bootstrap, 2 ** (int(clusters.max()) + 1))
-    note = f"p_bootstrap: wild cluster bootstrap, null imposed, {draws} Rademacher draws."
+    note = (
+        f"p_bootstrap comes from a wild cluster bootstrap with {draws} Rademacher draws and the "
+        "null imposed."
+    )
     table = fit.coefficients.assign(p_bootstrap=fit.coefficients.term.map(p_values))
     return replace(fit, coefficients=table, notes=[*fit.notes, note])
 
 
 class OLS(Linear):
-    regressors: Required = Field(description="The terms of interest")
+    regressors: Interest
 
 
 def _ols(sample: Sample, outcome: str, spec: OLS) -> Fit:
@@ -92,8 +100,15 @@ def _ols(sample: Sample, outcome: str, spec: OLS) -> Fit:
 
 
 class DoubleDifference(Linear):
-    treated: str = Field(description="0/1 column or condition: the treated units")
-    post: str = Field(description="0/1 column or condition: the periods after treatment")
+    treated: str = Field(
+        description="0/1 column or condition that marks the treated units, or a continuous "
+        "intensity of treatment",
+        examples=["strict"],
+    )
+    post: str = Field(
+        description="0/1 column or condition that marks the periods after treatment",
+        examples=["year>=2016"],
+    )
 
     @property
     def contrasts(self) -> Sequence[str]:
@@ -101,7 +116,10 @@ class DoubleDifference(Linear):
 
 
 class TripleDifference(DoubleDifference):
-    group: str = Field(description="0/1 column or condition: the group that treatment reaches")
+    group: str = Field(
+        description="0/1 column or condition that marks the group that the treatment reaches",
+        examples=["female"],
+    )
 
     @property
     def contrasts(self) -> Sequence[str]:
@@ -112,26 +130,45 @@ def _differences(sample: Sample, outcome: str, spec: DoubleDifference) -> Fit:
     names = spec.contrasts
     sample.need([outcome, *names, *spec.controls, *spec.fe, spec.trend])
     effects = Effects.of(sample, spec.fe)
-    flags = [sample.flags(name) for name in names]
-    cell = sum(flag.astype(int) << i for i, flag in enumerate(reversed(flags)))
-    counts = np.bincount(cell, minlength=2 ** len(names))
-    for values, count in zip(product(("false", "true"), repeat=len(names)), counts, strict=True):
-        if not count:
-            where = " and ".join(f"{n!r} is {v}" for n, v in zip(names, values, strict=True))
-            raise InputError(f"the design has an empty cell: no row where {where}")
+    flags = [_intensity(sample, spec.treated), *map(sample.flags, names[1:])]
+    _require_cells([(n, x) for n, x in zip(names, flags, strict=True) if (x * x == x).all()])
     terms = {
         ":".join(names[i] for i in chosen): np.prod([flags[i] for i in chosen], axis=0)
         for order in range(1, len(names) + 1)
         for chosen in combinations(range(len(names)), order)
     }
     name, effect = terms.popitem()
-    note_lone_cluster(sample, effect > 0)
+    note_lone_cluster(sample, effect != 0)
     return fit_linear(sample, outcome, spec, effects, {name: {name: effect}}, terms)
 
 
-def note_lone_cluster(sample: Sample, treated: np.ndarray) -> None:
-    if any(np.ptp(way[treated]) == 0 for way in sample.design.clusters):
-        sample.notes.append("One cluster is treated: no clustered error or bootstrap is reliable.")
+def _intensity(sample: Sample, treated: str) -> Array:
+    """Two values of which neither is 0, such as 1 and 2, are a miscoded flag and not a dose."""
+    dose = sample.values(treated)
+    low, high = dose.min(), dose.max()
+    if ((dose == low) | (dose == high)).all() and (low != 0 or high in (0, 1)):
+        return sample.flags(treated)
+    sample.notes.append(
+        f"{treated} is read as an intensity of treatment. It runs from {low:g} to {high:g}, and "
+        "the effect is for one unit of it."
+    )
+    return dose
+
+
+def _require_cells(flags: list[tuple[str, Array]]) -> None:
+    cell = sum(flag.astype(int) << i for i, (_, flag) in enumerate(reversed(flags)))
+    counts = np.bincount(cell, minlength=2 ** len(flags))
+    for values, count in zip(product(("false", "true"), repeat=len(flags)), counts, strict=True):
+        if not count:
+            where = " and ".join(f"{n!r} is {v}" for (n, _), v in zip(flags, values, strict=True))
+            raise InputError(f"the design has an empty cell: no row where {where}")
+
+
+def note_lone_cluster(sample: Sample, treated: Array) -> None:
+    if treated.any() and any(np.ptp(way[treated]) == 0 for way in sample.design.clusters):
+        sample.notes.append(
+            "Only one cluster is treated, so neither the errors nor a bootstrap can be trusted."
+        )
 
 
 ols = Method(OLS, _ols)

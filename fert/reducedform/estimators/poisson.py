@@ -1,23 +1,45 @@
 """Poisson pseudo-likelihood with absorbed effects, by reweighted least squares."""
 
+from dataclasses import replace
+
 import numpy as np
 from pydantic import Field
 from scipy.special import gammaln, xlogy
 
+from fert.core.columns import row_of
 from fert.core.errors import InputError, SolveError
 from fert.core.results.fit import Fit
 from fert.reducedform.inference.covariance import Covariance, assemble, likelihood_covariance
+from fert.reducedform.inference.margins import Prediction, with_margins
 from fert.reducedform.least_squares import Projection
-from fert.reducedform.likelihood import separation
-from fert.reducedform.sample.effects import CONSTANT, Effects, regressors, trends
+from fert.reducedform.likelihood import Separation, without_separated
+from fert.reducedform.sample.effects import CONSTANT, Effects, Regressors, regressors, trends
 from fert.reducedform.sample.rows import Array, Sample, stack
-from fert.reducedform.specification import Absorbing, Method, Required
+from fert.reducedform.specification import Absorbing, Interest, Margins, Method
 
-_ITERATIONS = 100
+_ITERATIONS = 200
 
 
 class Poisson(Absorbing):
-    regressors: Required = Field(description="The terms of interest")
+    regressors: Interest
+    exposure: str | None = Field(
+        None,
+        description="Column of time at risk, such as woman-years. The model is then one of the "
+        "rate, the outcome divided by this",
+    )
+    margins: Margins = False
+
+
+def _fit(sample: Sample, outcome: str, spec: Poisson) -> Fit:
+    sample.need([outcome, *spec.regressors, *spec.controls, *spec.fe, spec.trend, spec.exposure])
+    if spec.exposure:
+        exposure = sample.variable(spec.exposure).numbers(sample.data)
+        if (negative := exposure < 0).any():
+            raise InputError(f"{spec.exposure!r} is negative in row {row_of(negative)}")
+        sample.keep(exposure > 0, "zero exposure")
+    if (y := sample.values(outcome)).min() < 0 or y.max() == 0:
+        raise InputError(f"a Poisson outcome is 0 or more and not always 0; {outcome!r} is not")
+    return without_separated(sample, lambda: _attempt(sample, outcome, spec))
 
 
 def _informative(sample: Sample, outcome: str, terms: tuple[str, ...]) -> Effects:
@@ -33,45 +55,58 @@ def _informative(sample: Sample, outcome: str, terms: tuple[str, ...]) -> Effect
             return effects
 
 
-def _fit(sample: Sample, outcome: str, spec: Poisson) -> Fit:
-    sample.need([outcome, *spec.regressors, *spec.controls, *spec.fe, spec.trend])
-    if (y := sample.values(outcome)).min() < 0 or y.max() == 0:
-        raise InputError(f"a Poisson outcome is 0 or more and not always 0; {outcome!r} is not")
+def _attempt(sample: Sample, outcome: str, spec: Poisson) -> Fit:
     effects = _informative(sample, outcome, spec.fe)
     y, weights, errors = sample.values(outcome), sample.weights, sample.design
     focal = {term: sample.expand(term) for term in spec.regressors}
-    slopes = trends(sample, spec.trend)
-    design = regressors(sample, effects, focal, sample.matrix(spec.controls), slopes)
-    estimates, mean, projection = _iterate(y, design.x, weights, effects, design.names)
-    if errors.iid:
-        covariance = Covariance(projection.bread, "observed information: no factor")
-    else:
-        influence = projection.loadings * (y / mean - 1)[:, None]
+    slopes = trends(sample, spec.trend, effects)
+    design = regressors(sample, effects, focal, sample.matrix(spec.controls), slopes=slopes)
+    exposure = sample.values(spec.exposure) if spec.exposure else np.ones(len(y))
+    estimates, mean, projection = _iterate(y, design, exposure, weights, effects)
+
+    def covariance(of: Projection) -> Covariance:
+        if errors.iid:
+            return Covariance(of.bread, "observed information: no factor")
         k = len(design.names) + effects.count(errors)
-        covariance = likelihood_covariance(influence, errors, k)
-    fit = {"log_likelihood": weights @ (xlogy(y, mean) - mean - gammaln(y + 1))}
-    return assemble(
-        sample, outcome, design.names, estimates, covariance, hidden=slopes, diagnostics=fit
+        return likelihood_covariance(of.loadings * (y / mean - 1)[:, None], errors, k)
+
+    facts = {"log_likelihood": weights @ (xlogy(y, mean) - mean - gammaln(y + 1))}
+    own = covariance(projection)
+    fit = assemble(sample, outcome, design.names, estimates, own, hidden=slopes, diagnostics=facts)
+    if not spec.margins:
+        return fit
+    # The effects move with the slopes, as the swept columns say. Their level is one more estimate.
+    level = [np.ones(len(y))] if effects.groups else []
+    prediction = Prediction(
+        replace(design, x=projection.x),
+        estimates,
+        np.log(mean),
+        lambda index: (np.exp(index),) * (2 + len(level)),
+        lambda columns: effects.sweep(columns, projection.weights),
     )
+    whole = covariance(Projection.on(stack([*projection.x.T, *level]), projection.weights))
+    return with_margins(fit, sample, spec, prediction, whole, "the expected count")
 
 
 def _iterate(
-    y: Array, x: Array, weights: Array, effects: Effects, names: list[str]
+    y: Array, design: Regressors, exposure: Array, weights: Array, effects: Effects
 ) -> tuple[Array, Array, Projection]:
-    index, estimates = np.log((y + y.mean()) / 2), np.zeros(x.shape[1])
-    spread = np.where(np.array(names) == CONSTANT, 1, x.std(axis=0))
+    rates = y / exposure
+    index, estimates = np.log((rates + y.sum() / exposure.sum()) / 2), np.zeros(len(design.names))
+    spread = np.where(np.array(design.names) == CONSTANT, 1, design.x.std(axis=0))
     for _ in range(_ITERATIONS):
-        mean = np.exp(index)
+        mean = exposure * np.exp(index.clip(-500))
         working = index + y / mean - 1
-        swept = effects.sweep(stack([working, *x.T]), weights * mean)
+        swept = effects.sweep(stack([working, *design.x.T]), weights * mean)
         projection = Projection.on(swept[:, 1:], weights * mean)
         previous, estimates = estimates, projection.coefficients(swept[:, 0])
         change = working - projection.residuals(swept[:, 0]) - index
         if np.abs(change).max() < 1e-7:
             return estimates, mean, projection
-        # A separated zero's index falls by 1 each time, for ever, once all else has settled.
-        if np.abs(change[y > 0]).max() < 1e-8 and change.min() < -0.5:
-            raise separation(names, np.abs(estimates - previous) * spread)
+        # A step that lowers some zeros and moves no other row could be repeated for ever.
+        if max(np.abs(change[y > 0]).max(), change.max()) < 1e-6 and change.min() < -0.5:
+            moves = np.abs(estimates - previous) * spread
+            raise Separation.along(design.names, moves, change < -0.1)
         index = index + change / max(1, change.max() / 5)
     raise SolveError("the Poisson fit did not converge; try fewer terms, or look for outliers")
 

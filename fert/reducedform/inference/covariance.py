@@ -54,10 +54,9 @@ def sandwich(influence: Array, design: Design | Array | None, k: int | None) -> 
     g = min(map(len, sums))
     factor = 1 if k is None else g / (g - 1) * (n - 1) / df
     formula = f"G/(G-1) x (N-1)/(N-K) = {factor:.6g} with G = {g}, K = {k}"
-    if k is None:
-        formula = "no factor"
+    kind, formula = ("clustered", "no factor") if k is None else ("clustered (CR1)", formula)
     if len(sums) == 1:
-        return Covariance(factor * sums[0].T @ sums[0], f"clustered (CR1): {formula}", g - 1)
+        return Covariance(factor * sums[0].T @ sums[0], f"{kind}: {formula}", g - 1)
     matrix, notes = _two_way(sums[0], sums[1], cluster_sums(influence, pairs(*design.clusters)))
     return Covariance(factor * matrix, f"clustered in two ways: {formula}", g - 1, notes)
 
@@ -164,6 +163,14 @@ def assemble(
     )
 
 
+def degrees_of_freedom(fit: Fit, equation: str) -> float:
+    """Of one equation, which `side_by_side` may have labelled `fit: equation`."""
+    for name in (equation, equation.rpartition(": ")[0]):
+        if isinstance(own := fit.diagnostics.get(name), Mapping):
+            return own.get("df", np.inf)
+    return fit.diagnostics.get("df", np.inf)
+
+
 def _equation(fit: Fit, equation: str | None) -> tuple[str, pd.Series, pd.DataFrame]:
     assert fit.covariance is not None
     name = fit.coefficients.equation[0] if equation is None else equation
@@ -179,18 +186,24 @@ def combine(
     weights = pd.DataFrame(list(sums.values())).fillna(0)
     terms, w = weights.columns, weights.to_numpy(float)
     errors = np.sqrt(np.diag(w @ covariance.loc[terms, terms].to_numpy() @ w.T))
-    df = fit.diagnostics.get(name, fit.diagnostics).get("df", np.inf)
+    df = degrees_of_freedom(fit, name)
     return coefficient_table(name, list(sums), w @ estimates[terms].to_numpy(), errors, df)
+
+
+def invertible(covariance: Array) -> bool:
+    """Judged on the correlations, so that the units of the terms do not matter."""
+    variances = np.diag(covariance)
+    if (variances <= 0).any():
+        return False
+    return bool(np.linalg.eigvalsh(covariance / np.sqrt(np.outer(variances, variances)))[0] > 1e-10)
 
 
 def wald(estimates: Array, covariance: Array, df: float) -> tuple[float, float] | None:
     """F and its p-value for all the estimates being zero; None if too few clusters allow none."""
+    if not invertible(covariance):
+        return None
     errors = np.sqrt(np.diag(covariance))
-    if not errors.all():
-        return None
     correlation, t = covariance / np.outer(errors, errors), estimates / errors
-    if np.linalg.eigvalsh(correlation)[0] < 1e-10:
-        return None
     f = float(t @ np.linalg.solve(correlation, t) / len(t))
     return f, float(special.fdtrc(len(t), min(df, 1e12), f))
 

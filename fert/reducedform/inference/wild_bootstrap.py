@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from fert.core.progress import progress
 from fert.reducedform.inference.covariance import cluster_sums
 from fert.reducedform.least_squares import Projection
 from fert.reducedform.sample.effects import Effects
 from fert.reducedform.sample.rows import Array
 
+MOST_DRAWS = 1_000_000
 _CELLS = 4_000_000  # of a work array
 
 
@@ -51,4 +53,6 @@ def p_value(
         return float(np.mean(t(2.0 * every - 1) >= observed))
     rng, step = np.random.default_rng(seed), max(1, _CELLS // g)
     sizes = [min(step, draws - start) for start in range(0, draws, step)]
-    return sum(int((t(rng.choice([-1.0, 1.0], (g, n))) >= observed).sum()) for n in sizes) / draws
+    batches = progress(sizes, "batches of bootstrap draws", len(sizes)) if sizes[1:] else sizes
+    extreme = sum(int((t(rng.choice([-1.0, 1.0], (g, n))) >= observed).sum()) for n in batches)
+    return extreme / draws

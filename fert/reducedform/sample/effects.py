@@ -1,6 +1,6 @@
 """Fixed effects, swept out by pyfixest's kernels, and the regressors that survive them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,8 @@ from pyfixest.core import demean, find_collinear_variables
 from pyfixest.core.detect_singletons import detect_singletons
 
 from fert.core.errors import InputError, SolveError
+from fert.core.words import some
+from fert.reducedform.sample.clock import clock_of
 from fert.reducedform.sample.design import Design, nested
 from fert.reducedform.sample.rows import Array, Columns, Sample, stack
 
@@ -49,7 +51,7 @@ class Effects:
     def count(self, design: Design) -> int:
         """Their share of K: the effects not nested in the clusters, less the redundant ones."""
         free = [g for g in self.groups if not any(nested(g, way) for way in design.clusters)]
-        redundant = sum(max(_components(a, b) for b in free[:i]) for i, a in enumerate(free) if i)
+        redundant = sum(max(components(a, b) for b in free[:i]) for i, a in enumerate(free) if i)
         return max(int(sum(codes.max() + 1 for codes in free)) - redundant, int(bool(self.groups)))
 
 
@@ -58,7 +60,7 @@ def _norms(x: Array, weights: Array) -> Array:
     return np.where(norms > 0, norms, 1.0)
 
 
-def _components(a: Array, b: Array) -> int:
+def components(a: Array, b: Array) -> int:
     """Two sets of effects share one constant in each connected part of the data."""
     from scipy.sparse import coo_array, csgraph
 
@@ -67,14 +69,24 @@ def _components(a: Array, b: Array) -> int:
     return int(csgraph.connected_components(links, directed=False, return_labels=False))
 
 
-def trends(sample: Sample, term: str | None) -> Columns:
+def trends(sample: Sample, term: str | None, effects: Effects) -> Columns:
     """A linear trend for each unit, from `unit:time`."""
     if term is None:
         return {}
     parts = sample.parse(term)
     if len(parts) != 2:
         raise InputError(f"a trend is written unit:time, not {term!r}")
-    units, time = sample.codes(parts[0].name), sample.values(parts[1].name)
+    units, periods = sample.codes(parts[0].name), parts[1].values(sample.data)
+    clock = clock_of(periods, discrete=False)
+    time = clock.read(periods)
+    sample.notes += clock.notes
+    if any(nested(group, units) for group in effects.groups):
+        time = time - time.mean()  # far from zero, a trend is almost the unit's own effect
+    else:
+        sample.notes.append(
+            f"No fixed effect covers {parts[0].name}, so its trends meet at time 0 unless the "
+            f"controls give each a level. To free them, add {parts[0].name} to --fe."
+        )
     sample.check_size(term, units.max() + 1)
     return {f"{term} #{unit}": (units == unit) * time for unit in range(units.max() + 1)}
 
@@ -86,10 +98,6 @@ class Regressors:
     names: list[str]
     x: Array
 
-    def take(self, names: Collection[str]) -> "Regressors":
-        places = [i for i, name in enumerate(self.names) if name in names]
-        return Regressors([self.names[i] for i in places], self.x[:, places])
-
 
 def regressors(
     sample: Sample,
@@ -97,22 +105,27 @@ def regressors(
     focal: Mapping[str, Columns],
     controls: Columns,
     incidental: Columns | None = None,
+    slopes: Columns | None = None,
 ) -> Regressors:
-    """Order the columns as focal terms, incidental ones and controls, less the collinear.
+    """Order the columns as focal terms, trends, incidental ones and controls, less the collinear.
 
     An incidental column drops out quietly and a control with a note. To lose a focal term is an
     error, so those are tested against all the rest but the sample's spare columns.
     """
     wanted = {name: x for columns in focal.values() for name, x in columns.items()}
-    incidental = incidental or {}
+    slopes = slopes or {}
+    incidental = slopes | (incidental or {})
     others = {name: x for name, x in (incidental | controls).items() if name not in wanted}
-    columns = dict(sorted((others | wanted).items(), key=lambda item: item[0] in sample.spare))
+    # Of collinear columns the last goes, so a product's first cell stands last and is its base.
+    every = others | wanted
+    spare = {name: every[name] for name in reversed(every) if name in sample.spare}
+    columns = {name: x for name, x in every.items() if name not in spare} | spare
     weights = sample.weights
     if CONSTANT in columns:
         raise InputError(f"rename the column {CONSTANT!r}: the intercept has that name")
     names, raw = list(columns), stack(columns).reshape(len(sample), -1)
     x = effects.sweep(raw, weights)
-    lost = [name for name, gone in zip(names, _collinear(raw, x, weights), strict=True) if gone]
+    lost = [name for name, gone in zip(names, collinear(raw, x, weights), strict=True) if gone]
     cause = (
         "absorbed by the fixed effects or collinear" if effects.groups else "constant or collinear"
     )
@@ -121,6 +134,10 @@ def regressors(
             raise InputError(f"{term!r} cannot be estimated: it is {cause} with the other terms")
     if noted := [name for name in lost if name not in {*incidental, *sample.spare}]:
         sample.notes.append(f"Left out as {cause}: {', '.join(noted)}.")
+    if bases := [name for name in reversed(lost) if name in spare and spare[name].any()]:
+        sample.notes.append(f"The base {'cells are' if bases[1:] else 'cell is'} {some(bases)}.")
+    if (gone := len(slopes.keys() & lost)) > 1 or 0 < gone == len(slopes):  # one is the base
+        sample.notes.append(f"Left out as {cause}: {gone} of the {len(slopes)} trends.")
     kept = [name for name in [*wanted, *others] if name not in lost]
     place = {name: i for i, name in enumerate(names)}
     constant = {} if effects.groups else {CONSTANT: np.ones(len(sample))}
@@ -128,8 +145,14 @@ def regressors(
     return Regressors(list(final), stack(final))
 
 
-def _collinear(raw: Array, swept: Array, weights: Array) -> Array:
-    """Judged against each column's own spread, so that its unit does not matter."""
+def design_of(sample: Sample, terms: Sequence[str], controls: Sequence[str] = ()) -> Regressors:
+    """The regressors of a model that absorbs no effects."""
+    focal = {term: sample.expand(term) for term in terms}
+    return regressors(sample, Effects(), focal, sample.matrix(controls))
+
+
+def collinear(raw: Array, swept: Array, weights: Array) -> Array:
+    """Flags for the columns that earlier ones span, judged against each column's own spread."""
     if not raw.size:
         return np.zeros(0, bool)
     spread = _norms(raw - weights @ raw / weights.sum(), weights)

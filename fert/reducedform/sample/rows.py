@@ -167,7 +167,7 @@ class Sample:
         A product keeps its base levels too, as `spare`: they go only if other terms span them.
         """
         term = self.parse(text)
-        factors = [self._levels(part, alone=len(term) == 1) for part in term]
+        factors = [self.levels(part, alone=len(term) == 1) for part in term]
         self.check_size(text, int(np.prod([len(levels) for levels in factors])))
         columns = {}
         for cell in product(*factors):
@@ -183,8 +183,8 @@ class Sample:
                 f"{text!r} would make {columns} columns; absorb it or group its levels"
             )
 
-    def _levels(self, part: Variable, alone: bool) -> list[tuple[str, Array, bool]]:
-        """Each column's name, its values, and whether it is the base level."""
+    def levels(self, part: Variable, alone: bool = False) -> list[tuple[str, Array, bool]]:
+        """Each column's name, its values, and whether it is the base, which a lone factor omits."""
         values = part.values(self.data)
         if not (part.factor or is_text(values)):
             return [(part.name, _finite(as_numbers(values)), False)]

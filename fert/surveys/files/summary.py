@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from fert.reducedform.sample.rows import Sample
+from fert.reducedform.inference.covariance import sandwich
+from fert.reducedform.sample.design import Design
+from fert.reducedform.sample.rows import Array, Sample
 from fert.reducedform.sample.terms import label
 
 
@@ -30,7 +32,11 @@ def _codes(codes: dict[object, str]) -> str:
 
 
 def means(sample: Sample, columns: list[str], by: str | None) -> pd.DataFrame:
-    """As Stata's `summarize` with analytic weights, for everyone and for each group."""
+    """As Stata's `summarize` with analytic weights, for everyone and for each group.
+
+    Under a survey's design each mean also gets its standard error, as from `svy: mean, over()`.
+    """
+    design = sample.design
     weights, groups = sample.weights, {"all": np.ones(len(sample), bool)}
     if by is not None:
         codes, levels = pd.factorize(sample.variable(by).values(sample.data), sort=True)
@@ -44,5 +50,18 @@ def means(sample: Sample, columns: list[str], by: str | None) -> pd.DataFrame:
             x, w, n = values[known], weights[known], int(known.sum())
             mean = np.average(x, weights=w) if n else np.nan
             variance = np.average((x - mean) ** 2, weights=w) * n / (n - 1) if n > 1 else np.nan
-            rows.append((name, group, n, mean, np.sqrt(variance)))
-    return pd.DataFrame(rows, columns=["column", "group", "n", "mean", "std_dev"])
+            row = {"column": name, "group": group, "n": n, "mean": mean, "std_dev": variance**0.5}
+            if design.strata and n:
+                row["std_error"] = _error(w * (x - mean) / w.sum(), known, design)
+            rows.append(row)
+    header = ["column", "group", "n", "mean", "std_dev", *(["std_error"] if design.strata else [])]
+    return pd.DataFrame(rows, columns=header)
+
+
+def _error(influence: Array, rows: Array, design: Design) -> float:
+    """Blank for a group that lies within one sampling unit, where the formula would give zero."""
+    units = design.clusters[0][rows]
+    if np.ptp(units) == 0:
+        return np.nan
+    covariance = sandwich(influence[:, None], Design((units,), design.strata), None)
+    return float(np.sqrt(covariance.matrix[0, 0]))

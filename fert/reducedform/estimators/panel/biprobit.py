@@ -14,7 +14,8 @@ from fert.core.results.fit import Fit
 from fert.reducedform.estimators.panel.bivariate import Pairs, channels, gauss_hermite
 from fert.reducedform.inference.covariance import Covariance, assemble
 from fert.reducedform.likelihood import Maximum, maximise
-from fert.reducedform.sample.effects import Effects, Regressors, regressors
+from fert.reducedform.sample.clock import clock_of
+from fert.reducedform.sample.effects import design_of
 from fert.reducedform.sample.rows import Array, Sample, stack
 from fert.reducedform.sample.terms import label, variable
 from fert.reducedform.specification import Common, Options, Required, Terms
@@ -23,10 +24,14 @@ ERRORS = "errors"  # the equation under which the parameters that both share are
 
 
 class TwoOutcomes(Common):
-    outcome: Required = Field(description="Two 0/1 columns or conditions")
-    regressors: Required = Field(description="The terms of interest, in both equations")
-    respondent: str = Field("respondent", description="Who answers")
-    time: str = Field("position", description="The period, which rises in steps of one")
+    outcome: Required = Field(
+        description="Two 0/1 columns or conditions", examples=["wants_child,works"]
+    )
+    regressors: Required = Field(
+        description="The terms of interest, in both equations", examples=["education,age"]
+    )
+    respondent: str = Field("respondent", description="Column of respondents' ids")
+    time: str = Field("position", description="Column of periods, which rise in steps of one")
 
     @model_validator(mode="after")
     def _two(self) -> Self:
@@ -36,8 +41,10 @@ class TwoOutcomes(Common):
 
 
 class Biprobit(TwoOutcomes):
-    lags: bool = Field(False, description="Add both outcomes of the period before")
-    first: bool = Field(False, description="Add the respondent's first two outcomes")
+    lags: bool = Field(False, description="Add both outcomes of the period before as regressors")
+    first: bool = Field(
+        False, description="Add both outcomes of the respondent's first period as regressors"
+    )
 
     @model_validator(mode="after")
     def _panel_is_used(self) -> Self:
@@ -65,13 +72,13 @@ class Joint(Generic[Options]):
 def periods(data: pd.DataFrame, spec: TwoOutcomes) -> pd.DataFrame:
     """The respondent and the time of each row that has both."""
     who = variable(spec.respondent, data.columns).values(data)
-    keys = pd.DataFrame(
-        {"who": who, "when": variable(spec.time, data.columns).numbers(data)}
-    ).dropna()
+    when = variable(spec.time, data.columns).values(data)
+    keys = pd.DataFrame({"who": who, "when": clock_of(when).read(when)}).dropna()
     if (again := keys.duplicated()).any():
-        who, when = keys[again].iloc[0]
+        row = again.idxmax()
         raise InputError(
-            f"row {row_of(again)} repeats {spec.respondent} {label(who)} at {spec.time} {when:g}"
+            f"row {row_of(again)} repeats {spec.respondent} {label(who[row])} "
+            f"at {spec.time} {label(when[row])}"
         )
     return keys
 
@@ -104,11 +111,6 @@ def signs_of(sample: Sample, outcomes: Terms) -> Array:
             "correlation has no estimate inside (-1, 1); fit a probit to each"
         )
     return signs
-
-
-def design_of(sample: Sample, terms: Terms, controls: Terms = ()) -> Regressors:
-    focal = {term: sample.expand(term) for term in terms}
-    return regressors(sample, Effects(), focal, sample.matrix(controls))
 
 
 def best_fit(pairs: Pairs, names: list[str]) -> Maximum:

@@ -21,7 +21,6 @@ from fert.reducedform.estimators.panel.biprobit import (
     Joint,
     TwoOutcomes,
     best_fit,
-    design_of,
     periods,
     report,
     signs_of,
@@ -29,6 +28,7 @@ from fert.reducedform.estimators.panel.biprobit import (
 from fert.reducedform.estimators.panel.bivariate import Pairs, channels, gauss_hermite, halton
 from fert.reducedform.likelihood import Maximum, maximise
 from fert.reducedform.sample.design import Design, nested
+from fert.reducedform.sample.effects import design_of
 from fert.reducedform.sample.rows import Array, Sample
 from fert.reducedform.specification import Terms
 
@@ -37,12 +37,17 @@ _CRITICAL = 11.34  # χ²(3) at 1%, for σ and the two loadings
 
 
 class Dynamic(TwoOutcomes):
-    initial: Terms = Field((), description="Terms of the first period, if not the later ones")
+    initial: Terms = Field(
+        (), description="Terms of the first period's equations, if they differ from the later ones"
+    )
     integration: Literal["gauss_hermite", "halton"] = Field(
         "gauss_hermite", description="How to integrate over the random effect"
     )
     points: int | None = Field(
-        None, ge=2, le=2000, description="Nodes (20 unless told) or Halton draws (200)"
+        None,
+        ge=2,
+        le=2000,
+        description="Number of nodes (20 by default) or of Halton draws (200 by default)",
     )
 
     def sample(self, data: pd.DataFrame) -> Sample:

@@ -10,13 +10,17 @@ from fert.core.results.fit import Fit
 from fert.reducedform.estimators.linear import ols
 from fert.reducedform.estimators.poisson import poisson
 from fert.reducedform.sample.rows import Sample
-from fert.reducedform.specification import Common, Method, Required
+from fert.reducedform.specification import Common, Interest, Method
 
 
 class Within(Common):
-    regressors: Required = Field(description="The terms of interest")
-    respondent: str = Field("respondent", description="Who answers; each gets a fixed effect")
-    cluster: str | None = Field(None, description="Cluster on this column, not on the respondent")
+    regressors: Interest
+    respondent: str = Field(
+        "respondent", description="Column of respondents' ids. Each gets a fixed effect"
+    )
+    cluster: str | None = Field(
+        None, description="Cluster the errors on this column in place of the respondent"
+    )
     vcov: Any = "clustered"
 
     @model_validator(mode="after")
@@ -33,7 +37,8 @@ class Within(Common):
 
 class WithinPoisson(Within):
     vcov: Literal["clustered", "conditional"] = Field(
-        "clustered", description="Conditional errors hold only if the variance equals the mean"
+        "clustered",
+        description="Conditional errors hold only if the variance equals the mean",
     )
 
 
