@@ -71,6 +71,10 @@ class Preset(Sampling):
         return needed
 
 
+class NotHandedOn(InputError):
+    """A preset was given a shared option, and ran its regression without it."""
+
+
 def fit_of(estimator: Estimator, data: pd.DataFrame, spec: Specification) -> Fit:
     """Call an estimator. It may return a `Fit`, or hand on what `fert.regress` gave it."""
     found: object = estimator.fit(data, spec)
@@ -83,7 +87,7 @@ def fit_of(estimator: Estimator, data: pd.DataFrame, spec: Specification) -> Fit
         used = found.context.get("specification", {})
         for name, value in spec.shared().items():
             if name in spec.model_fields_set and not _holds(used.get(name), value):
-                raise InputError(
+                raise NotHandedOn(
                     f"this estimator does not use the option {name}; leave it out "
                     "(its author can hand it on to fert.regress with **spec.shared())"
                 )
@@ -101,12 +105,14 @@ def as_fit(result: Fit | Fitted) -> Fit:
     """The `Fit` in a result. It records its effects and controls, which `fert table` shows."""
     if isinstance(result, Fit):
         return result
-    return replace(result.fit, diagnostics={**held_fixed(result.context), **result.diagnostics})
+    return replace(result.fit, diagnostics={**_held_fixed(result.context), **result.diagnostics})
 
 
-def held_fixed(context: Mapping[str, Any]) -> dict[str, list[str]]:
+def _held_fixed(context: Mapping[str, Any]) -> dict[str, list[str]]:
     """The fixed effects, trends and controls that a generic estimator's options imply."""
     options = context.get("specification", {})
+    if "controls" not in options or not options.keys() & {"fe", "regressors"}:
+        return {}  # a preset's options do not show what it holds fixed
     implied = {
         "event_study": ("unit", "time"),
         "fe_linear": ("respondent",),

@@ -1,8 +1,8 @@
-"""Tables as LaTeX, in which a user's text stays text."""
+"""Tables and pages as LaTeX, in which a user's text stays text."""
 
 from collections.abc import Sequence
 
-from fert.report.page import Grid
+from fert.report.page import Grid, Page
 
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -21,6 +21,8 @@ _ESCAPES = str.maketrans(
 
 
 def table(grid: Grid, notes: Sequence[str]) -> str:
+    """For the package booktabs. An empty row becomes a rule."""
+
     def line(cells: Sequence[str]) -> str:
         return " & ".join(cell.translate(_ESCAPES) for cell in cells) + r" \\"
 
@@ -30,9 +32,24 @@ def table(grid: Grid, notes: Sequence[str]) -> str:
         r"\toprule",
         line(grid.header),
         r"\midrule",
-        *map(line, grid.rows),
+        *(line(row) if any(row) else r"\midrule" for row in grid.rows),
         r"\bottomrule",
         r"\end{tabular}",
-        rf"\par{{\footnotesize {' '.join(notes).translate(_ESCAPES)}}}",
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n" + _small(notes)
+
+
+def report(page: Page) -> str:
+    """A page's text and tables, to `\\input` in a paper."""
+    parts = [rf"\paragraph{{{(page.heading or page.title).translate(_ESCAPES)}}}" + "\n"]
+    parts.append(" ".join(page.lead).translate(_ESCAPES) + r"\mbox{}\par\medskip" + "\n")
+    for grid in (*page.grids, *page.appendix):
+        caption = grid.caption.translate(_ESCAPES) + "\\par\n" if grid.caption else ""
+        parts.append(caption + table(grid, ()) + "\\par\\medskip\n")
+    return "".join([*parts, _small(page.notes), _small(page.citations)])
+
+
+def _small(notes: Sequence[str]) -> str:
+    return (
+        rf"\par{{\footnotesize {' '.join(notes).translate(_ESCAPES)}}}" + "\n" if any(notes) else ""
+    )

@@ -1,50 +1,120 @@
 """Estimates on a page: one equation in full, or several side by side."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from fert.core.results.fit import Fitted
 from fert.core.results.solution import Panel
-from fert.core.words import number, text
+from fert.core.results.table import HELD_FIXED, Column, columns_of, terms_of
+from fert.core.words import number, spoken, text
 from fert.report import latex
 from fert.report.page import Grid, Page
 from fert.report.views.view import Chart, View
 
-_STARS = "Standard errors in brackets. * p < 0.1, ** p < 0.05, *** p < 0.01."
+_WORDS = {
+    "nobs": "Observations",
+    "df": "Degrees of freedom",
+    "cluster": "Clustered by",
+    "psu": "Sampling unit",
+    "psus": "Sampling units",
+    "r_squared": "R-squared",
+    "outcome_mean": "Mean of the outcome",
+    "pretrend_f": "Pre-trend test, F",
+    "pretrend_p": "Pre-trend test, p-value",
+    "least_conditional_f": "Lowest conditional F",
+    "sargan": "Sargan's statistic",
+    "hansen_j": "Hansen's J",
+    "overidentification_df": "Over-identifying restrictions",
+    "overidentification_p": "Over-identification p-value",
+    "ar_low": "Anderson-Rubin interval, from",
+    "ar_high": "Anderson-Rubin interval, to",
+    "selected": "Selected rows",
+    "censored": "Censored rows",
+    "rmse_out_of_sample": "RMSE out of sample",
+    "r_squared_out_of_sample": "R-squared out of sample",
+    "rmse_other_waves": "RMSE in other waves",
+}
 
 
 class FittedView(View[Fitted]):
     stem = "estimates"
 
+    def page(self) -> Page:
+        result = self.result
+        grids = self._estimates()
+        grids += [_grid(result.tables[name], caption) for name, caption in result.fit.shown.items()]
+        if result.dropped:
+            rows = [(reason, f"{count:,}") for reason, count in result.dropped.items()]
+            grids.append(Grid("Dropped rows", ["reason", "rows"], rows, [False, True]))
+        lead = self._lead()
+        return Page(
+            result.title,
+            lead,
+            grids,
+            [note for note in result.notes if note not in lead],
+            [Grid.of(table, caption) for caption, table in result.appendix.items()],
+            result.citations,
+            heading=result.title.removeprefix(f"{result.context.get('estimator')}: "),
+        )
+
+    def _estimates(self) -> list[Grid]:
+        """The coefficients, and then the facts that belong to no one column."""
+        result, columns = self.result, columns_of(self.result.fit)
+        facts = {"nobs": result.nobs, **result.diagnostics}
+        if len(columns) < 2:
+            grids = [_grid(each.coefficients, each.label) for each in columns]
+            facts |= columns[0].facts if columns else {}
+        elif any(isinstance(result.diagnostics.get(each.label), Mapping) for each in columns):
+            grids = [side_by_side(columns, key_to(columns))]
+            del facts["nobs"]  # each column has its own
+        else:
+            grids = [side_by_side([replace(each, facts={}) for each in columns], key_to(columns))]
+        if rows := list(_facts(facts).items()):
+            grids.append(Grid("", ["statistic", "value"], rows, [False, True]))
+        return grids
+
     def latex(self) -> str:
-        return latex.table(self._side_by_side(), [_STARS, *self.remarks()])
+        page = self._for_a_paper()
+        *first, last = page.grids
+        return "".join(latex.table(grid, [grid.caption]) for grid in first) + latex.table(
+            last, [last.caption, *page.notes]
+        )
 
     def html_table(self) -> str:
         from fert.report import html
 
-        notes = [_STARS, *self.remarks()]
-        return html.fragment(Page(self.result.title, grids=[self._side_by_side()], notes=notes))
+        return html.fragment(self._for_a_paper())
+
+    def _for_a_paper(self) -> Page:
+        """The side-by-side table, and the marginal effects and tests that were asked for."""
+        columns, shown = columns_of(self.result.fit), self.result.fit.shown
+        asked = [name for name in shown if name in ("margins", "tests") or not columns]
+        grids = [side_by_side(columns)] if columns or not asked else []
+        grids += [_grid(self.result.tables[name], shown[name]) for name in asked]
+        return Page(self.result.title, grids=grids, notes=[key_to(columns), *self.remarks()])
+
+    def _lead(self) -> list[str]:
+        errors = [] if self.result.vcov == "none" else [f"Standard errors: {self.result.vcov}."]
+        return [*self.result.lead, *errors]
 
     def remarks(self) -> Sequence[str]:
-        dropped = [
-            f"Dropped {rows} rows: {reason}." for reason, rows in self.result.dropped.items()
-        ]
-        return list(
-            dict.fromkeys(
-                [
-                    *self.result.lead,
-                    f"Covariance: {self.result.vcov}.",
-                    *dropped,
-                    *self.result.notes,
-                ]
-            )
-        )
+        dropped = [f"Dropped {rows} rows: {why}." for why, rows in self.result.dropped.items()]
+        return list(dict.fromkeys([*self._lead(), *dropped, *self.result.notes]))
 
     def content(self) -> Mapping[str, object]:
         names = "coefficients", "nobs", "vcov", "dropped", "diagnostics", "notes", "tables"
-        return {**self.result.context, **{name: getattr(self.result, name) for name in names}}
+        found = {name: getattr(self.result, name) for name in names}
+        return {**self.result.context, **found, "covariance": self._covariance()}
+
+    def _covariance(self) -> object:
+        """In the order of the coefficients. An entry that was not estimated is missing."""
+        if (matrix := self.result.fit.covariance) is None:
+            return None
+        order = pd.MultiIndex.from_frame(self.result.coefficients[["equation", "term"]])
+        return matrix.reindex(index=order, columns=order).to_numpy()
 
     def files(self) -> Mapping[str, pd.DataFrame]:
         return {"coefficients": self.result.coefficients, **self.result.tables}
@@ -63,65 +133,73 @@ class FittedView(View[Fitted]):
         ]
         return self.result.fit.panels or default, {"": {**self.files(), "slopes": slopes}}
 
-    def page(self) -> Page:
-        table = self.result.coefficients.dropna(axis=1, how="all")
-        several = self.result.coefficients.equation.nunique() > 1
-        grids = [
-            Grid.of(self.result.tables[name], title)
-            for name, title in self.result.fit.shown.items()
-        ]
-        if several:
-            grids.insert(0, self._side_by_side(_STARS))
-        elif len(table):
-            grids.insert(0, Grid.of(table.drop(columns="equation"), table.equation[0]))
-        if self.result.dropped:
-            rows = [(reason, str(count)) for reason, count in self.result.dropped.items()]
-            grids.append(Grid("Dropped", ["reason", "rows"], rows, [False, True]))
-        lead = list(self.result.lead)
-        if self.result.vcov != "none":
-            lead.append(f"Covariance: {self.result.vcov}.")
-        facts = {"nobs": self.result.nobs} | dict(self.result.diagnostics)
-        if listed := ", ".join(f"{k} = {v}" for k, v in _scalars(facts).items()):
-            lead.append(f"{listed}.")
-        notes = [note for note in self.result.notes if note not in lead]
-        appendix = [Grid.of(table, caption) for caption, table in self.result.appendix.items()]
-        return Page(self.result.title, lead, grids, notes, appendix, self.result.citations)
 
-    def _side_by_side(self, caption: str = "") -> Grid:
-        table = self.result.coefficients
-        equations = list(table.equation.unique())
-        cells: dict[tuple[str, int], dict[str, str]] = {}
-        for row in table.to_dict("records"):
-            stars = "*" * sum(row["p_value"] < level for level in (0.1, 0.05, 0.01))
-            lines = [number(row["estimate"]) + stars, f"({number(row['std_error'])})"]
-            lines.append(f"[p = {number(row.get('p_bootstrap'))}]")
-            for index, line in enumerate(lines):
-                if line not in ("()", "[p = ]"):
-                    cells.setdefault((row["term"], index), {})[row["equation"]] = line
-        terms = list(table.term.unique())
-        cells = dict(sorted(cells.items(), key=lambda c: (terms.index(c[0][0]), c[0][1])))
-        for equation in equations:
-            own = (
-                {"nobs": self.result.nobs, **self.result.diagnostics}
-                if len(equations) == 1
-                else self.result.diagnostics.get(equation)
-            )
-            for fact, value in _scalars(own if isinstance(own, Mapping) else {}).items():
-                if fact != "df":  # the covariance's description has it
-                    cells.setdefault((fact, -1), {})[equation] = value
-        rows = [
-            [
-                {-1: name.replace("_", " "), 0: name}.get(index, ""),
-                *(line.get(equation, "") for equation in equations),
-            ]
-            for (name, index), line in cells.items()
-        ]
-        return Grid(caption, ["term", *equations], rows, [False] + [True] * len(equations))
+def side_by_side(columns: Sequence[Column], caption: str = "", terms: Sequence[str] = ()) -> Grid:
+    """Each term's estimates above their errors. The facts follow, after an empty row."""
+    cells = [
+        {row["term"]: _cell(row) for row in column.coefficients.to_dict("records")}
+        for column in columns
+    ]
+    rows = []
+    for term in terms or terms_of(columns):
+        lines = zip(*(own.get(term, ("", "", "")) for own in cells), strict=True)
+        rows += [[term * (i == 0), *line] for i, line in enumerate(lines) if i == 0 or any(line)]
+    # The description of the errors has the degrees of freedom.
+    facts = [_facts({k: v for k, v in each.facts.items() if k != "df"}) for each in columns]
+    names = list(dict.fromkeys(name for own in facts for name in own))
+    first = [name for name in names if name in ("Outcome", "Estimator")]
+    below = [
+        *([name, *(own.get(name, "") for own in facts)] for name in first),
+        *_held_fixed(columns),
+        *([name, *(own.get(name, "") for own in facts)] for name in names if name not in first),
+    ]
+    rows += [[""] * (len(columns) + 1), *below] if below else []
+    header = ["term", *(column.label for column in columns)]
+    return Grid(caption, header, rows, [False] + [True] * len(columns))
 
 
-def _scalars(facts: Mapping[str, Any]) -> dict[str, str]:
+def key_to(columns: Sequence[Column]) -> str:
+    """How to read the side-by-side table."""
+    key = "Standard errors are in parentheses. * p < 0.1, ** p < 0.05, *** p < 0.01."
+    if any("p_bootstrap" in column.coefficients.dropna(axis=1, how="all") for column in columns):
+        key += " Bootstrap p-values are in square brackets; the stars do not use them."
+    return key
+
+
+def _cell(row: Mapping[Any, Any]) -> tuple[str, str, str]:
+    stars = "*" * sum(row["p_value"] < level for level in (0.1, 0.05, 0.01))
+    error, p = number(row["std_error"]), row.get("p_bootstrap")
+    bootstrap = f"[p = {p:.4f}]" if pd.notna(p) else ""
+    return number(row["estimate"]) + stars, error and f"({error})", bootstrap
+
+
+def _held_fixed(columns: Sequence[Column]) -> Iterator[list[str]]:
+    """Yes or No for each fixed effect and trend, and for controls. Blank where it is not known."""
+    effects, trends, controls = ([each.facts.get(kind) for each in columns] for kind in HELD_FIXED)
+    for heading, lists in (("Fixed effects", effects), ("Trends", trends)):
+        for name in dict.fromkeys(name for own in lists for name in own or ()):
+            marks = ("" if own is None else "Yes" if name in own else "No" for own in lists)
+            yield [f"{heading}: {name}", *marks]
+    if any(controls):
+        yield ["Controls", *("" if own is None else "Yes" if own else "No" for own in controls)]
+
+
+def _grid(table: pd.DataFrame, caption: str) -> Grid:
+    """Without the columns that are empty, and without an equation that all rows share."""
+    table = table.dropna(axis=1, how="all") if len(table) else table
+    if "equation" in table and table.equation.nunique() == 1:
+        table = table.drop(columns="equation")
+    return Grid.of(table, caption)
+
+
+def _facts(diagnostics: Mapping[str, Any]) -> dict[str, str]:
+    """The diagnostics that are single values, under their names in words."""
     return {
-        name: number(value) if isinstance(value, float) and value % 1 else text(value)
-        for name, value in facts.items()
+        _WORDS.get(name, spoken(name)): f"{value:,}" if name == "nobs" else _value(value)
+        for name, value in diagnostics.items()
         if value is not None and not isinstance(value, Mapping | list | tuple | bool)
     }
+
+
+def _value(value: object) -> str:
+    return number(value) if isinstance(value, float) and value % 1 else text(value)

@@ -13,10 +13,11 @@ import pandas as pd
 
 from fert.core import export
 from fert.core.errors import InputError
-from fert.core.files import PathLike, as_folder, as_output, write_text
+from fert.core.files import PathLike, as_output, write_text, writing
 from fert.core.results.result import Result
 from fert.core.results.solution import Panel
-from fert.report import terminal
+from fert.report import latex, terminal
+from fert.report.formats import as_report, as_result_folder
 from fert.report.page import Page
 
 if TYPE_CHECKING:
@@ -64,7 +65,8 @@ class View(ABC, Generic[Shown]):
             return None
         from fert.report import figures
 
-        return figures.draw(self.page().title, self.caption(), panels, layers)
+        page = self.page()
+        return figures.draw(page.heading or page.title, self.caption(), panels, layers)
 
     def document(self) -> dict[str, Any]:
         return export.document(self.content())
@@ -87,7 +89,7 @@ class View(ABC, Generic[Shown]):
         return figure
 
     def save(self, folder: PathLike) -> None:
-        path = as_folder(folder)
+        path = as_result_folder(folder)
         texts = {f"{name}.csv": export.to_csv(table) for name, table in self.files().items()}
         texts[f"{self.stem}.json"] = export.to_json(self.content())
         targets = {as_output(path / name): text for name, text in texts.items()}
@@ -102,9 +104,21 @@ class View(ABC, Generic[Shown]):
             figures.save(figure, path / "figure.png")
 
     def report(self, file: PathLike, command: str = "") -> None:
-        from fert.report import html
+        """In the format that the file's name promises, and otherwise as HTML."""
+        ending = as_report(file).suffix.lower()
+        if ending == ".docx":
+            from fert.report import word
 
-        write_text(file, html.report(self.page(), self.figure(), command))
+            with writing(file) as scratch:
+                scratch.write_bytes(word.report(self.page(), self.figure(), command))
+        elif ending == ".tex":
+            write_text(file, latex.report(self.page()))
+        elif ending == ".txt":
+            write_text(file, self.text())
+        else:
+            from fert.report import html
+
+            write_text(file, html.report(self.page(), self.figure(), command))
 
 
 def _saved_with(file: Path) -> set[str]:
@@ -113,5 +127,7 @@ def _saved_with(file: Path) -> set[str]:
         tables = list(json.loads(file.read_bytes())["tables"])
     except (OSError, ValueError, KeyError, TypeError):
         return set()
-    named = {f"{table}{ending}.csv" for table in tables for ending in ("", "_status_quo")}
+    named = {
+        f"{table}{ending}.csv" for table in tables for ending in ("", "_status_quo", "_baseline")
+    }
     return named & {sibling.name for sibling in file.parent.iterdir()}

@@ -1,0 +1,87 @@
+"""Pages as Word documents, with tables that can be edited and pasted into a paper."""
+
+import io
+import re
+from collections.abc import Sequence
+from importlib.metadata import version
+
+import docx
+from docx.document import Document
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Pt
+from docx.table import _Row as Row
+from matplotlib.figure import Figure
+
+from fert.report.page import Grid, Page
+
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_TEXT_WIDTH = 6.5  # inches
+
+
+def report(page: Page, figure: Figure | None, command: str) -> bytes:
+    document = docx.Document()
+    document.core_properties.author = document.core_properties.comments = ""
+    document.sections[0].left_margin = document.sections[0].right_margin = Inches(1)
+    document.add_heading(_text(page.heading or page.title), 1)
+    for line in page.lead:
+        document.add_paragraph(_text(line))
+    for grid in page.grids:
+        _table(document, grid)
+    _section(document, "Notes", page.notes)
+    if figure is not None:
+        figure.savefig(image := io.BytesIO(), format="png", dpi=192)
+        document.add_picture(image, width=Inches(min(figure.get_figwidth(), _TEXT_WIDTH)))
+    for grid in page.appendix:
+        _table(document, grid)
+    _section(document, "Sources", page.citations)
+    _section(document, "To make this again", [command])
+    document.add_paragraph(f"Made with fert {version('fert')}.")
+    document.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _text(text: str) -> str:
+    return _NOT_XML.sub(" ", text)
+
+
+def _section(document: Document, heading: str, lines: Sequence[str]) -> None:
+    if any(lines):
+        document.add_heading(heading, 2)
+    for line in filter(None, lines):
+        document.add_paragraph().add_run(_text(line)).font.size = Pt(9)
+
+
+def _table(document: Document, grid: Grid) -> None:
+    """Rules above and below, as in a journal. An empty row becomes a rule too."""
+    if grid.caption:
+        document.add_paragraph(
+            _text(grid.caption), "Caption"
+        ).paragraph_format.keep_with_next = True
+    table = document.add_table(0, len(grid.header))
+    lines = [grid.header, *grid.rows]
+    letters = [2 + min(30, max(map(len, column))) for column in zip(*lines, strict=True)]
+    for column, count in zip(table.columns, letters, strict=True):
+        column.width = Inches(count * min(0.1, _TEXT_WIDTH / sum(letters)))
+    for index, line in enumerate(lines):
+        if index == 0 or any(line):
+            row = table.add_row()
+            for cell, text, right in zip(row.cells, line, grid.right, strict=True):
+                paragraph = cell.paragraphs[0]
+                paragraph.add_run(_text(text)).font.size = Pt(9)
+                paragraph.paragraph_format.space_after = Pt(1)
+                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
+        if index == 0:
+            _rules(row, "top", "bottom")
+        elif not any(line) or index == len(lines) - 1:
+            _rules(row, "bottom")
+    document.add_paragraph()
+
+
+def _rules(row: Row, *sides: str) -> None:
+    """python-docx has no borders, so they are written as XML."""
+    for cell in row.cells:
+        borders = OxmlElement("w:tcBorders")
+        borders.extend(OxmlElement(f"w:{side}", {qn("w:val"): "single"}) for side in sides)
+        cell._tc.get_or_add_tcPr().append(borders)  # noqa: SLF001
