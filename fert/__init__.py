@@ -10,17 +10,19 @@ from fert.core.lazy import on_first_use
 
 if TYPE_CHECKING:
     from fert import toolkit as toolkit
+    from fert.api.catalogue import catalogue as catalogue
     from fert.api.comparison import compare as compare
     from fert.api.descriptions import describe as describe
     from fert.api.estimation import estimate as estimate
     from fert.api.experiments import experiment as experiment
     from fert.api.experiments import simulate as simulate
+    from fert.api.hindcast import hindcast as hindcast
+    from fert.api.reach import reach as reach
     from fert.api.registration import register as register
     from fert.api.regression import regress as regress
     from fert.api.repeats import rerun as rerun
     from fert.api.replication import replicate as replicate
     from fert.api.runs import run as run
-    from fert.api.sweeps import reach as reach
     from fert.api.sweeps import sweep as sweep
     from fert.core.cases import Case as Case
     from fert.core.cases import Episode as Episode
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
     from fert.core.specs import Spec as Spec
     from fert.core.specs import Takes as Takes
     from fert.core.specs import hookimpl as hookimpl
+    from fert.reducedform.presets import Preset as Preset
     from fert.surveys.files.reading import read as read
 
     __version__: str

@@ -7,13 +7,14 @@ from math import isclose
 from pathlib import Path
 from typing import Any
 
-from fert.api.runs import solved
+from fert.api.runs import examined, with_bands
 from fert.core.errors import InputError
 from fert.core.export import plain
 from fert.core.files import PathLike, check_schema, read_text
-from fert.core.policy import Policy
+from fert.core.payments import Income
+from fert.core.policy import STATUS_QUO, Policy
 from fert.core.results.run import Run
-from fert.core.scenario import Scenario
+from fert.core.scenario import Scenario, remembering
 
 _COMPARED = ("outcomes", "baseline", "tables", "baseline_tables")
 
@@ -34,7 +35,9 @@ def rerun(folder: PathLike) -> Run:
                 stored[name] = str(moved)
         policy = Policy(saved["policy"], made["instruments"])
         given = {name: stored[name] for name, origin in made["origins"].items() if origin == "user"}
-        scenario = Scenario.of(saved["model"], policy, given)
+        baseline = Policy(**made["baseline"]) if "baseline" in made else STATUS_QUO
+        income = Income(**made["income"]) if made.get("income") else None
+        scenario = Scenario.of(saved["model"], policy, given, baseline=baseline, income=income)
         before = {key: saved[key] for key in _COMPARED}
     except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
         raise InputError(f"{file} is not a saved run") from None
@@ -43,7 +46,7 @@ def rerun(folder: PathLike) -> Run:
     scenario = scenario.vary(
         {name: value for name, value in stored.items() if current.get(name) != value}
     )
-    run = solved(scenario, made.get("draws", ()))
+    run = with_bands(examined(scenario, remembering()), made.get("draws", ()))
     now = run.provenance["files"]
     edited = [f"the file {stored[n]} has changed" for n, h in made["files"].items() if h != now[n]]
     return replace(run, differences=(*edited, *_differences("", before, run.to_dict())))

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from fert.cli import catalogue, estimation, models, plugin, regress, replication, survey
+from fert.cli import catalogue, estimation, models, plugin, regress, replication, survey, world
 from fert.core.errors import FertError, InputError, explain
 from fert.core.files import protecting_inputs
 
@@ -41,7 +41,7 @@ class _Fert(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # A pipe on Windows would lack Greek and Chinese.
         if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
         log, handler = logging.getLogger("fert"), _Stderr()
         log.addHandler(handler)
         log.setLevel(logging.INFO)
@@ -67,6 +67,7 @@ class _Fert(click.Group):
     commands=[
         *catalogue.COMMANDS,
         *models.COMMANDS,
+        *world.COMMANDS,
         *replication.COMMANDS,
         *estimation.COMMANDS,
         *regress.COMMANDS,

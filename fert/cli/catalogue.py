@@ -8,57 +8,48 @@ import click
 import fert
 from fert.cli import options
 
-_KINDS = ("models", "policies", "estimators", "instruments", "designs")
+_KINDS = ("models", "policies", "estimators", "instruments", "designs", "evidence")
 
 
 @options.command("list")
-@click.argument("kind", type=click.Choice(_KINDS), required=False)
+@click.argument("kind", type=click.Choice(_KINDS), required=False, metavar="[KIND]")
 @options.output_format
 def list_(kind: str | None, form: str) -> None:
-    """Show the models, policies and estimators."""
-    from fert.core import export
-    from fert.core.registry import registry
-    from fert.core.words import text
-    from fert.report.page import Grid, Page
+    """Show the models, policies and estimators that are installed.
 
-    listed = {each: _rows(each) for each in ([kind] if kind else _KINDS[:3])}
-    for problem in registry().problems:
+    KIND shows one kind in more detail: models, policies, estimators, instruments, designs or
+    evidence.
+
+    \b
+    Example: fert list policies
+    """
+    found = fert.catalogue(kind)
+    for problem in found.problems:
         logging.getLogger("fert").warning(problem)
-    if form == "json":
-        click.echo(export.to_json(listed | {"problems": registry().problems}), nl=False)
-    elif form == "csv":
-        flat = [(k, row["name"], row["summary"]) for k, rows in listed.items() for row in rows]
-        click.echo(export.rows_to_csv(["kind", "name", "summary"], flat), nl=False)
-    else:
-        grids = []
-        for each, rows in listed.items():
-            header = list(rows[0]) if kind and rows else ["name", "summary"]
-            cells = [[text(row[column]) for column in header] for row in rows]
-            grids.append(Grid(each.capitalize(), header, cells))
-        options.print_page(Page("", grids=grids))
+    options.print_result(found, form)
 
 
-def _rows(kind: str) -> list[dict[str, Any]]:
-    from fert.core.reforms import takers
-    from fert.core.registry import registry
-
-    return [
-        {"name": name, "summary": item.summary}
-        | ({"population": item.population} if kind == "models" else {})
-        | ({"models": takers(item)} if kind == "policies" else {})
-        for name, item in registry().shelves[kind].items()
-    ]
+def _for_a_file(flag: str, does: str, metavar: str = "COLUMN") -> Any:
+    return click.option(flag, metavar=metavar, help=f"For a data file: {does}.")
 
 
 @options.command(cls=options.ReadsFiles)
 @click.argument("names", metavar="NAME|FILE...", nargs=-1, required=True)
 @options.settings
-@click.option("--columns", metavar="LIST", help="Of a file: give the means of these columns.")
-@click.option("--by", metavar="TEXT", help="Of a file: give the means for each of these groups.")
-@click.option("--weights", metavar="TEXT", help="Of a file: weight the means by this column.")
+@_for_a_file("--columns", "give the means of these columns", "LIST")
+@_for_a_file("--by", "give the means for each group in this column")
+@_for_a_file("--where", "use only the rows that meet this condition", "CONDITION")
+@_for_a_file("--weights", "weight the means by this column")
+@_for_a_file("--strata", "the column with the survey's strata")
+@_for_a_file("--psu", "the column with the survey's primary sampling units")
+@_for_a_file("--fpc", "the column with each stratum's sampling rate or population size")
 @options.output_format
 def describe(names: tuple[str, ...], form: str, **given: Any) -> None:
-    """Explain a model, policy, instrument, estimator or data file."""
+    """Explain a model, policy, instrument, estimator or data file.
+
+    \b
+    Example: fert describe yin_olg
+    """
     options.print_result(fert.describe(names[0] if len(names) == 1 else names, **given), form)
 
 

@@ -1,4 +1,4 @@
-"""The commands that solve models."""
+"""The commands that run policies in models."""
 
 from typing import Any
 
@@ -9,70 +9,113 @@ from fert.cli import options
 from fert.cli.flags import pairs
 from fert.core.errors import InputError
 
-_policies = click.option(
-    "--policy", required=True, multiple=True, help="A name, a TOML file or a sum; repeatable."
-)
-
 
 @options.command()
-@click.option("--model", metavar="NAME", help="See `fert list models`.")
+@click.option(
+    "--model",
+    metavar="NAME",
+    help="The model to run, unless you give --from. `fert list models` shows them.",
+)
 @options.policy
+@options.context
 @options.settings
 @options.params
 @click.option(
-    "--from", "saved", metavar="DIR", help="Repeat a saved run, and report any difference."
+    "--from",
+    "saved",
+    metavar="DIR",
+    help="Repeat the run that --out saved here, and report any difference.",
 )
 @options.workers
 @options.shows_result
 def run(saved: str | None, **given: Any) -> Any:
-    """Run a policy in a model, against the status quo."""
+    """Run a policy in one model.
+
+    The result stands beside the baseline, which is the model's status quo unless you name one.
+
+    \b
+    Example: fert run --model yin_olg --policy 3cp
+    """
     if saved is None:
         if given["model"] is None:
             raise InputError("name a model with --model; `fert list models` shows them")
         return fert.run(**given)
     source = click.get_current_context().get_parameter_source
     if any(source(name) is click.core.ParameterSource.COMMANDLINE for name in given):
-        raise InputError("--from takes the model, the policy and the parameters from the saved run")
+        raise InputError(
+            "--from takes the model, the policy and all other settings from the saved run"
+        )
     return fert.rerun(saved)
 
 
 @options.command()
-@_policies
-@click.option("--model", "models", multiple=True, metavar="NAME", help="Just these; repeatable.")
-@pairs("--set", "parameters", "INSTRUMENT.FIELD=VALUE", "Change the policy; repeatable.")
+@options.policies(required=True)
+@options.context
+@options.models
+@options.settings_by_model
 @options.shows_result
 def compare(**given: Any) -> Any:
-    """Run a policy in every model that takes it."""
+    """Run a policy in every model that takes it.
+
+    \b
+    Example: fert compare --policy china_childcare_subsidy --baseline 3cp
+    """
     return fert.compare(**given)
 
 
 @options.command()
 @options.model
-@_policies
-@pairs("--target", "target", "OUTCOME=VALUE", "Such as fertility=2.1.")
-@click.option(
-    "--dose", metavar="INSTRUMENT.FIELD", help="What to vary, if the policy leaves a choice."
+@options.policies(required=True)
+@pairs(
+    "--target",
+    "target",
+    "OUTCOME=VALUE",
+    "The outcome and the value to reach, such as fertility=2.1.",
 )
+@click.option(
+    "--dose",
+    metavar="INSTRUMENT.FIELD",
+    help="The field to vary, if the policy has several or none.",
+)
+@options.context
 @options.settings
 @options.params
 @options.shows_result
 def reach(**given: Any) -> Any:
-    """Find the dose that meets a target, and its cost."""
+    """Find how much of a policy meets a target, and its cost.
+
+    \b
+    Example: fert reach --model yin_olg --policy child_allowance --target fertility=1.5
+    """
     return fert.reach(**given)
 
 
 @options.command()
 @options.model
+@pairs(
+    "--vary",
+    "vary",
+    "NAME=FROM:TO:COUNT",
+    "The setting to vary. NAME=A,B,C lists its values. Repeat the flag for a grid.",
+)
 @options.policy
-@pairs("--vary", "vary", "NAME=FROM:TO:COUNT", "Or NAME=A,B,C; repeat it for a grid.")
-@click.option("--effects", is_flag=True, help="Give each outcome less its status quo.")
+@click.option(
+    "--effects",
+    is_flag=True,
+    help="Give each outcome's change from the baseline, and not its level.",
+)
+@options.context
 @options.settings
 @options.params
 @options.workers
 @options.checkpoint
 @options.shows_result
 def sweep(**given: Any) -> Any:
-    """Solve over a grid of parameters or instrument fields."""
+    """Solve a model at many values of a parameter or a policy.
+
+    \b
+    Example: fert sweep --model yin_olg --vary child_allowance.share=0:0.02:5
+    """
     return fert.sweep(**given)
 
 
@@ -83,7 +126,13 @@ def sweep(**given: Any) -> Any:
 @options.params
 @options.shows_result
 def experiment(**given: Any) -> Any:
-    """Run one of a model's named studies."""
+    """Run one of a model's own studies.
+
+    `fert describe MODEL` lists them.
+
+    \b
+    Example: fert experiment yin_olg decomposition
+    """
     return fert.experiment(**given)
 
 

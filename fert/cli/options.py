@@ -31,28 +31,69 @@ def output_file(flag: str, help: str, **more: Any) -> Callable[[Command], Comman
     return click.option(flag, **{"metavar": "FILE", **more}, callback=check, help=help)
 
 
-model = click.option("--model", required=True, metavar="NAME", help="See `fert list models`.")
-policy = click.option(
+_POLICY = "A name from `fert list policies`, a TOML file, or a sum such as 2cp+child_allowance."
+model = click.option(
+    "--model", required=True, metavar="NAME", help="The model. `fert list models` shows them."
+)
+models = click.option(
+    "--model",
+    "models",
+    multiple=True,
+    metavar="NAME",
+    help="Use only this model. Repeat the flag for several.",
+)
+policy = click.option("--policy", default="status_quo", metavar="POLICY", help=_POLICY)
+policies = partial(
+    click.option,
     "--policy",
-    default="status_quo",
+    multiple=True,
     metavar="POLICY",
-    help="A name, a TOML file, or a sum such as 2cp+child_allowance.",
+    help=f"{_POLICY} Repeat the flag for several.",
 )
 settings = pairs(
-    "--set", "parameters", "NAME=VALUE", "A parameter, its symbol or instrument.field; repeatable."
+    "--set",
+    "parameters",
+    "NAME=VALUE",
+    "Change a parameter, by its name or symbol, or a field of the policy, as in "
+    "daycare.share=0.3. Repeat the flag for several.",
+)
+settings_by_model = pairs(
+    "--set",
+    "parameters",
+    "[MODEL:]NAME=VALUE",
+    "Change a setting. Among several models, put the model before its parameter, as in "
+    "yin_olg:chi=0.15. Repeat the flag for several.",
 )
 params = click.option(
-    "--params", metavar="FILE", multiple=True, help="A TOML file of parameters; repeatable."
+    "--params",
+    metavar="FILE",
+    multiple=True,
+    help="Read parameters from this TOML file. Repeat the flag for several.",
 )
-seed = click.option("--seed", type=click.IntRange(min=0), default=0, help="Seed of the draws.")
+seed = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    help="Random seed. The same seed gives the same draws (default 0).",
+)
 column = pairs(
-    "--column", "column", "ROLE=NAME", "Your column or condition for a role; repeatable."
+    "--column",
+    "column",
+    "ROLE=NAME",
+    "Say which of your columns, or which term or condition, plays a role. Repeat the flag for "
+    "each role.",
 )
 
 
 def _formats(*more: str) -> Callable[[Command], Command]:
     forms = click.Choice(["table", "json", "csv", *more])
-    return click.option("--format", "form", type=forms, default="table", help="Form of the output.")
+    return click.option(
+        "--format",
+        "form",
+        type=forms,
+        default="table",
+        help="How to print the result (default table).",
+    )
 
 
 output_format = _formats()
@@ -83,12 +124,24 @@ def context(command: Command) -> Command:
 
 
 def workers(command: Command) -> Command:
-    jobs = click.option("--jobs", type=click.IntRange(min=1), default=1, help="Cores to use.")
-    scheduler = click.option("--scheduler", metavar="ADDRESS", help="A running Dask scheduler.")
+    jobs = click.option(
+        "--jobs",
+        type=click.IntRange(min=1),
+        default=1,
+        help="Number of processor cores to use (default 1).",
+    )
+    scheduler = click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Do the work on the Dask cluster whose scheduler has this address.",
+    )
     return jobs(scheduler(command))
 
 
-checkpoint = output_file("--checkpoint", "Keep finished work here, and resume from it.")
+checkpoint = output_file(
+    "--checkpoint",
+    "Keep finished work in this file. If the command is stopped, run it again to go on from there.",
+)
 
 
 class Strict(click.Command):
@@ -104,6 +157,12 @@ class Strict(click.Command):
                 }
                 raise InputError(f"{flag.opts[0]} is given twice{joined.get(str(flag.name), '')}")
         return super().parse_args(ctx, args)
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        """The required options come first in the help."""
+        return sorted(
+            super().get_params(ctx), key=lambda p: isinstance(p, click.Option) and not p.required
+        )
 
 
 class Group(click.Group):
@@ -173,9 +232,13 @@ def shows_estimates(command: Command) -> Command:
 
 
 def _showing(command: Command) -> Command:
-    @output_file("--plot", "Draw the figure (.png, .svg or .pdf).")
-    @output_file("--report", "Write a self-contained HTML page.")
-    @click.option("--out", metavar="DIR", help="Save JSON, CSV tables and the figure.")
+    @output_file("--plot", "Draw the figure in this file (.png, .svg or .pdf).")
+    @output_file("--report", "Write a report, with its tables and figure, as one HTML page.")
+    @click.option(
+        "--out",
+        metavar="DIR",
+        help="Save the JSON, each table as CSV, and the figure in this folder.",
+    )
     @wraps(command)
     def show(form: str, **given: Any) -> None:
         context = click.get_current_context()

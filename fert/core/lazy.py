@@ -22,8 +22,8 @@ def on_first_use(module: str, file: str) -> tuple[list[str], Callable[[str], obj
     def find(name: str) -> object:
         if name not in homes:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        if homes[name] == module:
-            return import_module(f"{module}.{name}")
-        return getattr(import_module(homes[name]), name)
+        home = import_module(homes[name])
+        is_module = hasattr(home, "__path__")  # what a package gives by name is one of its modules
+        return import_module(f"{homes[name]}.{name}") if is_module else getattr(home, name)
 
     return sorted(homes), find

@@ -15,6 +15,10 @@ from fert.core.specs import ModelSpec
 INTEREST = 0.03
 CASH = ("child_allowance", "birth_grant")
 IN_KIND = ("daycare", "education_subsidy")
+STEADY = (
+    "Each payment becomes the steady allowance of equal present value, at 3% a year, so the "
+    "models cannot tell early money from late."
+)
 _AMOUNTS_A_YEAR = {"child_allowance": 12, "daycare": 12, "education_subsidy": 1, "birth_grant": 1}
 
 

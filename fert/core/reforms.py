@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fert.core.instruments import Instrument
 
 PolicyLike = Policy | PathLike
+QUOTA = "birth_quota"
 
 
 def find_policy(policy: PolicyLike) -> Policy:
@@ -97,6 +98,12 @@ def on_top(baseline: Policy, policy: Policy) -> Policy:
         instruments[name] = kept | dict(fields)
     country = policy.country or baseline.country
     return _validated(Policy(f"{baseline.name}+{policy.name}", instruments, country=country))
+
+
+def in_force(model: ModelSpec, baseline: Policy, policy: Policy) -> Policy:
+    """The policy on top of the baseline, less a baseline's quota where the model has none."""
+    kept = (name for name in baseline.instruments if name != QUOTA or QUOTA in model.instruments)
+    return on_top(baseline.only(kept), policy)
 
 
 def amend(policy: Policy, settings: Mapping[str, Any], baseline: Policy = STATUS_QUO) -> Policy:

@@ -16,6 +16,7 @@ from fert.core.parameter_file import ParameterFile
 from fert.core.parameters import Origin
 from fert.core.payments import (
     IN_KIND,
+    STEADY,
     Income,
     Payment,
     annuity,
@@ -26,7 +27,16 @@ from fert.core.payments import (
 from fert.core.policy import STATUS_QUO, Policy
 from fert.core.protocols import Model, Relative, Simulates
 from fert.core.record import field_types
-from fert.core.reforms import PolicyLike, amend, find_policy, instrument, on_top, refusal, takers
+from fert.core.reforms import (
+    QUOTA,
+    PolicyLike,
+    amend,
+    find_policy,
+    in_force,
+    instrument,
+    refusal,
+    takers,
+)
 from fert.core.registry import instance, registry
 from fert.core.results.replication import Figure
 from fert.core.results.solution import SHARED_OUTCOMES, Outcomes, Solution
@@ -35,7 +45,9 @@ from fert.core.specs import ModelSpec
 Settings = Mapping[str, Any]
 """Values by parameter name, by symbol, or by `instrument.field`."""
 
-_QUOTA = "birth_quota"
+Solver = Callable[["Scenario"], Solution]
+
+_MOST_HOUSEHOLDS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -145,13 +157,11 @@ class Scenario:
 
     @property
     def passes_over_quota(self) -> bool:
-        return _QUOTA in self.baseline.instruments and _QUOTA not in self.spec.instruments
+        return QUOTA in self.baseline.instruments and QUOTA not in self.spec.instruments
 
     @cached_property
     def stated(self) -> Policy:
-        """The policy on top of the baseline, less a baseline's quota where the model has none."""
-        kept = self.baseline.instruments.keys() - {_QUOTA if self.passes_over_quota else ""}
-        return on_top(self.baseline.only(kept), self.policy)
+        return in_force(self.spec, self.baseline, self.policy)
 
     @cached_property
     def applied(self) -> Policy:
@@ -202,8 +212,13 @@ class Scenario:
         """A panel, with a column that marks it as simulated wherever it goes."""
         if not isinstance(self.model, Simulates):
             raise InputError(f"{self.spec.name} does not simulate households")
-        if households < 1 or seed < 0:
-            raise InputError(f"cannot simulate {households} households with the seed {seed}")
+        if not 1 <= households <= _MOST_HOUSEHOLDS:
+            raise InputError(
+                f"cannot simulate {households:,} households; the number must be from 1 to the "
+                f"limit of {_MOST_HOUSEHOLDS:,}"
+            )
+        if seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {seed}")
         panel = self.model.simulate(self.parameters, self.applied, households, seed)
         return panel.assign(simulated=1)
 
@@ -277,32 +292,29 @@ class Scenario:
             f"{self.spec.instruments[name].meaning}"
             for name in self.extensions
         ]
-        idle = [
-            f"Setting {name} has no effect unless {switch}={str(needed).lower()}."
-            for name in self.given
-            for switch, needed in self.parameters.about(name).only
-            if getattr(self.parameters, switch) != needed
-        ]
-        return [*extended, *idle, *self._baseline_notes(), *self._payment_notes()]
+        return [*extended, *self.setting_notes, *self._payment_notes()]
 
-    def _baseline_notes(self) -> Iterator[str]:
+    @property
+    def setting_notes(self) -> Iterator[str]:
+        """Where what the user set does less, or other, than it seems to."""
+        for name in self.given:
+            for switch, needed in self.parameters.about(name).only:
+                if getattr(self.parameters, switch) != needed:
+                    yield f"Setting {name} has no effect unless {switch}={str(needed).lower()}."
         if self.passes_over_quota:
             yield (
                 f"{self.spec.name} has no birth quota, so it passes over the quota of "
                 f"{self.baseline.name}."
             )
-        for name in self.policy.instruments.keys() & self.baseline.instruments.keys():
-            if (both := self.stated.only([name])).instruments != self.policy.only(
-                [name]
-            ).instruments:
+        for name in sorted(self.policy.instruments.keys() & self.baseline.instruments.keys()):
+            if (both := self.stated.only([name])).instruments[name] != self.policy.instruments[
+                name
+            ]:
                 yield f"The policy changes the baseline's {name}. Together they set {both}."
 
     def _payment_notes(self) -> Iterator[str]:
         if any(each.once or each.until_age for each in payments(self.stated)):
-            yield (
-                "Each payment becomes the steady allowance of equal present value, at 3% a year, "
-                "so the model cannot tell early money from late."
-            )
+            yield STEADY
         changed = [
             n for n, f in self.applied.instruments.items() if f != self.stated.instruments.get(n)
         ]
@@ -314,6 +326,21 @@ class Scenario:
     def summary_notes(self) -> list[str]:
         """For a result made of many solves, whose own notes go unseen."""
         return [*self.notes, self.spec.caveat] if self.spec.caveat else self.notes
+
+
+def remembering() -> Solver:
+    """A solver for one job, which solves each distinct scenario once."""
+    known: dict[object, Solution] = {}
+
+    def solve(scenario: Scenario) -> Solution:
+        relative = isinstance(scenario.model, Relative)
+        against = scenario.under_baseline().applied if relative else None
+        key = scenario.spec.name, repr((scenario.parameters, scenario.applied, against))
+        if key not in known:
+            known[key] = scenario.solve()
+        return known[key]
+
+    return solve
 
 
 @runtime_checkable

@@ -1,6 +1,8 @@
 """Draws panels in one style. Series differ in dash and marker too, so greyscale loses nothing."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from math import ceil
 from textwrap import fill
@@ -21,7 +23,8 @@ Layers = Mapping[str, Mapping[str, pd.DataFrame]]
 """Sets of tables by label: the result first, then the status quo if there is one."""
 
 # Of different lengths, so that no two series look alike.
-_COLOURS = ("#14467c", "#d9730d", "#7a5ca8", "#2e8b8b", "#a8323e", "#222222", "#8a8f1d")
+COLOURS = ("#14467c", "#d9730d", "#7a5ca8", "#2e8b8b", "#a8323e", "#222222", "#8a8f1d")
+BAND = "#f7dfc6"
 _MARKERS = "os^DvxP*"
 _DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), "-.", (0, (1, 1)), (0, (8, 2, 1, 2, 1, 2)))
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "++")
@@ -54,29 +57,70 @@ class _Series:
 
     @property
     def colour(self) -> str:
-        return "#8c8c8c" if self.behind else _COLOURS[self.style % len(_COLOURS)]
+        return "#8c8c8c" if self.behind else COLOURS[self.style % len(COLOURS)]
 
 
-def draw(title: str, caption: str, panels: Sequence[Panel], layers: Layers) -> Figure:
-    across = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
-    down = ceil(len(panels) / across)
+class _Picture(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        with mpl.rc_context(_STYLE):
+            self.savefig(image, format="png", dpi=96)
+        return image.getvalue()
+
+
+@contextmanager
+def canvas(
+    title: str, caption: str, count: int, height: float = 3.5
+) -> Iterator[tuple[Figure, list[Axes]]]:
+    """A titled figure with so many panels. What is drawn within the block has the house style."""
+    across = count if count <= 3 else 2 if count == 4 else 3
+    down = ceil(count / across)
     with mpl.rc_context(_STYLE):
-        size = (max(6.8, 4.7 * across), 3.5 * down + 0.8)
-        figure = Figure(figsize=size, layout="constrained", dpi=130)
+        size = (max(6.8, 4.7 * across), height * down + 0.8)
+        figure = _Picture(figsize=size, layout="constrained", dpi=130)
         figure.suptitle(fill(title, int(10 * size[0])), x=0.01, ha="left", weight="bold")
         body = figure.add_subfigure(figure.add_gridspec(1, 1)[0])
         if caption:
             body.suptitle(
                 fill(caption, int(15 * size[0])), x=0.01, ha="left", size=9, color="#555555"
             )
-        axes = [body.add_subplot(down, across, i + 1) for i in range(len(panels))]
+        yield figure, [body.add_subplot(down, across, i + 1) for i in range(count)]
+
+
+def draw(title: str, caption: str, panels: Sequence[Panel], layers: Layers) -> Figure:
+    with canvas(title, caption, len(panels)) as (figure, axes):
         # Panels that tell the same series apart give each series one style, and share a legend.
         styles: dict[object, dict[str, int]] = {}
         for panel, ax in zip(panels, axes, strict=True):
             shared = styles.setdefault((panel.by, *panel.columns.values()), {})
             _draw_panel(ax, panel, list(_series(panel, layers, shared)))
-        _legends(figure, axes, one=len(styles) == 1)
+        legends(figure, axes, one=len(styles) == 1)
     return figure
+
+
+def name_axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
+    ax.set_title(fill(title, 44))
+    ax.set_xlabel(fill(xlabel, 48))
+    ax.set_ylabel(fill(ylabel, 44))
+
+
+def against_range(ax: Axes, points: Mapping[str, tuple[float, str]], band: Sequence[float]) -> None:
+    """Named points, each with its value in words, over the band that they should fall in."""
+    if band:
+        ax.axvspan(*band, facecolor=BAND, edgecolor=COLOURS[1], lw=1, zorder=1)
+    for place, (value, words) in enumerate(points.values()):
+        ax.plot(value, place, "o", color=COLOURS[0], zorder=3)
+        ax.annotate(words, (value, place), (7, 0), textcoords="offset points", va="center")
+    ax.set_yticks(range(len(points)), list(points))
+    ax.set_ylim(len(points) - 0.4, -0.6)
+    values = [0, *band, *(value for value, _ in points.values())]
+    low, high = min(values), max(values)
+    room = (high - low) or 1
+    ax.set_xlim(low - 0.08 * room * (low < 0), high + 0.22 * room)
+    ax.locator_params(axis="x", nbins=5)
+    ax.grid(axis="x")
 
 
 def save(figure: Figure, file: PathLike) -> None:
@@ -104,10 +148,10 @@ def _draw_panel(ax: Axes, panel: Panel, series: list[_Series]) -> None:
         pd.api.types.is_numeric_dtype(one.rows[panel.x]) for one in series
     )
     (_categories if sideways else _curves)(ax, panel, series)
-    labels = (fill(panel.xlabel, 48), fill(panel.ylabel, 48))
-    ax.set_xlabel(labels[sideways])
-    ax.set_ylabel(labels[not sideways])
-    ax.set_title(fill(panel.title, 46))
+    labels = panel.xlabel, panel.ylabel
+    name_axes(ax, panel.title, labels[sideways], labels[not sideways])
+    if panel.marks and not sideways:
+        _marks(ax, panel)
     ax.grid(axis="x" if sideways else "y")
     if panel.reference is not None:
         (ax.axvline if sideways else ax.axhline)(panel.reference, color="#444444", lw=0.8)
@@ -115,6 +159,17 @@ def _draw_panel(ax: Axes, panel: Panel, series: list[_Series]) -> None:
         ax.axvspan(start, end, color="black", alpha=0.09 if index % 2 else 0.04, lw=0)
         top = ax.get_xaxis_transform()
         ax.text((start + end) / 2, 0.98, label, transform=top, ha="center", va="top", size=8)
+
+
+def _marks(ax: Axes, panel: Panel) -> None:
+    """Marks that have no height are crosses on the x axis."""
+    x, y = np.array(panel.marks, float).T
+    look: dict[str, Any] = {"label": panel.marks_label, "ls": "none", "zorder": 4}
+    if np.isnan(y).all():
+        floor = ax.get_xaxis_transform()
+        ax.plot(x, 0 * x, marker="X", color=COLOURS[4], transform=floor, clip_on=False, **look)
+    else:
+        ax.plot(x, y, marker="D", ms=5, color=COLOURS[1], mec="white", mew=0.6, **look)
 
 
 def _interval(panel: Panel, one: _Series) -> np.ndarray | None:
@@ -179,15 +234,28 @@ def _categories(ax: Axes, panel: Panel, series: list[_Series]) -> None:
     figure.set_figheight(max(figure.get_figheight(), rows * (0.2 * lines + 0.8) + 0.8))
 
 
-def _legends(figure: Figure, axes: Sequence[Axes], one: bool) -> None:
+def legends(figure: Figure, axes: Sequence[Axes], one: bool) -> None:
+    """One under the figure, or each between its panel's title and the panel: never over data."""
     entries = [dict(zip(*reversed(ax.get_legend_handles_labels()), strict=True)) for ax in axes]
     union = {label: handle for entry in entries for label, handle in entry.items()}
-    if one and union:
-        fit = int(figure.get_figwidth() * 13 // (max(map(len, union)) + 8))
-        figure.legend(union.values(), union, loc="outside lower center", ncols=max(1, fit))
+    if not union:
+        return
+
+    def columns(labels: Iterable[str], inches: float) -> int:
+        return max(1, int(inches * 13 // (max(map(len, labels), default=0) + 8)))
+
+    if one:
+        fit = columns(union, figure.get_figwidth())
+        figure.legend(union.values(), union, loc="outside lower center", ncols=fit)
+        return
+    rows = max(ceil(len(entry) / columns(entry, 4.2)) for entry in entries)
+    figure.set_figheight(figure.get_figheight() + 0.2 * rows * ceil(len(axes) / 3))
     for ax, entry in zip(axes, entries, strict=True):
-        if entry and not one:
-            if ax.yaxis_inverted():  # bars leave no corner free
-                bottom, top = ax.get_ylim()
-                ax.set_ylim(bottom, top - 0.07 * len(entry) * (bottom - top))
-            ax.legend()
+        ax.set_title(ax.get_title("left"), pad=10 + 13 * rows)
+        if entry:
+            place: dict[str, Any] = {
+                "loc": "lower left",
+                "bbox_to_anchor": (0, 1),
+                "borderaxespad": 0,
+            }
+            ax.legend(entry.values(), entry, ncols=columns(entry, 4.2), **place)

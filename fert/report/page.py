@@ -1,6 +1,6 @@
 """A result as a reader sees it, before any choice of terminal, HTML or LaTeX."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -30,6 +30,14 @@ class Grid:
         for i in (i for i, name in enumerate(frame) if name in ("p_value", "p_bootstrap")):
             cells[i] = ["" if p is None else f"{p:.4f}" for p in columns[i]]
         return cls(caption, list(map(str, frame.columns)), list(zip(*cells, strict=True)), numeric)
+
+    @classmethod
+    def of_cells(cls, rows: Sequence[Mapping[str, str]], caption: str = "") -> "Grid":
+        """From rows of a label and finished numbers, by column. An empty column is left out."""
+        names = dict.fromkeys(name for row in rows for name in row)
+        header = [name for name in names if any(row.get(name) for row in rows)]
+        cells = [[row.get(name, "") for name in header] for row in rows]
+        return cls(caption, header, cells, [index > 0 for index in range(len(header))])
 
     @property
     def right(self) -> Sequence[bool]:

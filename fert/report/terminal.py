@@ -4,6 +4,9 @@ import io
 import re
 import shutil
 import textwrap
+import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from rich import box
 from rich.cells import cell_len
@@ -11,57 +14,112 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fert.report.page import Grid, Page
+from fert.report.page import Page
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_STAND_INS = {"─": "-", "−": "-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "×": "x", "±": "+/-"}
 _GAP = 2
+_ENDLESS = 10_000  # the console never cuts a line, since the tables are fitted here
 
 
-def render(page: Page, colour: bool = False) -> str:
-    width = shutil.get_terminal_size((100, 0)).columns
+def render(page: Page, colour: bool = False, encoding: str = "utf-8") -> str:
+    """Only characters that `encoding` has; the others are spelt out."""
+    width = shutil.get_terminal_size((80, 0)).columns
     prose = min(width, 100)
-    # A table of numbers wider than the screen runs over; it is never cut.
-    console = Console(file=io.StringIO(), width=10_000, force_terminal=colour, highlight=False)
+    clean = partial(_printable, encoding=encoding)
+    # Unless it is given a height too, rich takes a dumb terminal to be 80 columns wide.
+    console = Console(
+        file=io.StringIO(), width=_ENDLESS, height=_ENDLESS, force_terminal=colour, highlight=False
+    )
+
+    def paragraph(words: str, style: str = "", bullet: str = "") -> None:
+        lines = textwrap.wrap(clean(words), prose - len(bullet), break_on_hyphens=False)
+        console.print(Text(bullet + f"\n{' ' * len(bullet)}".join(lines), style))
+
     with console.capture() as captured:
-        console.print(_plain(textwrap.fill(page.title, prose), "bold"))
+        paragraph(page.title, "bold")
         for line in page.lead:
-            console.print(_plain(textwrap.fill(line, prose, break_on_hyphens=False)))
+            paragraph(line)
         for grid in page.grids:
             console.print()
             if grid.caption:
-                console.print(_plain(textwrap.fill(grid.caption, prose), "bold"))
-            console.print(_table(grid, width))
+                paragraph(grid.caption, "bold")
+            columns = [
+                list(map(clean, cells)) for cells in zip(grid.header, *grid.rows, strict=True)
+            ]
+            for index, block in enumerate(_blocks(columns, grid.right, width)):
+                if index:
+                    console.print()
+                console.print(
+                    _table([columns[i] for i in block], [grid.right[i] for i in block], width)
+                )
         if page.notes:
-            console.print(_plain("\nNotes", "bold"))
+            console.print()
+            paragraph("Notes", "bold")
         for note in page.notes:
-            lines = textwrap.wrap(note, prose - 2, break_on_hyphens=False)
-            console.print(_plain("- " + "\n  ".join(lines)))
-    return "\n".join(line.rstrip() for line in captured.get().splitlines()).strip("\n") + "\n"
+            paragraph(note, bullet="- ")
+    lines = (
+        clean(line) if "─" in line and not colour else line for line in captured.get().splitlines()
+    )
+    return "\n".join(line.rstrip() for line in lines).strip("\n") + "\n"
 
 
-def _plain(text: str, style: str = "") -> Text:
-    """Users' text is never markup, and never an escape sequence."""
-    return Text(_CONTROL.sub(" ", text), style)
+def _printable(text: str, encoding: str) -> str:
+    """Users' text is never an escape sequence."""
+    return re.sub(r"[^\x00-\x7f]", lambda m: _spelt(m[0], encoding), _CONTROL.sub(" ", text))
 
 
-def _table(grid: Grid, width: int) -> Table:
+def _spelt(character: str, encoding: str) -> str:
+    if character.encode(encoding, "ignore"):
+        return character
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK"):
+        return name.split()[-1].lower()
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return (
+        _STAND_INS.get(character) or plain or character.encode("ascii", "backslashreplace").decode()
+    )
+
+
+def _table(columns: Sequence[Sequence[str]], right: Sequence[bool], width: int) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name, right, cells in zip(grid.header, grid.right, _widths(grid, width), strict=True):
-        table.add_column(_plain(name), justify="right" if right else "left", width=cells)
-    for row in grid.rows:
-        table.add_row(*map(_plain, row))
+    for column, flush, cells in zip(columns, right, _widths(columns, right, width), strict=True):
+        table.add_column(Text(column[0]), justify="right" if flush else "left", width=cells)
+    for row in list(zip(*columns, strict=True))[1:]:
+        table.add_row(*map(Text, row))
     return table
 
 
-def _widths(grid: Grid, width: int) -> list[int]:
-    """Wrap the widest text first until the table fits, but never inside a word."""
-    columns = list(zip(grid.header, *grid.rows, strict=True))
+def _floor(column: Sequence[str], numeric: bool) -> int:
+    """The least width: no word is broken, and no number leaves its line."""
+    whole = column[1:] if numeric else ()
+    longest = max(map(cell_len, [*whole, *" ".join(column).split(), " "]))
+    return max(longest, min(max(map(cell_len, column)), 8 if numeric else 16))
+
+
+def _widths(columns: Sequence[Sequence[str]], right: Sequence[bool], width: int) -> list[int]:
+    """Wrap the headers of numbers, and then the widest text, until the table fits."""
     widths = [max(1, *map(cell_len, column)) for column in columns]
-    floors = [
-        full if right else max(min(full, 16), *map(cell_len, " ".join(column).split() or [""]))
-        for column, full, right in zip(columns, widths, grid.right, strict=True)
-    ]
+    floors = list(map(_floor, columns, right))
     for _ in range(sum(widths) + _GAP * (len(widths) - 1) - width):
         if wrappable := [i for i, floor in enumerate(floors) if widths[i] > floor]:
-            widths[max(wrappable, key=widths.__getitem__)] -= 1
+            widths[max(wrappable, key=lambda i: (right[i], widths[i]))] -= 1
     return widths
+
+
+def _blocks(
+    columns: Sequence[Sequence[str]], right: Sequence[bool], width: int
+) -> Iterator[list[int]]:
+    """A table of numbers that cannot fit goes on below, under its first column again."""
+    floors = list(map(_floor, columns, right))
+    block = [0] if columns else []
+    for index in range(1, len(columns)):
+        if (
+            any(right)
+            and len(block) > 1
+            and sum(floors[i] + _GAP for i in block) + floors[index] > width
+        ):
+            yield block
+            block = [0]
+        block.append(index)
+    yield block

@@ -24,7 +24,7 @@ class _Effects:
     def __call__(self, number: int) -> dict[str, Any]:
         try:
             drawn = self.scenario.vary(self.draws[number])
-            before = drawn.status_quo().solve() if drawn.policy.instruments else None
+            before = drawn.under_baseline().solve() if drawn.policy.instruments else None
             return self.between(before, drawn.solve())
         except NO_ANSWER as error:
             return {"failure": explain(error)}
@@ -86,6 +86,7 @@ def with_bands(
                 title=panel.title.partition(" (")[0],  # a remark in brackets is about levels
                 ylabel=f"Effect: {panel.ylabel}",
                 reference=0,
+                marks=(),
             )
             for panel in panels
         ]

@@ -49,7 +49,25 @@ def find_dose(gap: Callable[[float], float], usual: float, most: float) -> Dose:
     nearest = min(gaps, key=lambda size: abs(gaps[size]))
     if nearest == most:
         obstacle = "that is the largest dose there is"
-    return Dose(nearest, False, obstacle if nearest == low else "a larger dose does not help")
+    if (least := _start_of_plateau(gap, gaps, nearest)) < low:
+        obstacle = "a larger dose does not help"
+    return Dose(least, False, obstacle)
+
+
+def _start_of_plateau(
+    gap: Callable[[float], float], gaps: dict[float, float], best: float
+) -> float:
+    """The smallest dose that does as well as `best`."""
+
+    def as_good(value: float) -> bool:
+        return abs(value) <= abs(gaps[best]) + 1e-12
+
+    high = min(size for size in gaps if as_good(gaps[size]))
+    low = max((size for size in gaps if size < high), default=high)
+    while high - low > 1e-6 * best:
+        middle = (low + high) / 2
+        low, high = (low, middle) if as_good(gap(middle)) else (middle, high)
+    return high
 
 
 def _least(gap: Callable[[float], float], usual: float) -> tuple[float, float]:

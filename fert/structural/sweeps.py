@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import isfinite, prod
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fert.core.errors import NO_ANSWER, InputError, explain
+from fert.core.record import field_types
 from fert.core.results.solution import changes
 from fert.core.scenario import Scenario
 
@@ -48,7 +50,7 @@ class Grid:
     scenario: Scenario
     points: Sequence[Mapping[str, Any]]
     effects: bool
-    """Whether to take off the outcomes of each point's own status quo."""
+    """Whether to take off the outcomes of each point's own baseline."""
 
     @classmethod
     def of(cls, scenario: Scenario, axes: Mapping[str, Sequence[Any]], effects: bool) -> "Grid":
@@ -56,9 +58,14 @@ class Grid:
             raise InputError(
                 f"a sweep needs something to vary, and at most {_MOST_POINTS:,} points"
             )
-        for key in scenario.by_name(axes):
-            scenario.declaration(key)
-        points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+        scenario.by_name(axes)  # refuses a parameter that is varied under two names
+        # A worker is given each path in full, but cannot tell a file's name from other text.
+        files = [Path in field_types(*scenario.declaration(key)) for key in axes]
+        values = [
+            map(Path, each) if file else each
+            for each, file in zip(axes.values(), files, strict=True)
+        ]
+        points = [dict(zip(axes, point, strict=True)) for point in product(*values)]
         refusals = (_refusal(scenario, point) for point in points)
         if (first := next(refusals)) and all(refusals):
             raise first
@@ -68,9 +75,10 @@ class Grid:
         point = self.points[number]
         try:
             outcomes = (scenario := self.scenario.vary(point)).solve().outcomes
+            doubts = {"doubted": True} if scenario.doubts(outcomes) else {}
             if self.effects:
-                outcomes = changes(scenario.status_quo().solve().outcomes, outcomes)
-            return {**point, **outcomes, "error": None}
+                outcomes = changes(scenario.under_baseline().solve().outcomes, outcomes)
+            return {**point, **outcomes, "error": None, **doubts}
         except NO_ANSWER as error:
             return {**point, "error": explain(error)}
 

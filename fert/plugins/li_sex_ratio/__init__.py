@@ -1,6 +1,6 @@
 """Li (2011): sex selection by couples who raise children for support in old age."""
 
-from fert import ModelSpec, Policy, Spec, Takes, hookimpl
+from fert import Case, ModelSpec, Policy, Spec, Takes, hookimpl
 
 
 @hookimpl
@@ -75,3 +75,23 @@ def fert_policies() -> list[Policy]:
 def fert_instruments() -> list[Spec]:
     target = f"{__name__}.instruments:SelectionCost"
     return [Spec("selection_cost", "What it costs to select a son", target)]
+
+
+@hookimpl
+def fert_evidence() -> list[Case]:
+    """The model's status quo is one child for all, which is stricter than the rule until 2016."""
+    return [
+        Case(
+            "two_child",
+            "The effect of China's two-child rule on births",
+            "2cp",
+            baseline="1.5cp",
+            model="li_sex_ratio",
+            measure="percent",
+            low=10,
+            high=26,
+            horizon="2016-20",
+            caveat="Li's model starts from 1.5cp, the rule that held until then.",
+            source="Lin et al. (2024), Health Policy and Planning; Li et al. (2019), BMJ 366:l4680",
+        )
+    ]

@@ -1,6 +1,6 @@
 """Yin (2023): China's demographic transition in two sectors, with overlapping generations."""
 
-from fert import ModelSpec, Policy, Spec, Takes, hookimpl
+from fert import Case, ModelSpec, Policy, Spec, Takes, hookimpl
 
 _INSTRUMENTS = {
     "birth_quota": Takes(
@@ -74,4 +74,23 @@ def fert_instruments() -> list[Spec]:
     return [
         Spec("campaign", "Persuasion to have fewer children", f"{home}:Campaign"),
         Spec("hukou", "The rules of China's household registration", f"{home}:Hukou"),
+    ]
+
+
+@hookimpl
+def fert_evidence() -> list[Case]:
+    return [
+        Case(
+            "one_child_fertility",
+            "The effect of China's one-child policy on fertility",
+            "status_quo",
+            model="yin_olg",
+            predict=f"{__name__}.evidence:quota_effect",
+            measure="change",
+            low=-0.3,
+            high=-0.3,
+            horizon="1979-2000",
+            caveat="The observed figure is one study's estimate, with no range, so a model can hardly be within it. The model's figure is for 1981-2000, against history without the quotas.",
+            source="García, Journal of Human Resources 59(5)",
+        )
     ]

@@ -1,15 +1,18 @@
 """A comparison on a page."""
 
-from collections.abc import Iterator, Mapping
-from itertools import zip_longest
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
+from math import inf
 
 import pandas as pd
 
+from fert.core.payments import STEADY, payments
 from fert.core.results.comparison import Comparison
-from fert.core.results.run import PACKAGE
+from fert.core.results.run import PACKAGE, Run
 from fert.core.results.solution import Panel
-from fert.core.words import number, signed
+from fert.core.words import listed, number, percent, signed, spoken
+from fert.report import phrases
 from fert.report.page import Grid, Page
 from fert.report.views.run import RunView
 from fert.report.views.view import Chart, View
@@ -18,107 +21,247 @@ from fert.report.views.view import Chart, View
 class ComparisonView(View[Comparison]):
     stem = "comparison"
 
+    @property
+    def _models(self) -> dict[str, Run]:
+        return {run.model: run for run in self.result.ranked}
+
+    @property
+    def _several(self) -> bool:
+        return len({run.policy for run in self.result.results}) > 1
+
     def content(self) -> Mapping[str, object]:
-        results = [RunView(run).content() for run in self.result.results]
-        return {"results": results, "skipped": self.result.skipped, "table": self.result.to_frame()}
-
-    def chart(self) -> Chart:
-        table = self.result.to_frame()
-        start = table.status_quo.map(number)
-        table["who"] = table.model + "\n" + table.population + "\nstatus quo " + start
-        look: Any = {"by": "policy", "kind": "bars", "reference": 0}
-        panels = [
-            Panel(
-                "all", "who", "effect", "", f"Effect ({unit})", name, only=("outcome", name), **look
-            )
-            for name, unit in table[["outcome", "unit"]].drop_duplicates().to_numpy()
-        ]
-        panels.sort(key=lambda panel: panel.title != "fertility")
-        costs = ["public_cost", "cost_per_extra_birth"]
-        spent = table[table.public_cost.abs() > 0].drop_duplicates(["model", "policy"])
-        spent[costs] *= 100
-        panels[1:1] = [
-            Panel("spent", "model", cost, "", "% of household income", cost, **look)
-            for cost in costs
-            if spent[cost].count()
-        ]
-        return panels, {"": {"all": table, "spent": spent}}
-
-    def caption(self) -> str:
-        extended = [
-            f"{r.policy} in {r.model}" for r in self.result.results if r.scenario.extensions
-        ]
-        return f"Extensions beyond the papers: {', '.join(extended)}." if extended else ""
-
-    def _notes(self, table: pd.DataFrame, ranked: bool) -> Iterator[str]:
-        units = dict(zip(table.outcome, table.unit, strict=True))
-        yield (
-            f"Units: {'; '.join(f'{name} in {unit}' for name, unit in units.items())}. The cost is "
-            "spending over household income; per birth, it is divided by the effect on fertility."
-        )
-        if any(run.is_package for run in self.result.results):
-            yield PACKAGE
-        if any(".amount=" in str(run.scenario.policy) for run in self.result.results):
-            yield "Money is in each model's own currency."
-        yield "The models describe different people and times, so their effects are not averaged."
-        if ranked:
-            yield "Policies rank by the rise in their first outcome, whatever they cost."
-        caveats = {run.model: run.scenario.spec.caveat for run in self.result.results}
-        yield from (f"{model}: {caveat}" for model, caveat in caveats.items() if caveat)
-        yield from (
-            f"{r.policy} changes no outcome in {r.model}." for r in self.result.results if r.idle
-        )
-        yield from (f"Skipped {each['policy']}: {each['reason']}." for each in self.result.skipped)
+        return {
+            "results": [RunView(run).content() for run in self.result.results],
+            "skipped": self.result.skipped,
+            "table": self.result.to_frame(),
+            "findings": list(self._findings()),
+        }
 
     def page(self) -> Page:
-        table, runs = self.result.to_frame(), {run.model: run for run in self.result.results}
-        policies = {run.policy: run.scenario.policy for run in self.result.results}
-        ranked = len(policies) > 1
-        specs = [run.scenario.spec for run in runs.values()]
-        caveats = dict.fromkeys(
-            (run.model, note) for run in self.result.results for note in run.notes
-        )
+        runs, models = self.result.results, self._models
+        policies = {run.policy: run.scenario.policy for run in runs}
+        count = f"{len(models)} {'model' if len(models) == 1 else 'models'}"
+        outcomes = dict.fromkeys(name for run in runs for name in run.leading)
+        named = [f"{name}: {policy.in_words}." for name, policy in policies.items()]
+        if (baseline := runs[0].scenario.baseline).instruments:
+            named.append(f"Baseline: {baseline.in_words}.")
+        own_notes = dict.fromkeys((run.model, note) for run in runs for note in run.notes)
+        first = phrases.policy_heading(runs[0].scenario.policy)
         return Page(
-            f"{', '.join(policies)} in {len(runs)} {'model' if len(runs) == 1 else 'models'}",
-            [f"{name}: {policy.in_words}." for name, policy in policies.items()],
-            [_grid(table, ranked)],
-            list(self._notes(table, ranked)),
+            f"{', '.join(policies)} in {count}",
+            [*self._findings(), *named],
+            [*map(self._grid, sorted(outcomes, key="fertility".__ne__)), self._starting_points()],
+            list(self._notes()),
             appendix=[
-                Grid(
-                    "Starting points",
-                    ["model", "status quo"],
-                    [(s.name, s.status_quo) for s in specs],
-                ),
-                Grid("Each run's notes", ["model", "note"], list(caveats)),
+                Grid("Each run's notes", ["model", "note"], list(own_notes)),
                 *(
                     Grid.of(r.scenario.parameter_table(), f"Parameters of {m}")
-                    for m, r in runs.items()
+                    for m, r in models.items()
                 ),
             ],
-            citations=[spec.citation for spec in specs],
+            citations=[
+                *(run.scenario.spec.citation for run in models.values()),
+                *dict.fromkeys(score.case.source for run in runs for score in run.record),
+            ],
+            heading=f"{f'{len(policies)} policies' if self._several else first}, in {count}",
         )
 
+    def remarks(self) -> Sequence[str]:
+        return [*self._findings(), *self._notes()]
 
-def _grid(table: pd.DataFrame, ranked: bool) -> Grid:
-    """Each model heads its own rows, with its population beneath its name."""
-    header = ["model", "outcome", "status quo", "effect", "cost", "per birth", "mapping"]
-    rows: list[list[str]] = []
-    for (model, population), own in table.groupby(["model", "population"]):
-        lines = []
-        for row, further in zip(own.itertuples(), own.policy.duplicated(), strict=True):
-            costs = _percent(row.public_cost), _percent(row.cost_per_extra_birth), row.mapping
-            effect = row.outcome, number(row.status_quo), signed(row.effect)
-            cells = [*effect] if further else [*effect, *costs]
-            label = "" if further else f"  {row.rank}. {row.policy}"
-            lines.append([label, *cells] if ranked else cells)
-        labels = [model, f"  {population}"]
-        if ranked:
-            rows += [*([label] for label in labels), *lines]
-        else:
-            rows += [[name, *line] for name, line in zip_longest(labels, lines, fillvalue="")]
-    rows = [[*row, *[""] * (len(header) - len(row))] for row in rows]
-    return Grid("", header, rows, [False, False, True, True, True, True, False])
+    def _findings(self) -> Iterator[str]:
+        runs = self.result.ranked
+        yield from dict.fromkeys(warning for run in runs for warning in RunView(run).warnings())
+        if births := [run for run in runs if run.effects_percent.get("fertility") is not None]:
+            yield self._winners(births) if self._several else _range_of_effects(births)
+        scores = {(score.case.name, score.model): score for run in runs for score in run.record}
+        for name in dict.fromkeys(case for case, _ in scores):
+            yield phrases.record([score for key, score in scores.items() if key[0] == name])
+
+    def _winners(self, runs: Sequence[Run]) -> str:
+        contests = [
+            own for _, group in groupby(runs, lambda r: r.model) if len(own := list(group)) > 1
+        ]
+        if not contests:
+            return (
+                "No model of fertility takes more than one of these policies, so none can rank "
+                "them."
+            )
+
+        def tally(best: Callable[[list[Run]], list[str]], verb: str, among: list[list[Run]]) -> str:
+            won = Counter(tuple(best(own)) for own in among)
+            parts = (
+                f"{names[0] if len(names) == 1 else f'{listed(names)} tie'} "
+                f"{verb * (len(names) == 1)}"
+                f"in {n} of {len(among)} {'model' if len(among) == 1 else 'models'}"
+                for names, n in won.most_common()
+            )
+            return f"{'; '.join(parts)}."
+
+        def most(own: list[Run]) -> list[str]:
+            return [run.policy for run in own if self.result.rank(run) == 1]
+
+        def cheapest(own: list[Run]) -> list[str]:
+            return [min(own, key=lambda run: run.cost_per_extra_birth or inf).policy]
+
+        priced = [own for own in contests if sum(bool(r.cost_per_extra_birth) for r in own) > 1]
+        finding = tally(most, "gives the most births ", contests)
+        return (
+            f"{finding} {tally(cheapest, 'costs the least for each extra birth ', priced)}"
+            if priced
+            else finding
+        )
+
+    def _grid(self, outcome: str) -> Grid:
+        """A row for each run. The costs stand beside the run's first outcome."""
+        runs = [run for run in self.result.ranked if outcome in run.leading]
+        rows: list[dict[str, str]] = []
+        for model, own in groupby(runs, lambda run: run.model):
+            rows += [{"model": model}] * self._several
+            for run in own:
+                name = f"  {self.result.rank(run)}. {run.policy}" if self._several else model
+                rows.append(
+                    {"model": name + " *" * bool(run.scenario.extensions)} | _cells(run, outcome)
+                )
+                if run.refined:
+                    rows.append(
+                        {"model": f"  {'   ' * self._several}on a finer grid"}
+                        | _cells(run.refined, outcome)
+                    )
+        return Grid.of_cells(rows, f"{spoken(outcome)} ({runs[0].scenario.unit(outcome)})")
+
+    def _starting_points(self) -> Grid:
+        rows = [(name, run.scenario.population, _start(run)) for name, run in self._models.items()]
+        return Grid("Where each model starts", ["model", "population", "rules in force"], rows)
+
+    def _notes(self) -> Iterator[str]:
+        runs, income = self.result.ranked, self.result.results[0].scenario.income
+        yield "The models describe different people and times, so their effects are not averaged."
+        if any(run.scenario.extensions for run in runs):
+            yield "A * marks our extension: the paper does not model this use of the policy."
+        if any(run.cost_per_extra_birth_years for run in runs):
+            yield phrases.PRESENT_VALUE
+        if any(run.cost_per_extra_birth and not run.cost_per_extra_birth_years for run in runs):
+            yield (
+                "A model that does not declare the years of its cost has no cost per extra birth "
+                "here; JSON has it as a share of income."
+            )
+        if any(run.is_package for run in runs):
+            yield PACKAGE
+        yield from phrases.income_note(income)
+        if income is None and any(".amount=" in str(run.scenario.stated) for run in runs):
+            yield (
+                "Money is in each model's own currency. Give --country or --income for one "
+                "currency."
+            )
+        if any(
+            each.once or each.until_age for run in runs for each in payments(run.scenario.stated)
+        ):
+            yield STEADY
+        if self._several:
+            yield (
+                "Policies rank by the rise in fertility, or in a model's first outcome, whatever "
+                "they cost."
+            )
+        for run in runs:
+            if share := run.diagnostics.get("quota_binds"):
+                yield (
+                    f"Under {run.policy}, the quota holds back {100 * share:.3g}% of parents in "
+                    f"{run.model}."
+                )
+            if run.idle:
+                yield f"{run.policy} changes no outcome in {run.model}."
+        yield from dict.fromkeys(note for run in runs for note in run.scenario.setting_notes)
+        for model, run in self._models.items():
+            yield from phrases.settings_note(run.scenario, f"{model} uses")
+            if caveat := run.scenario.spec.caveat:
+                yield f"{model}: {caveat}"
+        yield from phrases.skipped(self.result.skipped, "policy")
+
+    def chart(self) -> Chart:
+        rows = [
+            {
+                "who": f"{phrases.label(run.scenario.spec)}\n{where}",
+                "policy": phrases.policy_label(run.scenario.policy),
+                "years": one.cost_per_extra_birth_years,
+                **{f"in {name}": one.effects[name] for name in run.leading},
+                "births": one.effects_percent.get("fertility"),
+            }
+            for run in self.result.ranked
+            for one, where in [(run, run.scenario.population), (run.refined, "on a finer grid")]
+            if one
+        ]
+        table = pd.DataFrame(rows)
+        units = {
+            name: run.scenario.unit(name) for run in self.result.ranked for name in run.leading
+        }
+        axes = {
+            "births": ("Effect on births", "% of births"),
+            "years": ("Cost of an extra birth", "Years of household income"),
+            **{
+                f"in {n}": (f"Effect on {spoken(n).lower()}", spoken(u))
+                for n, u in units.items()
+                if n != "fertility"
+            },
+        }
+        tables = {column: table.dropna(subset=column) for column in axes if table[column].count()}
+        panels = [
+            Panel(
+                y,
+                "who",
+                y,
+                "",
+                axes[y][1],
+                axes[y][0],
+                by="policy" * self._several,
+                kind="bars",
+                reference=0,
+            )
+            for y in tables
+        ]
+        return panels, {"": tables}
+
+    def caption(self) -> str:
+        runs = self.result.ranked
+        parts = list(dict.fromkeys(warning for run in runs for warning in RunView(run).warnings()))
+        if (baseline := runs[0].scenario.baseline).instruments:
+            parts.append(f"Baseline: {phrases.policy_heading(baseline)}.")
+        if extended := dict.fromkeys(
+            phrases.label(r.scenario.spec) for r in runs if r.scenario.extensions
+        ):
+            parts.append(
+                f"The results for {listed(extended)} include our extensions of the papers."
+            )
+        return " ".join(parts)
 
 
-def _percent(share: float) -> str:
-    return "" if pd.isna(share) else f"{100 * share:.3g}%" if share < 9 else f"{share:,.0%}"
+def _range_of_effects(runs: Sequence[Run]) -> str:
+    effects = [x for run in runs if (x := run.effects_percent["fertility"]) is not None]
+    if not any(effects):
+        return "The policy does not change births in any model."
+    where = ", depending on the model" * (len(set(effects)) > 1)
+    cost = f" Each extra birth costs {x}." if (x := phrases.cost(runs)) else ""
+    return f"The policy changes births by {phrases.span(effects, percent)}{where}.{cost}"
+
+
+def _cells(run: Run, outcome: str) -> dict[str, str]:
+    cells = {
+        phrases.baseline_name(run.scenario): number(run.baseline[outcome]),
+        "effect": signed(run.effects[outcome]),
+        "in %": percent(run.effects_percent[outcome]),
+    }
+    return cells | (phrases.cost_cells(run) if outcome == run.leading[0] else {})
+
+
+def _start(run: Run) -> str:
+    scenario = run.scenario
+    if scenario.passes_over_quota:
+        return f"no quota; {scenario.spec.status_quo}"
+    if limit := scenario.baseline.value("birth_quota.children"):
+        quota = (
+            "no quota"
+            if limit == "none"
+            else f"a quota of {limit:g} {'child' if limit == 1 else 'children'}"
+        )
+        return f"{quota} ({scenario.baseline.name})"
+    return scenario.spec.status_quo

@@ -1,113 +1,160 @@
 """A run on a page."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
 from fert.core.results.run import Run
 from fert.core.results.solution import Panel
-from fert.core.words import number, numbers, signed, some, text
+from fert.core.words import listed, number, numbers, signed, spoken, text
+from fert.report import phrases
 from fert.report.page import Grid, Page
 from fert.report.views.view import Chart, View
+
+_KEYS = (
+    *("model", "policy", "outcomes", "baseline", "tables", "baseline_tables", "parameters"),
+    *("notes", "provenance", "cost_per_extra_birth"),
+    *("cost_per_extra_birth_years", "cost_per_extra_birth_money"),
+)
 
 
 class RunView(View[Run]):
     stem = "run"
 
     def content(self) -> Mapping[str, object]:
-        names = "model policy outcomes baseline tables baseline_tables parameters notes provenance"
-        content = {name: getattr(self.result, name) for name in names.split()}
-        repeated = (
-            {} if self.result.differences is None else {"differences": self.result.differences}
-        )
-        return content | {"cost_per_extra_birth": self.result.cost_per_extra_birth} | repeated
+        run = self.result
+        content: dict[str, Any] = {key: getattr(run, key) for key in _KEYS}
+        content["warnings"] = self.warnings()
+        content["record"] = [score.to_row() for score in run.record]
+        if run.refined:
+            content["refined_effects"] = run.refined.effects
+        return content if run.differences is None else content | {"differences": run.differences}
 
     def files(self) -> Mapping[str, pd.DataFrame]:
-        before = self.result.baseline_tables if self.result.is_reform else {}
-        named = {f"{name}_status_quo": table for name, table in before.items()}
-        return {"outcomes": self.result.to_frame(), **self.result.tables, **named}
+        run = self.result
+        ending = phrases.baseline_name(run.scenario).replace(" ", "_")
+        before = run.baseline_tables if run.is_reform else {}
+        named = {f"{name}_{ending}": table for name, table in before.items()}
+        return {"outcomes": run.to_frame(), **run.tables, **named}
 
     def chart(self) -> Chart:
-        solved = {self.result.policy: self.result.after}
-        if self.result.is_reform and not (
-            self.result.draws and self.result.after.panels
-        ):  # those draw the effect
-            solved["status quo"] = self.result.before
-        if self.result.after.panels:
-            return self.result.after.panels, {label: s.tables for label, s in solved.items()}
+        run, scenario = self.result, self.result.scenario
+        solved = {
+            phrases.policy_label(scenario.policy if run.is_reform else scenario.baseline): run.after
+        }
+        if run.is_reform and not (run.draws and run.after.panels):  # with draws, they show effects
+            own = phrases.policy_label(scenario.baseline)
+            solved[f"baseline ({own})" if scenario.baseline.instruments else own] = run.before
+        if run.after.panels:
+            return run.after.panels, {label: each.tables for label, each in solved.items()}
         rows = [{"policy": label, **solution.outcomes} for label, solution in solved.items()]
         panels = [
-            Panel(
-                "outcomes", "policy", name, "", self.result.scenario.unit(name), name, kind="bars"
-            )
-            for name in self.result.outcomes
+            Panel("outcomes", "policy", name, "", scenario.unit(name), spoken(name), kind="bars")
+            for name in run.outcomes
         ]
         return panels, {"": {"outcomes": pd.DataFrame(rows)}}
 
     def caption(self) -> str:
-        return self.result.scenario.spec.caveat
+        return " ".join([*self.warnings(), self.result.scenario.spec.caveat]).strip()
 
     def page(self) -> Page:
-        spec, policy = self.result.scenario.spec, self.result.scenario.policy
-        title, given = f"{self.result.policy} in {self.result.model}", self.result.scenario.given
-        if spec.population and not given:  # a setting may change it
-            title += f" ({spec.population})"
-        lead = [*self._repetition(), self._answer()]
-        if self.result.is_reform:
-            lead.append(f"Policy: {policy.in_words}.")
-        if spec.status_quo:
-            lead.append(f"Status quo: {spec.status_quo}.")
-        if given:
-            settings = some([f"{name}={text(value)}" for name, value in given.items()], "; ")
-            lead.append(f"Set, in the status quo too: {settings}.")
-        shown = [
-            Grid.of(self.result.tables[name], title)
-            for name, title in self.result.after.shown.items()
-        ]
+        run, scenario = self.result, self.result.scenario
+        population = f" ({scenario.population})" if scenario.population else ""
+        shown = [Grid.of(run.tables[name], title) for name, title in run.after.shown.items()]
+        policy = phrases.policy_heading(scenario.policy if run.is_reform else scenario.baseline)
         return Page(
-            title,
-            lead,
+            f"{run.policy} in {run.model}{population}",
+            [*self._findings(), *self._setting()],
             [self._outcome_grid(), *shown],
-            self.result.notes,
-            appendix=[Grid.of(self.result.scenario.parameter_table(), "Parameters")],
-            citations=[spec.citation],
+            [*run.notes, *self._explanations()],
+            appendix=[Grid.of(scenario.parameter_table(), "Parameters")],
+            citations=[scenario.spec.citation, *(score.case.source for score in run.record)],
+            heading=f"{policy}: {phrases.label(scenario.spec)}{population}",
         )
 
     def remarks(self) -> Sequence[str]:
-        return *self._repetition(), *self.result.notes
+        return *self.warnings(), *self._repetition(), *self._record(), *self.result.notes
 
-    def _repetition(self) -> list[str]:
-        if not self.result.differences:
-            return [] if self.result.differences is None else ["The same as the saved run."]
-        listed = [f"- {difference}" for difference in self.result.differences[:8]]
-        return [f"Differences from the saved run: {len(self.result.differences)}.", *listed]
-
-    def _answer(self) -> str:
-        name = self.result.headline
-        before, after, change = (
-            self.result.baseline[name],
-            self.result.outcomes[name],
-            self.result.effects[name],
+    def warnings(self) -> list[str]:
+        return list(
+            phrases.doubts(self.result.scenario, self.result.outcomes, self.result.baseline)
         )
-        label, unit = name.replace("_", " ").capitalize(), self.result.scenario.unit(name)
+
+    def _findings(self) -> list[str]:
+        run = self.result
+        answer = self._answer(run.headline)
+        if run.cost_per_extra_birth:
+            if run.headline != "fertility":
+                answer += f" {self._answer('fertility')}"
+            answer += f" Each extra birth costs {phrases.cost([run])}."
+        return [*self.warnings(), *self._repetition(), answer, *self._record(), *self._refined()]
+
+    def _answer(self, name: str) -> str:
+        run = self.result
+        before, after, change = run.baseline[name], run.outcomes[name], run.effects[name]
+        label, unit = spoken(name), run.scenario.unit(name)
         if after is None:
             return f"{label} is undefined."
         amount = f"{number(after)} {f'({unit})' if unit.startswith('share') else unit}".strip()
         if not change:
-            return f"{label} {'stays at' if self.result.is_reform else 'is'} {amount}."
-        answer = f"{label} {'rises' if change > 0 else 'falls'} from {number(before)} to {amount}."
-        if cost := self.result.cost_per_extra_birth:
-            answer += f" Public cost per extra birth: {number(100 * cost)}% of household income."
-        return answer
+            return f"{label} {'stays at' if run.is_reform else 'is'} {amount}."
+        return f"{label} {'rises' if change > 0 else 'falls'} from {number(before)} to {amount}."
+
+    def _record(self) -> Iterator[str]:
+        for score in self.result.record:
+            yield phrases.record([score])
+            fit = score.scenario.spec.fitted_to.get(score.case.name)
+            if fit and score.verdict != "fitted":
+                flags = " ".join(f"--set {name}={text(value)}" for name, value in fit.items())
+                yield f"To run the model from the observed level, add {flags}."
+
+    def _refined(self) -> Iterator[str]:
+        if (fine := self.result.refined) is None:
+            return
+        extra = fine.scenario.given.items() - self.result.scenario.given.items()
+        effects = (
+            f"{spoken(name).lower()} changes by {signed(fine.effects[name])}"
+            for name in fine.leading
+            if fine.effects[name] is not None
+        )
+        cost = f" An extra birth then costs {x}." if (x := phrases.cost([fine])) else ""
+        settings = ", ".join(f"{name}={text(value)}" for name, value in sorted(extra))
+        yield f"On a finer grid ({settings}), {listed(effects)}.{cost}"
+
+    def _setting(self) -> Iterator[str]:
+        scenario = self.result.scenario
+        if self.result.is_reform:
+            yield f"Policy: {scenario.policy.in_words}."
+        if scenario.baseline.instruments:
+            yield f"Baseline: {scenario.baseline.in_words}."
+        elif scenario.spec.status_quo:
+            yield f"Status quo: {scenario.spec.status_quo}."
+        who = "Both runs use" if self.result.is_reform else "This run uses"
+        yield from phrases.settings_note(scenario, who)
+
+    def _explanations(self) -> Iterator[str]:
+        run = self.result
+        if run.cost_per_extra_birth_years:
+            yield phrases.PRESENT_VALUE
+        yield from phrases.income_note(run.scenario.income)
+        for case in (score.case for score in run.record):
+            loose = f" {case.caveat}" if case.measure == "level" else ""
+            yield f"The source of what was observed is {case.source}.{loose} See `fert hindcast`."
+
+    def _repetition(self) -> list[str]:
+        differences = self.result.differences
+        if not differences:
+            return [] if differences is None else ["The same as the saved run."]
+        lines = [f"- {difference}" for difference in differences[:8]]
+        return [f"Differences from the saved run: {len(differences)}.", *lines]
 
     def _outcome_grid(self) -> Grid:
-        rows = []
-        for name, after in self.result.outcomes.items():
-            change = self.result.effects[name]
-            levels = [cell or "undefined" for cell in numbers([self.result.baseline[name], after])]
-            cells = [*levels, signed(change)]
-            rows.append(
-                [name, *cells[: 3 if self.result.is_reform else 1], self.result.scenario.unit(name)]
-            )
-        middle = ["status quo", "policy", "change"][: 3 if self.result.is_reform else 1]
+        run, rows = self.result, []
+        middle = [phrases.baseline_name(run.scenario), "policy", "change"]
+        middle = middle if run.is_reform else middle[:1]
+        for name, after in run.outcomes.items():
+            levels = [cell or "undefined" for cell in numbers([run.baseline[name], after])]
+            cells = [*levels, signed(run.effects[name])]
+            rows.append([name, *cells[: len(middle)], run.scenario.unit(name)])
         return Grid("", ["outcome", *middle, "unit"], rows, [False, *[True] * len(middle), False])

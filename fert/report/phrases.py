@@ -1,0 +1,161 @@
+"""Sentences that several kinds of result share, so that they say a thing one way."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from fert.core.cases import Case
+from fert.core.payments import Income
+from fert.core.policy import Policy
+from fert.core.results.hindcast import Score
+from fert.core.results.run import Run
+from fert.core.results.solution import Outcomes
+from fert.core.scenario import Scenario
+from fert.core.specs import ModelSpec
+from fert.core.words import listed, number, percent, rough, some, spoken, text
+
+PRESENT_VALUE = (
+    "The cost of an extra birth is the present value, at 3% a year, of all that is paid, also for "
+    "children who would have been born anyway."
+)
+_VERDICTS = {
+    "above": "which is above that",
+    "below": "which is below that",
+    "within": "which is within that range",
+    "fitted": "but it was fitted to that, so this is no test",
+}
+
+
+def label(spec: ModelSpec) -> str:
+    return spec.label or spoken(spec.name)
+
+
+def policy_label(policy: Policy) -> str:
+    """For a legend or an axis."""
+    return policy.name.replace("_", " ").replace("+", " + ")
+
+
+def policy_heading(policy: Policy) -> str:
+    """For a title."""
+    if policy.summary and policy.instruments:
+        return policy.summary
+    return spoken(policy_label(policy))
+
+
+def baseline_name(scenario: Scenario) -> str:
+    return "baseline" if scenario.baseline.instruments else "status quo"
+
+
+def money(amount: float, income: Income, digits: int = 2) -> str:
+    return f"{rough(amount, digits)} {income.currency or 'in local currency'}"
+
+
+def span(values: Iterable[float], form: Callable[[float], str] = rough) -> str:
+    """The lowest and the highest, as in "3.1 to 33"."""
+    ends = sorted(values)
+    return " to ".join(dict.fromkeys([form(ends[0]), form(ends[-1])]))
+
+
+def cost(runs: Sequence[Run]) -> str:
+    """What an extra birth costs in these runs; empty if none of them can say."""
+    years = [x for run in runs if (x := run.cost_per_extra_birth_years)]
+    if not years:
+        shares = [100 * x for run in runs if (x := run.cost_per_extra_birth)]
+        return f"{span(shares)}% of household income" if shares else ""
+    phrase, income = f"{span(years)} years of household income", runs[0].scenario.income
+    if income is None:
+        return phrase
+    amounts = span(income.amount * x for x in years)
+    return f"{phrase}, or {amounts} {income.currency or 'in local currency'}"
+
+
+def cost_cells(run: Run) -> dict[str, str]:
+    spent, income = run.effects.get("public_cost"), run.scenario.income
+    costs = {
+        "cost, % of income": spent and 100 * spent,
+        "per extra birth, years of income": run.cost_per_extra_birth_years,
+        f"per extra birth, {(income and income.currency) or 'money'}": run.cost_per_extra_birth_money,
+    }
+    return {name: rough(value) if value else "" for name, value in costs.items()}
+
+
+def setting_label(scenario: Scenario, key: str) -> str:
+    """A parameter or `instrument.field` in words."""
+    return spoken(key.replace(".", " ") if "." in key else scenario.declaration(key)[1])
+
+
+def setting_axis(scenario: Scenario, key: str) -> str:
+    record, field = scenario.declaration(key)
+    unit = record.model_fields[field].description if "." in key else record.about(field).unit
+    if "." in key and scenario.income and field == "amount":
+        unit = unit.partition(",")[0] + f", {scenario.income.currency}" * bool(
+            scenario.income.currency
+        )
+    return setting_label(scenario, key) + f" ({unit[:1].lower()}{unit[1:]})" * bool(unit)
+
+
+def income_note(income: Income | None) -> list[str]:
+    if income is None:
+        return []
+    where = f" in {income.country}" if income.country else ""
+    amount = f"{income.amount:,.0f} {income.currency}".strip()
+    return [
+        f"Mean household income{where} is {amount} a year ({income.source}). "
+        "Amounts are in this currency, and are for each child."
+    ]
+
+
+def settings_note(scenario: Scenario, who: str) -> list[str]:
+    settings = [f"{name}={text(value)}" for name, value in scenario.given.items()]
+    return [f"{who} {some(settings, '; ')}."] if settings else []
+
+
+def doubts(scenario: Scenario, *results: Outcomes) -> Iterator[str]:
+    """A warning for each outcome that is outside the range in which the model can be believed."""
+    doubted = {name: each[name] for each in results[::-1] for name in scenario.doubts(each)}
+    for name, value in doubted.items():
+        low, high = scenario.spec.believable[name]
+        yield (
+            f"Warning: do not rely on this result. {spoken(name)} is {number(value)} in "
+            f"{scenario.spec.name}, which can be believed only from {low:g} to {high:g}."
+        )
+
+
+def measured(case: Case, value: float) -> str:
+    if case.measure == "percent":
+        return percent(value, 3 if 10 <= abs(value) < 11 else 2)
+    if case.measure == "change":
+        return f"{'+' * (value > 0)}{rough(value, 3 if abs(value) >= 1 else 2)}"
+    return rough(value, 3)
+
+
+def observed(case: Case) -> str:
+    """The range as its source gives it."""
+    if case.measure == "level":
+        return span([case.low, case.high], lambda value: measured(case, value))
+    return span([case.low, case.high], lambda x: f"{x:+g}{'%' * (case.measure == 'percent')}")
+
+
+def record(scores: Sequence[Score]) -> str:
+    """One line on how one model, or several, did on one case."""
+    case, first = scores[0].case, scores[0]
+    when = f" in {case.horizon}" if case.horizon else ""
+    fact = f"Observed: {lowered(case.summary)} was {observed(case)}{when}."
+    if len(scores) == 1:
+        given = measured(case, first.predicted)
+        return f"{fact} {first.model} gives {given}, {_VERDICTS[first.verdict]}."
+    each = (f"{s.model} {measured(case, s.predicted)} ({s.verdict})" for s in scores)
+    return f"{fact} The models give: {listed(each)}."
+
+
+def lowered(sentence: str) -> str:
+    """For use inside another sentence. Only an article loses its capital, since a name keeps it."""
+    first, space, rest = sentence.partition(" ")
+    return first.lower() + space + rest if first in ("The", "A", "An") else sentence
+
+
+def skipped(pairs: Iterable[Mapping[str, str]], what: str) -> list[str]:
+    """One line for all that was left out, with each reason once."""
+    reasons: dict[str, list[str]] = {}
+    for pair in pairs:
+        reasons.setdefault(pair["reason"], []).append(pair[what])
+    parts = [f"{reason} ({some(list(dict.fromkeys(names)))})" for reason, names in reasons.items()]
+    return [f"Skipped: {'; '.join(parts)}."] if parts else []
