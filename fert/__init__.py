@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fert.api.estimation import estimate as estimate
     from fert.api.experiments import experiment as experiment
     from fert.api.experiments import simulate as simulate
+    from fert.api.forecast import forecast as forecast
     from fert.api.hindcast import hindcast as hindcast
     from fert.api.reach import reach as reach
     from fert.api.registration import register as register

@@ -22,4 +22,36 @@ def hindcast(**given: Any) -> Any:
     return fert.hindcast(**given)
 
 
-COMMANDS = [hindcast]
+@options.command()
+@click.option(
+    "--country", required=True, metavar="NAME", help="The country's English name or ISO code."
+)
+@options.policies()
+@click.option(
+    "--effect",
+    type=float,
+    metavar="PERCENT",
+    help="Assume that births change by this percentage. It needs no policy.",
+)
+@click.option(
+    "--start",
+    type=int,
+    default=2026,
+    metavar="YEAR",
+    help="The first year of the policy (default 2026).",
+)
+@options.income
+@options.shows_result
+def forecast(**given: Any) -> Any:
+    """Project a policy's births, people and cost in a country.
+
+    The effect on births comes from real policies and from each model, side by side. The
+    population is the UN's, from World Population Prospects 2024.
+
+    \b
+    Example: fert forecast --country China --policy china_childcare_subsidy
+    """
+    return fert.forecast(**given)
+
+
+COMMANDS = [hindcast, forecast]

@@ -44,10 +44,10 @@ def some(items: Sequence[str], separator: str = ", ", most: int = 8) -> str:
     return separator.join(items[:most]) + (f" and {rest} more" if rest > 0 else "")
 
 
-def listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str], last_word: str = "and") -> str:
     """As in "a, b and c"."""
     *first, last = list(items) or [""]
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {last_word} {last}" if first else last
 
 
 def spoken(name: str) -> str:

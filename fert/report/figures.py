@@ -108,17 +108,20 @@ def name_axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
 
 def against_range(ax: Axes, points: Mapping[str, tuple[float, str]], band: Sequence[float]) -> None:
     """Named points, each with its value in words, over the band that they should fall in."""
-    if band:
-        ax.axvspan(*band, facecolor=BAND, edgecolor=COLOURS[1], lw=1, zorder=1)
+    ax.axvspan(*band, facecolor=BAND, edgecolor=COLOURS[1], lw=1, zorder=1)
     for place, (value, words) in enumerate(points.values()):
         ax.plot(value, place, "o", color=COLOURS[0], zorder=3)
         ax.annotate(words, (value, place), (7, 0), textcoords="offset points", va="center")
     ax.set_yticks(range(len(points)), list(points))
     ax.set_ylim(len(points) - 0.4, -0.6)
-    values = [0, *band, *(value for value, _ in points.values())]
-    low, high = min(values), max(values)
-    room = (high - low) or 1
-    ax.set_xlim(low - 0.08 * room * (low < 0), high + 0.22 * room)
+    from_zero(ax, [*band, *(value for value, _ in points.values())], 0.22)
+
+
+def from_zero(ax: Axes, values: Sequence[float], room: float) -> None:
+    """An x axis that includes 0, with room on the right for labels."""
+    low, high = min(0, *values), max(0, *values)
+    width = (high - low) or 1
+    ax.set_xlim(low - 0.08 * width * (low < 0), high + room * width)
     ax.locator_params(axis="x", nbins=5)
     ax.grid(axis="x")
 

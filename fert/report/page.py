@@ -54,6 +54,7 @@ class Page:
     appendix: Sequence[Grid] = ()
     """Tables for a report that would crowd the screen."""
     citations: Sequence[str] = ()
+    notes_title: str = "Notes"
     heading: str = ""
     """The title in words, for a figure or a report, where the screen's has names to type."""
 

@@ -44,8 +44,17 @@ def baseline_name(scenario: Scenario) -> str:
     return "baseline" if scenario.baseline.instruments else "status quo"
 
 
-def money(amount: float, income: Income, digits: int = 2) -> str:
-    return f"{rough(amount, digits)} {income.currency or 'in local currency'}"
+def currency(income: Income | None) -> str:
+    """What follows an amount."""
+    return (income and income.currency) or "in local currency"
+
+
+def cost_unit(income: Income | None) -> str:
+    return (income.currency or "money") if income else "years of income"
+
+
+def rough_change(value: float) -> str:
+    return "+" * (value > 0) + rough(value)
 
 
 def span(values: Iterable[float], form: Callable[[float], str] = rough) -> str:
@@ -64,16 +73,17 @@ def cost(runs: Sequence[Run]) -> str:
     if income is None:
         return phrase
     amounts = span(income.amount * x for x in years)
-    return f"{phrase}, or {amounts} {income.currency or 'in local currency'}"
+    return f"{phrase}, or {amounts} {currency(income)}"
 
 
 def cost_cells(run: Run) -> dict[str, str]:
     spent, income = run.effects.get("public_cost"), run.scenario.income
     costs = {
         "cost, % of income": spent and 100 * spent,
-        "per extra birth, years of income": run.cost_per_extra_birth_years,
-        f"per extra birth, {(income and income.currency) or 'money'}": run.cost_per_extra_birth_money,
+        "years of income per extra birth": run.cost_per_extra_birth_years,
     }
+    if income:
+        costs[f"{cost_unit(income)} per extra birth"] = run.cost_per_extra_birth_money
     return {name: rough(value) if value else "" for name, value in costs.items()}
 
 
@@ -98,7 +108,7 @@ def income_note(income: Income | None) -> list[str]:
     where = f" in {income.country}" if income.country else ""
     amount = f"{income.amount:,.0f} {income.currency}".strip()
     return [
-        f"Mean household income{where} is {amount} a year ({income.source}). "
+        f"Mean household income{where} is {amount} a year. It is {income.source}. "
         "Amounts are in this currency, and are for each child."
     ]
 

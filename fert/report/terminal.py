@@ -55,7 +55,7 @@ def render(page: Page, colour: bool = False, encoding: str = "utf-8") -> str:
                 )
         if page.notes:
             console.print()
-            paragraph("Notes", "bold")
+            paragraph(page.notes_title, "bold")
         for note in page.notes:
             paragraph(note, bullet="- ")
     lines = (
@@ -94,7 +94,7 @@ def _floor(column: Sequence[str], numeric: bool) -> int:
     """The least width: no word is broken, and no number leaves its line."""
     whole = column[1:] if numeric else ()
     longest = max(map(cell_len, [*whole, *" ".join(column).split(), " "]))
-    return max(longest, min(max(map(cell_len, column)), 8 if numeric else 16))
+    return max(longest, min(max(map(cell_len, column)), 6 if numeric else 16))
 
 
 def _widths(columns: Sequence[Sequence[str]], right: Sequence[bool], width: int) -> list[int]:

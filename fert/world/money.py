@@ -27,7 +27,7 @@ class Country:
             round(self.ratio * self.gdp_per_head),
             f"{self.ratio} times GDP per head in 2024 (World Bank)",
         )
-        return Income(amount, self.currency, self.names[0], f"assumed: {source}")
+        return Income(amount, self.currency, self.names[0], f"assumed, from {source}")
 
 
 _CHINA = (

@@ -103,14 +103,14 @@ class Run(Result):
     def notes(self) -> Sequence[str]:
         first = ["This policy changes no outcome in this model."] if self.idle else []
         last = [PACKAGE] if self.is_package else []
-        if self.is_package and not self._bought.get("fertility", 1):
+        if self.is_package and not self.bought.get("fertility", 1):
             last.append("The money adds no births to the free part.")
         return (*first, *self.scenario.notes, *self.after.notes, *last)
 
     @property
     def is_package(self) -> bool:
         """Whether the policy has both a part that is free and a part that spends."""
-        return self.unpaid not in (None, self.before) and bool(self._bought.get("public_cost"))
+        return self.unpaid not in (None, self.before) and bool(self.bought.get("public_cost"))
 
     @property
     def is_reform(self) -> bool:
@@ -133,7 +133,8 @@ class Run(Result):
         ]
 
     @property
-    def _bought(self) -> Mapping[str, float | None]:
+    def bought(self) -> Mapping[str, float | None]:
+        """The effects of the money in the policy, beyond those of its free part."""
         return changes((self.unpaid or self.before).outcomes, self.outcomes)
 
     @property
@@ -142,7 +143,7 @@ class Run(Result):
 
         It is None unless the money in the policy adds births.
         """
-        cost, births = self._bought.get("public_cost"), self._bought.get("fertility")
+        cost, births = self.bought.get("public_cost"), self.bought.get("fertility")
         return cost / births if cost and births and cost > 0 and births > 0 else None
 
     @property

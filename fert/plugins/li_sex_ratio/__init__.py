@@ -51,6 +51,7 @@ def fert_models() -> list[ModelSpec]:
             paid_years=20,
             cost_years=20,
             believable={"fertility": (0.5, 3), "sex_ratio": (95, 160)},
+            today={"income_classes": 32},
         )
     ]
 

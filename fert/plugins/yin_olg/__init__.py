@@ -56,6 +56,8 @@ def fert_models() -> list[ModelSpec]:
             paid_years=20,
             cost_years=20,
             believable={"fertility": (0.7, 4)},
+            today={"calibration": "today"},
+            fitted_to={"china_fertility": {"calibration": "today"}},
         )
     ]
 
@@ -90,7 +92,9 @@ def fert_evidence() -> list[Case]:
             low=-0.3,
             high=-0.3,
             horizon="1979-2000",
-            caveat="The observed figure is one study's estimate, with no range, so a model can hardly be within it. The model's figure is for 1981-2000, against history without the quotas.",
+            caveat="The observed figure is one study's estimate, with no range, so a model can "
+            "hardly be within it. The model's figure is for 1981-2000, against history without "
+            "the quotas.",
             source="García, Journal of Human Resources 59(5)",
         )
     ]

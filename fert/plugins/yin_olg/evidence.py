@@ -5,8 +5,7 @@ from fert.toolkit import Scenario
 
 
 def quota_effect(scenario: Scenario) -> float:
-    """On the TFR of 1981-2000, in the paper's benchmark, where three children follow in 2021."""
-    with_quotas = scenario.vary({"one_child_policy": True}, "3cp")
-    without = scenario.vary({"one_child_policy": False}, "status_quo")
-    after, before = (one.solve().tables["path"].tfr[QUOTA_PERIOD] for one in (with_quotas, without))
-    return float(after - before)
+    """On the TFR of 1981-2000, in the model's status quo."""
+    paths = [scenario.vary({"one_child_policy": on}).solve().tables["path"] for on in (True, False)]
+    with_quotas, without = (path.tfr[QUOTA_PERIOD] for path in paths)
+    return float(with_quotas - without)

@@ -76,7 +76,8 @@ class HindcastView(View[Hindcast]):
             yield " ".join(f"{name}: {about}{unit}. {caveats} Source: {case.source}.".split())
         for model, score in {score.model: score for score in self.result.scores}.items():
             yield from phrases.settings_note(score.scenario, f"{model} uses")
-        yield from dict.fromkeys(n for s in self.result.scores for n in s.scenario.setting_notes)
+        baselines = (score.scenario.under_baseline() for score in self.result.scores)
+        yield from dict.fromkeys(note for each in baselines for note in each.setting_notes)
         scored = {score.model for score in self.result.scores}
         lost = [
             each

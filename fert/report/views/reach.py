@@ -57,13 +57,14 @@ class ReachView(View[Reach]):
             | phrases.cost_cells(each.run)
             for each in reach.attempts
         ]
+        goal = f"{spoken(reach.outcome).lower()} to {reach.target:g}"
         return Page(
             f"Reaching {reach.outcome} = {reach.target:g} in {scenario.spec.name}",
             lead,
             [Grid.of_cells(rows)],
             notes,
             citations=[scenario.spec.citation],
-            heading=f"What it takes to bring {spoken(reach.outcome).lower()} to {reach.target:g}: {phrases.label(scenario.spec)}",
+            heading=f"What it takes to bring {goal}: {phrases.label(scenario.spec)}",
         )
 
     def _sentence(self, attempt: Attempt) -> str:

@@ -1,0 +1,113 @@
+"""A forecast's figure: the effect by source, births and people over time, and a pyramid."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from fert.core.words import percent
+from fert.report import figures, phrases
+from fert.report.figures import COLOURS
+from fert.report.views.forecast import horizon, source_label
+from fert.world.forecast import Forecast
+from fert.world.projection import AGES, STEP, YEARS, Array, Population, period_of
+
+_GREY = "#8c8c8c"
+_POLICY_COLOURS = (COLOURS[1], *COLOURS[2:], COLOURS[0])
+_CREDIT = "Population: United Nations, World Population Prospects 2024, medium variant."
+
+
+def draw(forecast: Forecast, title: str) -> Figure:
+    rows = sum(len(outlook.estimates) for outlook in forecast.outlooks)
+    with figures.canvas(title, _CREDIT, 4, max(3.3, 0.22 * rows + 1)) as (figure, axes):
+        _effects(axes[0], forecast)
+        _over_time(
+            axes[1], forecast, "Births a year", YEARS[:-1] + STEP / 2, lambda p: p.yearly_births
+        )
+        _over_time(axes[2], forecast, "Population", YEARS + 0.0, lambda p: p.total)
+        _pyramid(axes[3], forecast)
+        figures.legends(figure, axes, one=False)
+    return figure
+
+
+def _scale(values: Array) -> tuple[float, str]:
+    largest = values.max()
+    return (1e6, "Millions") if largest >= 2e6 else (1e3, "Thousands")
+
+
+def _effects(ax: Axes, forecast: Forecast) -> None:
+    places, labels = [], []
+    for index, outlook in enumerate(forecast.outlooks):
+        colour = _POLICY_COLOURS[index % len(_POLICY_COLOURS)]
+        rows = {source_label(each): [each.effect] for each in outlook.estimates}
+        if outlook.cases:
+            low, high, *others = rows
+            rows = {"Real policies": rows[low] + rows[high]} | {name: rows[name] for name in others}
+        for name, effects in rows.items():
+            place = len(places) + index / 2
+            if len(effects) > 1:
+                ax.plot(effects, [place] * 2, color=colour, lw=9, solid_capstyle="butt")
+            else:
+                ax.plot(
+                    effects, place, "o", color=colour if len(forecast.outlooks) > 1 else COLOURS[0]
+                )
+            words = phrases.span(effects, percent)
+            ax.annotate(
+                words, (max(effects), place), (7, 0), textcoords="offset points", va="center"
+            )
+            places.append(place)
+            labels.append(name)
+        if len(forecast.outlooks) > 1:
+            ax.plot([], [], "o", color=colour, label=phrases.policy_label(outlook.policy))
+    ax.set_yticks(places, labels)
+    ax.set_ylim(places[-1] + 0.7, -0.7)
+    figures.from_zero(ax, [each.effect for o in forecast.outlooks for each in o.estimates], 0.45)
+    figures.name_axes(ax, "The effect on births, by source", "Change in births, %", "")
+
+
+def _over_time(
+    ax: Axes, forecast: Forecast, title: str, years: Array, measure: Callable[[Population], Array]
+) -> None:
+    medium = measure(forecast.medium)
+    size, unit = _scale(medium)
+    for index, outlook in enumerate(forecast.outlooks):
+        ends = [measure(each.population) / size for each in outlook.leading]
+        colour = _POLICY_COLOURS[index % len(_POLICY_COLOURS)]
+        name = (
+            phrases.policy_label(outlook.policy)
+            if len(forecast.outlooks) > 1
+            else "With the change"
+        )
+        ax.fill_between(years, ends[0], ends[-1], color=colour, alpha=0.3, lw=0)
+        ax.plot(
+            years, ends[0], color=colour, lw=1.2, label=name + ", low to high" * (len(ends) > 1)
+        )
+        ax.plot(years, ends[-1], color=colour, lw=1.2)
+    ax.plot(years, medium / size, color="#222222", ls=(0, (4, 2)), lw=1.2, label="UN projection")
+    ax.grid(axis="y")
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    figures.name_axes(ax, title, "Year", unit)
+
+
+def _pyramid(ax: Axes, forecast: Forecast) -> None:
+    """Of the largest effect that leads any policy's answer."""
+    year = horizon(forecast)
+    pairs = [(outlook, each) for outlook in forecast.outlooks for each in outlook.leading]
+    outlook, largest = max(pairs, key=lambda pair: abs(pair[1].effect))
+    medium, changed = (p.people[period_of(year)] for p in (forecast.medium, largest.population))
+    size, unit = _scale(medium)
+    kind = "Extra people" if largest.effect >= 0 else "People not born"
+    whose = f", {phrases.policy_label(outlook.policy)}" * (len(forecast.outlooks) > 1)
+    for sex, side in enumerate([1 / size, -1 / size]):
+        shared, gap = side * np.minimum(medium, changed)[sex], side * abs(changed - medium)[sex]
+        ax.barh(AGES + STEP / 2, shared, 4.4, color=("#9fb4cc", "#c3cfdd")[sex])
+        label = f"{kind} at {percent(largest.effect)}{whose}" if sex else None
+        ax.barh(AGES + STEP / 2, gap, 4.4, shared, color=COLOURS[1], label=label)
+    reach = 1.05 * np.maximum(medium, changed).max() / size
+    ax.set_xlim(-reach, reach)
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):,g}"))
+    for place, sex, side in ((0.02, "Men", "left"), (0.98, "Women", "right")):
+        ax.text(place, 0.97, sex, transform=ax.transAxes, ha=side, va="top", color=_GREY)
+    figures.name_axes(ax, f"People by age in {year}", unit, "Age")
