@@ -67,11 +67,16 @@ def rough(value: float, digits: int = 2) -> str:
     return f"{value:,.{max(0, digits - 1 - floor(log10(abs(value)))) if value else 0}f}"
 
 
+def rough_change(value: float, digits: int = 2) -> str:
+    return ("+" if value > 0 else "") + rough(value, digits)
+
+
 def percent(value: float | None, digits: int = 2) -> str:
     """A percentage change, with its sign."""
     if value is None or value != value:
         return ""
-    return f"{'+' * (value > 0)}{rough(value, max(digits, len(f'{abs(value):.0f}')))}%"
+    whole_digits = len(f"{abs(value):.0f}")
+    return f"{rough_change(value, max(digits, whole_digits))}%"
 
 
 def text(value: object) -> str:

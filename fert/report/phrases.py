@@ -10,7 +10,7 @@ from fert.core.results.run import Run
 from fert.core.results.solution import Outcomes
 from fert.core.scenario import Scenario
 from fert.core.specs import ModelSpec
-from fert.core.words import listed, number, percent, rough, some, spoken, text
+from fert.core.words import listed, number, rough, rough_change, some, spoken, text
 
 PRESENT_VALUE = (
     "The cost of an extra birth is the present value, at 3% a year, of all that is paid, also for "
@@ -51,10 +51,6 @@ def currency(income: Income | None) -> str:
 
 def cost_unit(income: Income | None) -> str:
     return (income.currency or "money") if income else "years of income"
-
-
-def rough_change(value: float) -> str:
-    return "+" * (value > 0) + rough(value)
 
 
 def span(values: Iterable[float], form: Callable[[float], str] = rough) -> str:
@@ -131,9 +127,9 @@ def doubts(scenario: Scenario, *results: Outcomes) -> Iterator[str]:
 
 def measured(case: Case, value: float) -> str:
     if case.measure == "percent":
-        return percent(value, 3 if 10 <= abs(value) < 11 else 2)
+        return f"{value:+.1f}%"
     if case.measure == "change":
-        return f"{'+' * (value > 0)}{rough(value, 3 if abs(value) >= 1 else 2)}"
+        return rough_change(value, 3 if abs(value) >= 1 else 2)
     return rough(value, 3)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from fert.core.payments import IN_KIND, STEADY
-from fert.core.words import listed, percent, rough, text
+from fert.core.words import listed, percent, rough, rough_change, text
 from fert.report import phrases
 from fert.report.page import Grid, Page
 from fert.report.phrases import span
@@ -169,10 +169,8 @@ class ForecastView(View[Forecast]):
                     {
                         "source": "  " * several + source_label(each),
                         "births": percent(each.effect),
-                        "births a year": phrases.rough_change(forecast.extra_births(each)),
-                        f"people in {year}": phrases.rough_change(
-                            forecast.extra_people(each, year)
-                        ),
+                        "births a year": rough_change(forecast.extra_births(each)),
+                        f"people in {year}": rough_change(forecast.extra_people(each, year)),
                         f"{unit} per extra birth": rough(cost) if cost else "",
                         "record": _VERDICTS.get(each.verdict, each.verdict or "")
                         if each.run
@@ -198,10 +196,10 @@ class ForecastView(View[Forecast]):
                 ),
                 strict=True,
             ):
-                change = span((other - medium for other in others), phrases.rough_change)
+                change = span((other - medium for other in others), rough_change)
                 rows.append((label, rough(medium, 3), change))
             old = [100 * people.old_age_ratio[at] for people in [forecast.medium, *ends]]
-            change = span((other - old[0] for other in old[1:]), phrases.rough_change)
+            change = span((other - old[0] for other in old[1:]), rough_change)
             rows.append((f"Aged 65+ per 100 aged 20 to 64, {year}", rough(old[0], 3), change))
         caption = "People" + f" under {outlook.policy.name}" * (len(forecast.outlooks) > 1)
         return Grid(caption, ["", "UN projection", "change"], rows, [False, True, True])
@@ -293,7 +291,7 @@ class ForecastView(View[Forecast]):
 def _more(values: Sequence[float], up: str, down: str, mixed: str, unit: str = "") -> str:
     """A range in the words for a rise or a fall, or with its signs if it has both."""
     if min(values) < 0 < max(values):
-        return mixed.format(span(values, lambda x: phrases.rough_change(x) + unit))
+        return mixed.format(span(values, lambda x: rough_change(x) + unit))
     return (down if min(values) < 0 else up).format(
         span(map(abs, values), lambda x: rough(x) + unit)
     )
