@@ -209,16 +209,16 @@ class _Parser:
         *others, base, last = pieces
         plain = NUMBER.fullmatch(last)
         end = (variables.constant(last),) if plain else self.term(last, operand=True)
-        if any(part.columns for part in end):
-            return (*self._paired(text, [*others, base]), *end)
-        name = f"{base}^{last}" if others else text
-        x = self.one(base, operand=not others and not self.is_column(base))
-        return (*self._paired(text, others), variables.power(name, x, variables.product(last, end)))
-
-    def _paired(self, text: str, pieces: list[str]) -> Term:
-        if any(NUMBER.fullmatch(piece) and not self.is_column(piece) for piece in pieces):
+        paired = any(part.columns for part in end)
+        factors = pieces[:-1] if paired or others else []
+        if any(NUMBER.fullmatch(piece) and not self.is_column(piece) for piece in factors):
             raise InputError(f"the exponent in {text!r} must be one number; see also exp()")
-        return tuple(part for piece in pieces for part in self.term(piece))
+        first = tuple(part for piece in others for part in self.term(piece))
+        if paired:
+            return (*first, *self.term(base), *end)
+        name = f"{base}^{last}" if others else text
+        x = self.one(base, operand=not self.is_column(base))
+        return (*first, variables.power(name, x, variables.product(last, end)))
 
     def function(self, text: str) -> Term:
         if not (call := re.fullmatch(r"(\w+)\(_*\)", self.outline(text))):

@@ -106,9 +106,9 @@ class Converter:
     def _from_text(self, column: pd.Series, clues: Clues) -> pd.Series:
         """Each distinct cell is judged once, and the result is spread over the rows."""
         name = column.name
-        places, found = pd.factorize(column.astype(cells.TEXT).fillna(""))
+        places, found = _distinct(column.astype(cells.TEXT).fillna(""))
         counts = np.bincount(places)
-        written = pd.Series(found, name=name).str.strip()
+        written = found.rename(name).str.strip()
         coded = written.isin(self.codes.words)
         self._words_seen.update(written[coded])
         blank = written.isin([""] if name in self.text else cells.MISSING)
@@ -217,6 +217,14 @@ class _Stray(Exception):
 
     def __init__(self, place: int) -> None:
         self.place = place
+
+
+def _distinct(column: pd.Series) -> tuple[np.ndarray, pd.Series]:
+    """Each row's place among the distinct cells. Measurements seldom repeat, so all rows stay."""
+    if len(column) > _MOST_LEVELS and column.iloc[:_MOST_LEVELS].nunique() > 0.5 * _MOST_LEVELS:
+        return np.arange(len(column)), column.reset_index(drop=True)
+    places, found = pd.factorize(column)
+    return places, pd.Series(found)
 
 
 def _dated(numbers: pd.Series, calendar: Calendar) -> pd.Series:

@@ -161,7 +161,7 @@ def _regular(block: bytes, cursor: Cursor, width: int, chosen: Sequence[int]) ->
         return pa.csv.read_csv(
             # A further row shows whether the block ends inside a quotation.
             pa.py_buffer(block + f"{delimiter * (width - 1)}\n".encode() if quoted else block),
-            pa.csv.ReadOptions(column_names=names, block_size=1 << 20),
+            pa.csv.ReadOptions(column_names=names, block_size=1 << 19),
             pa.csv.ParseOptions(
                 delimiter=delimiter,
                 quote_char=quoted and '"',

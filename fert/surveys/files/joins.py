@@ -93,4 +93,5 @@ def apply(data: pd.DataFrame, added: pd.DataFrame, join: Join) -> tuple[pd.DataF
 
 def _spelt(keys: pd.DataFrame) -> str:
     """The key of the first row, as `fid=12, year=2018`."""
-    return ", ".join(f"{name}={label(keys[name].tolist()[0])}" for name in keys)
+    first = {name: keys[name].head(1).tolist()[0] for name in keys}
+    return ", ".join(f"no {n}" if pd.isna(v) else f"{n}={label(v)}" for n, v in first.items())

@@ -13,7 +13,7 @@ from fert.surveys.files import encodings
 from fert.surveys.files.cells import is_number
 from fert.surveys.files.layout import Row
 
-BLOCK = 1 << 22  # bytes that are read at a time
+BLOCK = 1 << 21  # bytes that are read at a time
 TAIL = 1 << 16  # bytes that are held back, so that the last block has the whole footer
 _LONGEST_LINE = 1 << 24
 _EVIDENCE = 1 << 17  # bytes of lines from which the encoding is guessed
@@ -63,7 +63,6 @@ class Text:
         for number, chunk in enumerate(self._chunks()):
             held += chunk if number else chunk.removeprefix(codecs.BOM_UTF8)
             limit = max(len(held) - TAIL, 0)
-            # One line more stays behind, in case the last line is longer than the tail.
             cut = (held.rfind(b"\n", 0, limit) + 1) or (held.rfind(b"\r", 0, max(limit - 1, 0)) + 1)
             if cut:
                 yield _line_feeds(held[:cut]), False

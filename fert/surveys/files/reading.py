@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from fert.core.columns import find, fold
 from fert.core.errors import InputError, unknown
@@ -97,6 +98,7 @@ class _File:
                     neighbours, grid.marks.get(i) if grid else None, source.calendars.get(i)
                 )
                 column = converter.convert(stored.pop(key).rename(self.names[i]), clues)
+                pa.default_memory_pool().release_unused()  # or the fit could not use that memory
                 # A column with no name and no values is a margin, or a delimiter that ends lines.
                 if source.names[i].strip() or column.notna().any():
                     made[self.names[i]] = column.reset_index(drop=True)
