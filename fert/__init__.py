@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from fert.api.forecast import forecast as forecast
     from fert.api.hindcast import hindcast as hindcast
     from fert.api.reach import reach as reach
+    from fert.api.registration import model as model
     from fert.api.registration import register as register
     from fert.api.regression import regress as regress
     from fert.api.repeats import rerun as rerun
     from fert.api.replication import replicate as replicate
     from fert.api.runs import run as run
     from fert.api.sweeps import sweep as sweep
+    from fert.api.tables import table as table
     from fert.core.cases import Case as Case
     from fert.core.cases import Episode as Episode
     from fert.core.errors import FertError as FertError
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     from fert.core.protocols import Model as Model
     from fert.core.protocols import Specification as Specification
     from fert.core.results.fit import Fit as Fit
+    from fert.core.results.fit import Fitted as Fitted
     from fert.core.results.replication import Figure as Figure
     from fert.core.results.solution import Panel as Panel
     from fert.core.results.solution import Solution as Solution

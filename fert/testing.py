@@ -6,22 +6,28 @@ def test_conformance(check):
 """
 
 from collections.abc import Callable, Iterator
-from itertools import combinations
+from itertools import combinations, islice
+from math import isclose
 from typing import Any
 
+from fert.api import conformance
+from fert.api.conformance import ESTIMATOR_CHECKS
 from fert.api.runs import solved
 from fert.core.errors import InputError
 from fert.core.parameters import Parameters
+from fert.core.payments import CASH, IN_KIND, annuity
 from fert.core.policy import STATUS_QUO, Policy
 from fert.core.protocols import Model, Simulates
 from fert.core.record import field_types
 from fert.core.registry import instance, registry
 from fert.core.results.run import Run
+from fert.core.results.solution import SHARED_OUTCOMES, Outcomes
 from fert.core.scenario import Scenario
+from fert.world.evidence import kinds
 
-__all__ = ["CHECKS"]
+__all__ = ["CHECKS", "ESTIMATOR_CHECKS", "check"]
 
-_SPENDING = ("child_allowance", "daycare", "education_subsidy")
+_SPENDING = (*CASH, *IN_KIND)
 
 
 def _require(condition: object, problem: str) -> None:
@@ -34,10 +40,6 @@ def _examples(model: str) -> Iterator[tuple[str, Scenario]]:
         scenario = Scenario.of(model, settings=takes.example)
         _require(name in scenario.policy.instruments, f"the example of {name} does not set it")
         yield name, scenario
-
-
-def _only(scenario: Scenario, keep: Callable[[str], bool]) -> Policy:
-    return Policy("part", {n: f for n, f in scenario.policy.instruments.items() if keep(n)})
 
 
 def follows_the_protocol(model: str) -> None:
@@ -76,7 +78,9 @@ def status_quo_changes_nothing(model: str) -> None:
 
 def each_instrument_changes_something(model: str) -> None:
     for name, example in _examples(model):
-        without = example.vary(policy=_only(example, name.__ne__))
+        without = example.vary(
+            policy=example.policy.only(example.policy.instruments.keys() - {name})
+        )
         changed = Run(example, example.solve(), without.solve()).effects
         _require(any(changed.values()), f"{name} changes no outcome in its example")
         _require(name not in _SPENDING or changed.get("public_cost"), f"{name} has no public_cost")
@@ -84,7 +88,7 @@ def each_instrument_changes_something(model: str) -> None:
 
 def order_of_a_sum_does_not_matter(model: str) -> None:
     for (one, first), (other, second) in combinations(_examples(model), 2):
-        a, b = _only(first, one.__eq__), _only(second, other.__eq__)
+        a, b = first.policy.only([one]), second.policy.only([other])
         scenario = Scenario.of(model, STATUS_QUO, {**first.given, **second.given})
         _require(_answer(scenario, a + b) == _answer(scenario, b + a), f"{one}+{other} differs")
 
@@ -96,7 +100,7 @@ def conflicts_are_refused(model: str) -> None:
         rival = Policy("rival", {name: {field: (value,)}})
         _refuses(lambda: example.policy + rival, f"two values of {name}.{field}")  # noqa: B023
     for policy in registry().policies.values():
-        if policy.instruments.keys() - registry().models[model].instruments.keys():
+        if kinds(policy) - registry().models[model].instruments.keys():
             _refuses(lambda: Scenario.of(model, policy), policy.name)  # noqa: B023
 
 
@@ -110,7 +114,66 @@ def results_can_be_shown(model: str) -> None:
             wanted = {panel.x, *panel.columns, *filter(None, [panel.by])}
             drawn = run.tables.get(panel.table, ())
             _require(wanted <= set(drawn), f"no table {panel.table} has {sorted(wanted)} to draw")
+        _require(
+            scenario.spec.believable.keys() <= run.outcomes.keys(),
+            "`believable` names a missing outcome",
+        )
         _require(run.after.shown.keys() <= run.tables.keys(), "`shown` names a missing table")
+
+
+def payments_of_equal_value_agree(model: str) -> None:
+    """A grant, three years of allowance and a steady one; and the declared years fit the cost."""
+    spec = registry().models[model]
+    if spec.paid_years is None or "child_allowance" not in spec.instruments:
+        return
+    worth = 0.05
+    ways = [
+        {"child_allowance.share": worth / annuity(spec.paid_years)},
+        {"child_allowance.share": worth / annuity(3), "child_allowance.until_age": 3},
+        {"birth_grant.share": worth},
+    ]
+    scenarios = [Scenario.of(model, settings=way) for way in ways]
+    first, *others = (scenario.solve() for scenario in scenarios)
+    for other in others:
+        _require(_alike(first.outcomes, other.outcomes), "payments of equal present value differ")
+    if (spent := scenarios[0].spending_per_child(first)) is not None:
+        problem = (
+            f"a payment worth {worth} costs {spent:.3g} a child; check paid_years and cost_years"
+        )
+        _require(isclose(spent, worth, rel_tol=0.15), problem)
+
+
+def a_baseline_is_a_plain_run(model: str) -> None:
+    """B on top of the baseline A is A+B less A. Only a model's relative outcomes may differ."""
+    for (one, first), (other, second) in islice(combinations(_examples(model), 2), 3):
+        a, b = first.policy.only([one]), second.policy.only([other])
+        given = {**first.given, **second.given}
+        try:
+            plain = [Scenario.of(model, policy, given).solve().outcomes for policy in (a, a + b)]
+        except InputError:
+            continue
+        run = solved(Scenario.of(model, b, given, baseline=a))
+        # An outcome that is measured from the baseline is zero under the baseline.
+        relative = [
+            name
+            for name, value in run.baseline.items()
+            if value == 0 != plain[0][name] and name not in SHARED_OUTCOMES
+        ]
+        for found, expected in zip((run.baseline, run.outcomes), plain, strict=True):
+            absolute = {name: value for name, value in expected.items() if name not in relative}
+            _require(_alike(absolute, found), f"{other} on the baseline {one} is not {one}+{other}")
+
+
+def _alike(expected: Outcomes, found: Outcomes) -> bool:
+    return all(
+        value == (other := found.get(name))
+        or (
+            value is not None
+            and other is not None
+            and isclose(value, other, rel_tol=1e-6, abs_tol=1e-9)
+        )
+        for name, value in expected.items()
+    )
 
 
 def one_seed_gives_one_panel(model: str) -> None:
@@ -145,6 +208,13 @@ CHECKS: tuple[Callable[[str], None], ...] = (
     order_of_a_sum_does_not_matter,
     conflicts_are_refused,
     results_can_be_shown,
+    payments_of_equal_value_agree,
+    a_baseline_is_a_plain_run,
     one_seed_gives_one_panel,
 )
 """Each takes a model's name, and raises if the model falls short."""
+
+
+def check(name: str) -> conformance.Checked:
+    """Check a model, an estimator, or all those of a plugin. The result has `passed`."""
+    return conformance.check(name, CHECKS)

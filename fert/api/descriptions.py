@@ -9,22 +9,27 @@ from typing import Any
 import pandas as pd
 
 from fert.api.experiments import summary
+from fert.core.cases import Case
 from fert.core.errors import InputError, unknown
+from fert.core.files import Files
+from fert.core.payments import CASH
 from fert.core.record import Record, choices
 from fert.core.reforms import find_policy, takers
 from fert.core.registry import instance, registry
 from fert.core.results.solution import Solution
 from fert.core.results.study import Study
 from fert.core.scenario import Experiments, Scenario, Settings
-from fert.core.words import text
+from fert.core.words import listed, text
+from fert.report import phrases
 
 
-def describe(name: Any, parameters: Settings | None = None, **of_file: Any) -> Study:
+def describe(name: Files, parameters: Settings | None = None, **of_file: Any) -> Study:
     """Describe anything that `fert list` names, a policy file or sum, or data files.
 
-    A model takes `parameters`. Data files take `columns`, `by`, `weights` and `reading`.
+    A model takes `parameters`. Data files take `columns`, `by`, `where`, `reading` and a survey
+    design: `weights`, `strata`, `psu` and `fpc`.
     """
-    found, name = registry(), name if isinstance(name, list | tuple) else os.fspath(name)
+    found, name = registry(), os.fspath(name) if isinstance(name, os.PathLike) else name
     if parameters and name not in list(found.models):
         raise InputError(f"{name} is not a model, so it has no parameters to set")
     if not isinstance(name, str) or _is_data(name):
@@ -41,7 +46,9 @@ def describe(name: Any, parameters: Settings | None = None, **of_file: Any) -> S
         return _policy(name)
     if name in found.instruments:
         return _instrument(name)
-    shelves = found.models, found.policies, found.estimators, found.instruments
+    if cases := [case for key, case in found.evidence.items() if name in (key, case.name)]:
+        return _case(min(cases, key=lambda case: case.key != name))
+    shelves = found.models, found.policies, found.estimators, found.instruments, found.evidence
     raise unknown("name", name, [known for shelf in shelves for known in shelf])
 
 
@@ -64,10 +71,10 @@ def _narrow(parameters: pd.DataFrame) -> pd.DataFrame:
     """Seven columns do not fit a screen, so the last four run on as a sentence."""
     rows = [
         (
-            *(row.name, row.symbol, text(row.value)),
-            "; ".join(filter(None, [row.meaning, row.unit, row.range, row.origin])),
+            *(row["name"], row["symbol"], text(row["value"])),
+            "; ".join(filter(None, [row["meaning"], row["unit"], row["range"], row["origin"]])),
         )
-        for row in parameters.itertuples()
+        for row in parameters.to_dict("records")
     ]
     header = ["name", "symbol", "value", "meaning; unit; range; origin"]
     return pd.DataFrame(rows, columns=header, dtype=object)
@@ -77,10 +84,16 @@ def _model(scenario: Scenario) -> Study:
     spec, model = scenario.spec, scenario.model
     facts = {
         "Source": spec.citation,
-        "Population": spec.population,
+        "Population": scenario.population,
         "Status quo": spec.status_quo,
         "Currency": spec.currency,
         "Caveat": spec.caveat,
+        "It can be believed with": listed(
+            f"{name} from {low:g} to {high:g}" for name, (low, high) in spec.believable.items()
+        ),
+        "Years for which an allowance is paid": text(spec.paid_years),
+        "Years of income behind public_cost": text(spec.cost_years),
+        "Settings for present-day use": listed(f"{k}={text(v)}" for k, v in spec.today.items()),
     }
     studies = model.experiments if isinstance(model, Experiments) else {}
     return _study(
@@ -109,14 +122,29 @@ def _policy(name: str) -> Study:
         for field, value in fields.items()
     ]
     taken = f"Models that take it: {', '.join(takers(policy)) or 'none'}"
-    return _study(policy.name, policy.summary or str(policy), [taken], settings=settings)
+    money = [f"Amounts are in the currency of {policy.country}, and are for each child."]
+    lead = [*money, taken] if policy.country else [taken]
+    return _study(policy.name, policy.summary or str(policy), lead, settings=settings)
+
+
+def _case(case: Case) -> Study:
+    facts = {
+        "Policy": find_policy(case.policy).in_words,
+        "Baseline": find_policy(case.baseline).in_words,
+        "Observed": f"{phrases.observed(case)} ({case.outcome}, {case.measure})",
+        "When": case.horizon,
+        "Caveat": case.caveat,
+        "Source": case.source,
+    }
+    lead = [f"{label}: {fact}" for label, fact in facts.items() if fact]
+    return _study(case.name, case.summary, lead, episodes=list(map(vars, case.episodes)))
 
 
 def _instrument(name: str) -> Study:
     models = [
         {"model": model, "mapping": takes.mapping, "meaning": takes.meaning}
         for model, spec in registry().models.items()
-        if (takes := spec.instruments.get(name))
+        if (takes := spec.instruments.get(CASH[0] if name in CASH and spec.paid_years else name))
     ]
     spec, fields = registry().instruments[name], field_table(registry().instruments.load(name))
     return _study(name, spec.summary, [], fields=fields, models=models)

@@ -11,6 +11,8 @@ from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
 from fert.core.results.study import Study
 from fert.core.scenario import Experiments, Scenario, Settings
+from fert.core.words import spoken
+from fert.report.phrases import label
 
 
 def experiment(
@@ -33,7 +35,8 @@ def experiment(
         "provenance": provenance(scenario),
     }
     solution = replace(solution, notes=[*scenario.notes, *solution.notes])
-    return Study(f"{name} in {model}", solution, context, [summary(studies[name])])
+    heading = f"{spoken(name)}: {label(scenario.spec)}"
+    return Study(f"{name} in {model}", solution, context, [summary(studies[name])], heading=heading)
 
 
 def summary(study: object) -> str:

@@ -8,7 +8,17 @@ from typing import Any
 
 import click
 
-from fert.cli import catalogue, estimation, models, plugin, regress, replication, survey, world
+from fert.cli import (
+    catalogue,
+    estimation,
+    models,
+    plugin,
+    regress,
+    replication,
+    survey,
+    table,
+    world,
+)
 from fert.core.errors import FertError, InputError, explain
 from fert.core.files import protecting_inputs
 
@@ -71,6 +81,7 @@ class _Fert(click.Group):
         *replication.COMMANDS,
         *estimation.COMMANDS,
         *regress.COMMANDS,
+        *table.COMMANDS,
         survey.survey,
         plugin.plugin,
     ],

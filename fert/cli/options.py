@@ -11,7 +11,8 @@ import click
 
 from fert.cli.flags import Command, add_flags, pairs, take
 from fert.core.errors import InputError
-from fert.core.files import as_figure, as_folder, as_output
+from fert.core.files import as_figure, as_output
+from fert.report.formats import as_parameter_file, as_report, as_result_folder
 
 if TYPE_CHECKING:
     from fert.core.results.result import Result
@@ -23,7 +24,8 @@ def output_file(flag: str, help: str, **more: Any) -> Callable[[Command], Comman
 
     def check(ctx: click.Context, param: click.Parameter, file: str | None) -> str | None:
         if file is not None:
-            path = (as_figure if flag == "--plot" else as_output)(file).resolve()
+            kinds = {"--plot": as_figure, "--report": as_report, "--save-params": as_parameter_file}
+            path = kinds.get(flag, as_output)(file).resolve()
             if (other := ctx.meta.setdefault("outputs", {}).setdefault(path, flag)) != flag:
                 raise InputError(f"{other} and {flag} would both write {file!r}")
         return file
@@ -231,9 +233,15 @@ def shows_estimates(command: Command) -> Command:
     return _formats("latex", "html")(save(_showing(command)))
 
 
+def shows_table(command: Command) -> Command:
+    return _formats("latex", "html")(_showing(command))
+
+
 def _showing(command: Command) -> Command:
     @output_file("--plot", "Draw the figure in this file (.png, .svg or .pdf).")
-    @output_file("--report", "Write a report, with its tables and figure, as one HTML page.")
+    @output_file(
+        "--report", "Write a report with the tables and the figure (.html, .docx, .tex or .txt)."
+    )
     @click.option(
         "--out",
         metavar="DIR",
@@ -244,7 +252,7 @@ def _showing(command: Command) -> Command:
         context = click.get_current_context()
         files = {flag: given.pop(flag, None) for flag in ("save_params", "plot", "report", "out")}
         if files["out"] is not None:
-            as_folder(files["out"])
+            as_result_folder(files["out"])
         result = command(**given)
         print_result(result, form)  # first, so that a file that fails loses nothing
         if files["save_params"] is not None:

@@ -61,7 +61,7 @@ class Policy:
                 f"{self.name} is a policy of {self.country} and {other.name} one of "
                 f"{other.country}, so they cannot be added"
             )
-        summary = f"{self.summary}. {other.summary}" if self.summary and other.summary else ""
+        summary = f"{self.summary} + {other.summary}" if self.summary and other.summary else ""
         return Policy(f"{self.name}+{other.name}", merged, summary, self.country or other.country)
 
     def only(self, names: Iterable[str]) -> "Policy":

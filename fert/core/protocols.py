@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from fert.core.policy import Policy
-    from fert.core.results.fit import Fit
+    from fert.core.results.fit import Fit, Fitted
     from fert.core.results.solution import Solution
 
 
@@ -75,5 +75,5 @@ class Estimator(Protocol):
     def Specification(self) -> Any:
         """A subclass of `Specification`."""
 
-    def fit(self, data: pd.DataFrame, spec: Any) -> Fit:
+    def fit(self, data: pd.DataFrame, spec: Any) -> Fit | Fitted:
         """A pure function, which accounts in `Fit.dropped` for every row that it leaves out."""

@@ -120,7 +120,9 @@ class Registry:
 
     def add_installed(self) -> None:
         seen: set[str] = set()
-        for point in sorted(entry_points(group="fert"), key=lambda point: point.name):
+        # Ours come first, so that another plugin's hook can ask for one of them.
+        points = entry_points(group="fert")
+        for point in sorted(points, key=lambda p: (not p.value.startswith("fert."), p.name)):
             name = f"{point.name} ({point.value})" if point.name in seen else point.name
             seen.add(name)
             try:
@@ -134,11 +136,19 @@ class Registry:
         return [*self._failures.values(), *filter(None, clashes)]
 
 
+_filling: list[Registry] = []
+
+
 @cache
 def registry() -> Registry:
     """The registry of this process, filled from the entry-point group `fert`."""
-    found = Registry()
-    found.add_installed()
+    if _filling:  # a hook is calling `fert.model`
+        return _filling[0]
+    _filling.append(found := Registry())
+    try:
+        found.add_installed()
+    finally:
+        _filling.clear()
     return found
 
 

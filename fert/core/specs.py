@@ -63,6 +63,7 @@ class ModelSpec(Spec):
     currency: left empty by a model that has no money unit.
     citation: the paper.
     caveat: what a reader of any result must know.
+    calibrated_to: the country whose data it was calibrated to.
     label: the model's name in a figure, such as "Yin (2023)".
     paid_years: for how many years the model pays its allowance for a child. With this, the
         model takes birth grants and age limits.
@@ -82,6 +83,7 @@ class ModelSpec(Spec):
     citation: str = ""
     caveat: str = ""
     _: KW_ONLY
+    calibrated_to: str = ""
     label: str = ""
     paid_years: float | None = None
     cost_years: float | None = None

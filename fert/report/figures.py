@@ -72,10 +72,10 @@ class _Picture(Figure):
 
 @contextmanager
 def canvas(
-    title: str, caption: str, count: int, height: float = 3.5
+    title: str, caption: str, count: int, height: float = 3.5, most_across: int = 3
 ) -> Iterator[tuple[Figure, list[Axes]]]:
     """A titled figure with so many panels. What is drawn within the block has the house style."""
-    across = count if count <= 3 else 2 if count == 4 else 3
+    across = 2 if count == 4 else min(count, most_across)
     down = ceil(count / across)
     with mpl.rc_context(_STYLE):
         size = (max(6.8, 4.7 * across), height * down + 0.8)
@@ -101,8 +101,8 @@ def draw(title: str, caption: str, panels: Sequence[Panel], layers: Layers) -> F
 
 
 def name_axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
-    ax.set_title(fill(title, 44))
-    ax.set_xlabel(fill(xlabel, 48))
+    ax.set_title(fill(title, 44), wrap=True)
+    ax.set_xlabel("\n".join(fill(line, 48) for line in xlabel.splitlines()))
     ax.set_ylabel(fill(ylabel, 44))
 
 
@@ -153,8 +153,6 @@ def _draw_panel(ax: Axes, panel: Panel, series: list[_Series]) -> None:
     (_categories if sideways else _curves)(ax, panel, series)
     labels = panel.xlabel, panel.ylabel
     name_axes(ax, panel.title, labels[sideways], labels[not sideways])
-    if panel.marks and not sideways:
-        _marks(ax, panel)
     ax.grid(axis="x" if sideways else "y")
     if panel.reference is not None:
         (ax.axvline if sideways else ax.axhline)(panel.reference, color="#444444", lw=0.8)
@@ -204,6 +202,8 @@ def _curves(ax: Axes, panel: Panel, series: list[_Series]) -> None:
             ax.vlines(x, ends[0], ends[1], color=one.colour, lw=1.2)
         elif ends is not None:
             ax.fill_between(x, ends[0], ends[1], color=one.colour, alpha=0.15, lw=0)
+    if panel.marks:
+        _marks(ax, panel)
     whole = all((one.rows[panel.x] % 1 == 0).all() for one in series)
     ax.xaxis.set_major_locator(MaxNLocator(8 if whole else 6, integer=whole, steps=[1, 2, 5, 10]))
     if panel.eras:  # room for their labels
@@ -227,7 +227,9 @@ def _categories(ax: Axes, panel: Panel, series: list[_Series]) -> None:
             ax.plot(values, place, _MARKERS[style], color=one.colour, label=one.label, ms=4.5)
         if (ends := _interval(panel, one)) is not None:
             ax.hlines(place, ends[0], ends[1], color="#222222", lw=1)
-    ax.set_yticks(range(len(names)), [name if "\n" in name else fill(name, 34) for name in names])
+    # Points are a regression's terms, which keep the names of the user's columns.
+    words = [name.replace("_", " ") for name in names] if panel.kind == "bars" else names
+    ax.set_yticks(range(len(names)), [name if "\n" in name else fill(name, 34) for name in words])
     margin = max(0.5, (4 - len(names)) / 2)  # a lone bar would fill the panel
     ax.set_ylim(len(names) - 1 + margin, -margin)
     ax.locator_params(axis="x", nbins=5)
@@ -254,7 +256,7 @@ def legends(figure: Figure, axes: Sequence[Axes], one: bool) -> None:
     rows = max(ceil(len(entry) / columns(entry, 4.2)) for entry in entries)
     figure.set_figheight(figure.get_figheight() + 0.2 * rows * ceil(len(axes) / 3))
     for ax, entry in zip(axes, entries, strict=True):
-        ax.set_title(ax.get_title("left"), pad=10 + 13 * rows)
+        ax.set_title(ax.get_title("left"), pad=10 + 13 * rows, wrap=True)
         if entry:
             place: dict[str, Any] = {
                 "loc": "lower left",

@@ -36,7 +36,7 @@ class Result(ABC):
         view_of(self).save(folder)
 
     def report(self, file: PathLike, command: str = "") -> None:
-        """Write one self-contained page; `command` is how to make it again."""
+        """Write a report (.html, .docx, .tex or .txt); `command` is how to make it again."""
         view_of(self).report(file, command)
 
     def __repr__(self) -> str:

@@ -25,6 +25,8 @@ class Study(Result):
     """Shorter tables to print in place of the full ones, by caption."""
     drawn: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """Further tables that only the panels use."""
+    heading: str = ""
+    """The title in words, for a figure."""
 
     @property
     def outcomes(self) -> Mapping[str, float | None]:

@@ -33,6 +33,7 @@ def fert_models() -> list[ModelSpec]:
             "Evaluating How Child Allowances and Daycare Subsidies Affect Fertility. "
             "CFS Working Paper 568.",
             caveat="The paper's solution is a saddle point and not the household's best plan.",
+            calibrated_to="the United States",
             label="Goldstein et al. (2017)",
             paid_years=14,
             cost_years=14,

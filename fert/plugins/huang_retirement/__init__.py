@@ -29,6 +29,7 @@ def fert_models() -> list[ModelSpec]:
             citation="Huang, Y. and T. J. Klein (2013). Consumption at Old Age and Life Time "
             "Labor Supply in Rural China. Working paper, Tilburg University.",
             caveat="The paper stops before its estimates; the completion and calibration are ours.",
+            calibrated_to="China",
             label="Huang and Klein (2013)",
             believable={"welfare": (-0.5, 0.5), "hours_45_59": (20, 120)},
         )

@@ -47,6 +47,7 @@ def fert_models() -> list[ModelSpec]:
             "One-Child Policy, Underdeveloped Social Insurance, and Parental Expectations. "
             "University of Maryland.",
             caveat="Outcomes are step functions of inputs that the paper omits and we fitted.",
+            calibrated_to="China",
             label="Li (2011)",
             paid_years=20,
             cost_years=20,

@@ -57,6 +57,7 @@ def fert_models() -> list[ModelSpec]:
             "Johns Hopkins University.",
             caveat="The published parameters give less fertility, and a larger loss for wives, "
             "than the paper reports.",
+            calibrated_to="China",
             label="Yang (2023)",
             # From 2016 to the last period: the mean years left to a child, and to a couple.
             paid_years=8.8,

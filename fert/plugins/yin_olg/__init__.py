@@ -52,6 +52,7 @@ def fert_models() -> list[ModelSpec]:
             citation="Yin, Y. (2023). China's Demographic Transition: A Quantitative Analysis. "
             "Working paper, CEMFI.",
             caveat="The model may overstate the rebound from easing a quota.",
+            calibrated_to="China",
             label="Yin (2023)",
             paid_years=20,
             cost_years=20,

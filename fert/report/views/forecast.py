@@ -271,14 +271,24 @@ class ForecastView(View[Forecast]):
             return
         first = next(iter(runs.values())).scenario
         rules = "no quota" if first.baseline.name == "no_limit" else "three children allowed"
-        homes = listed(
-            f"{phrases.label(run.scenario.spec)} to {run.scenario.population}"
-            + "".join(f" (with {k}={text(v)})" for k, v in run.scenario.given.items())
+        specs = [run.scenario.spec for run in runs.values()]
+        homes = sorted({spec.calibrated_to or "another population" for spec in specs})
+        each = "; ".join(
+            ", ".join(
+                filter(
+                    None,
+                    [
+                        phrases.label(run.scenario.spec),
+                        run.scenario.population,
+                        *(f"with {k}={text(v)}" for k, v in run.scenario.given.items()),
+                    ],
+                )
+            )
             for run in runs.values()
         )
         yield (
-            f"No model was calibrated to {self.result.country} today. They were calibrated as "
-            f"follows: {homes}. Each gives its percentage effect against today's rules ({rules})."
+            f"The models were calibrated to {listed(homes, 'or')}, each in its own era: {each}. "
+            f"Each gives its percentage effect against today's rules ({rules})."
         )
         yield (
             "A model's record says whether it was too high, too low or in range on real policies "

@@ -97,7 +97,7 @@ class HindcastView(View[Hindcast]):
 
         by_case = self._by_case.values()
         caption = "The shaded band is the range that was observed, and each point is a model."
-        with figures.canvas(self.page().heading, caption, len(by_case), 2.5) as (figure, axes):
+        with figures.canvas(self.page().heading, caption, len(by_case), 2.4, 2) as (figure, axes):
             for ax, own in zip(axes, by_case, strict=True):
                 case, unit = own[0].case, own[0].unit
                 points = {

@@ -70,7 +70,9 @@ class RunView(View[Run]):
             [*run.notes, *self._explanations()],
             appendix=[Grid.of(scenario.parameter_table(), "Parameters")],
             citations=[scenario.spec.citation, *(score.case.source for score in run.record)],
-            heading=f"{policy}: {phrases.label(scenario.spec)}{population}",
+            heading=", ".join(
+                filter(None, [f"{policy}: {phrases.label(scenario.spec)}", scenario.population])
+            ),
         )
 
     def remarks(self) -> Sequence[str]:

@@ -19,7 +19,13 @@ class StudyView(View[Study]):
         grids = [Grid.of(table, caption) for caption, table in views]
         if rows := [(name, number(value)) for name, value in self.result.outcomes.items()]:
             grids.insert(0, Grid("", ["outcome", "value"], rows, [False, True]))
-        return Page(self.result.title, self.result.lead, grids, self.result.notes)
+        return Page(
+            self.result.title,
+            self.result.lead,
+            grids,
+            self.result.notes,
+            heading=self.result.heading,
+        )
 
     def content(self) -> Mapping[str, object]:
         return {
