@@ -1,6 +1,7 @@
 """Coefficients and errors against Stata's, R's and dense-matrix results on public data.
 
-Stata printed the organ-donation and Tobit figures, and R's sampleSelection the Heckman ones.
+Stata printed the organ-donation, Tobit, logit, ships, ppmlhdfe, LIML and GMM figures. R printed
+those for Heckman (sampleSelection), apistrat (survey), base_did (fixest) and mpdta (did).
 """
 
 import json
@@ -28,6 +29,9 @@ CAI = (
     "ddd --outcome checksaving_ratio --treated treatment --group sector --post year>=2003 "
     "--fe hhno,county^year,sector^year --cluster"
 )
+FATAL = "poisson --outcome fatal --regressors beertax --fe state,year --cluster state"
+RENT = "iv --outcome rent --endogenous hsngval --instruments faminc,region --controls pcturban"
+CARD = "exper,expersq,black,south,smsa,smsa66," + ",".join(f"reg66{i}" for i in range(1, 9))
 CASES = [
     (
         "injury",
@@ -155,6 +159,46 @@ CASES = [
         32384,
         {"treatment:year>=2003:sector": (0.06694052, 0.01304663)},
     ),
+    (
+        "peer/apistrat.csv",
+        "ols --outcome api00 --regressors ell,meals,mobility --strata stype --weights pw --fpc fpc",
+        200,
+        {"ell": (-0.48058661, 0.39197340), "meals": (-3.14153531, 0.28394651)},
+    ),
+    (
+        "peer/base_did.csv",
+        "ols --outcome y --regressors x1 --fe period --cluster id,period",
+        1080,
+        {"x1": (0.997536, 0.047498)},
+    ),
+    (
+        "peer/ships.csv",
+        "poisson --outcome accident --regressors yr_con,op_75_79 --exposure service "
+        "--cluster ship --small-sample stata",
+        34,
+        {"yr_con": (0.30633819, 0.03817694)},
+    ),
+    ("peer/fatalities.csv", FATAL, 336, {"beertax": (-0.3472736, 0.174639)}),
+    (
+        "peer/fatalities.csv",
+        f"{FATAL} --small-sample stata",
+        336,
+        {"beertax": (-0.3472736, 0.1728049)},
+    ),
+    ("peer/housing.csv", f"{RENT} --method liml", 50, {"hsngval": (0.00266862, 0.00082036)}),
+    ("peer/housing.csv", f"{RENT} --method gmm", 50, {"hsngval": (0.00146433, 0.00046132)}),
+    (
+        "spector",
+        "logit --outcome GRADE --regressors GPA,TUCE,PSI --vcov iid --margins",
+        32,
+        {"GPA": (2.82611297, 1.26294115), "effect of GPA": (0.36258085, 0.1094412)},
+    ),
+    (
+        "card",
+        f"iv --outcome lwage --endogenous educ --instruments nearc4 --controls {CARD} --vcov iid",
+        3010,
+        {"educ": (0.1315038, 0.0549637), "ar_low": 0.0248048, "ar_high": 0.2848236},
+    ),
 ]
 
 
@@ -169,6 +213,8 @@ def data_file(tmp_path_factory):
             return causal / "castle" / "castle.dta"
         if name == "organ_donations":
             data = import_module("causaldata.organ_donations").load_pandas().data
+        elif name == "spector":
+            data = import_module("statsmodels.datasets.spector").load_pandas().data
         elif name == "castle_cohorts":
             data = pd.read_stata(make("castle"))
             data["first"] = data.year.where(data.post == 1).groupby(data.sid).transform("min")
@@ -186,6 +232,7 @@ def test_reference(cli, request, data_file, name, command, nobs, expected):
     estimator, *flags = command.split()
     result = cli.json("regress", estimator, file, *flags)
     rows = result["coefficients"] + result["tables"].get("first_stage", [])
+    rows += [r | {"term": f"effect of {r['term']}"} for r in result["tables"].get("margins", [])]
     found = {row["term"]: (row["estimate"], row["std_error"]) for row in reversed(rows)}
     assert result["nobs"] == nobs
     for term, value in expected.items():
@@ -202,6 +249,16 @@ def test_clustered_errors_ignore_the_hash_seed(data_file, seed):
     )
     error = json.loads(printed)["coefficients"][0]["std_error"]
     assert error == pytest.approx(0.05585964, rel=1e-6)
+
+
+def test_callaway_santanna(cli, reference_data):
+    """R's errors are bootstrapped, so ours can only be near them."""
+    flags = "--outcome=lemp", "--unit=countyreal", "--time=year", "--first-treated=first.treat"
+    file = reference_data / "peer/mpdta.csv"
+    result = cli.json("regress", "event_study", file, *flags, "--method=callaway_santanna")
+    after = pd.DataFrame(result["tables"]["event_study"]).query("event_time >= 0")
+    assert list(after.estimate) == pytest.approx([-0.0199, -0.0510, -0.1373, -0.1008], abs=5e-5)
+    assert list(after.std_error) == pytest.approx([0.012, 0.017, 0.04, 0.035], rel=0.1)
 
 
 def test_province_bootstrap(cli, reference_data):

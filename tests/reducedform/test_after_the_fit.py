@@ -1,0 +1,142 @@
+"""Marginal effects and tests of hypotheses, against statsmodels and against differences."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.integrate import quad
+from scipy.stats import norm
+from statsmodels.formula import api as reference
+
+import fert
+
+
+def margins(result):
+    return result.tables["margins"].set_index("term")[["estimate", "std_error"]]
+
+
+def delta(result, effect):
+    """An effect and its error, from differences in each coefficient."""
+    beta = result.coefficients.estimate.to_numpy()
+    slopes = (
+        np.array([effect(beta + h) - effect(beta - h) for h in 1e-6 * np.eye(len(beta))]) / 2e-6
+    )
+    return effect(beta), (slopes @ result.covariance.to_numpy() @ slopes) ** 0.5
+
+
+@pytest.mark.parametrize(("name", "y"), [("logit", "yes"), ("probit", "yes"), ("poisson", "count")])
+def test_margins_agree_with_statsmodels(panel, name, y):
+    data = panel.assign(yes=(panel.y > 0) * 1)
+    theirs = getattr(reference, name)(f"{y} ~ x + female + d", data).fit(disp=0)
+    spec = {"outcome": y, "controls": "d", "vcov": "iid", "margins": True}
+    for term, dummy in ("female", False), ("factor(female)", True), ("female==1", True):
+        expected = theirs.get_margeff(dummy=dummy)
+        ours = margins(fert.regress(name, data, regressors=f"x,{term}", **spec))
+        assert ours.to_numpy().T == approx(np.array([expected.margeff, expected.margeff_se])[:, :2])
+
+
+def test_a_margin_runs_through_squares_and_products(panel):
+    data = panel.assign(arm=panel.treated)
+    terms = "x,x^2,factor(arm),x:factor(arm),log(w)"
+    result = fert.regress(
+        "probit", data, outcome="y>0", regressors=terms, weights="w", margins=True
+    )
+
+    def mean(b, x=data.x, arm=data.arm, log=0):
+        index = (
+            b[0] * x + b[1] * x**2 + (b[2] + b[3] * x) * arm + b[4] * (np.log(data.w) + log) + b[5]
+        )
+        return np.average(norm.cdf(index), weights=data.w)
+
+    expected = {
+        "x": lambda b: (mean(b, x=data.x + 1e-3) - mean(b, x=data.x - 1e-3)) / 2e-3,
+        "arm=1": lambda b: mean(b, arm=1) - mean(b, arm=0),
+        "log(w)": lambda b: (mean(b, log=1e-3) - mean(b, log=-1e-3)) / 2e-3,
+    }
+    assert list(margins(result).index) == list(expected)
+    for term, effect in expected.items():
+        assert list(margins(result).loc[term]) == approx(delta(result, effect), rel=1e-4)
+
+
+def test_a_tobit_margin_is_on_the_censored_outcome(panel):
+    result = fert.regress("tobit", panel, outcome="y", regressors="x>0", lower=1, margins=True)
+
+    def mean(index, sigma):
+        return 1 + quad(lambda y: norm.sf(y, index, sigma), 1, 40)[0]
+
+    expected = delta(result, lambda b: mean(b[0] + b[1], b[2]) - mean(b[1], b[2]))
+    assert list(margins(result).iloc[0]) == approx(expected, rel=1e-5)
+
+
+def test_poisson_margins_with_effects_and_exposure_equal_those_with_dummies(panel):
+    spec = {"outcome": "count", "regressors": "x", "exposure": "w", "vcov": "iid", "margins": True}
+    absorbed = fert.regress("poisson", panel, fe="prov", **spec)
+    dummies = fert.regress("poisson", panel, controls="prov", **spec)
+    assert margins(absorbed).to_numpy() == approx(margins(dummies).to_numpy())
+    theirs = reference.poisson("count ~ x + prov", panel, exposure=panel.w).fit(disp=0)
+    assert margins(absorbed).estimate.x == approx(theirs.params.x * panel["count"].mean())
+
+
+def test_a_margin_that_the_data_cannot_give_is_blank(panel):
+    spec = {"outcome": "count", "margins": True}
+    hole = panel[(panel.female == 0) | (panel.post == 0)]
+    empty = fert.regress("poisson", hole, regressors="x,factor(female):factor(post)", **spec)
+    absorbed = fert.regress("poisson", panel, regressors="x,x:factor(female)", fe="id", **spec)
+    for result in (empty, absorbed):
+        assert list(margins(result).estimate.dropna().index) == ["x"]
+        assert "no marginal effect for female=1" in result.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("x = d", "x = d"),
+        ("(x + 3*d)/2 - 1 == -z1", "0.5*x + 1.5*d + z1 = 1"),
+        ("x:d", "x:d = 0"),
+        ("year=2012 = year=2014 - 1e-1", "y2012 = y2014 - 0.1"),
+        ("x = d = 1 and d = x", "x = 1, d = 1"),
+        ("z1 = 0 & year=2012", "z1 = 0, y2012 = 0"),
+        ("year", "y2012 = 0, y2014 = 0"),
+    ],
+)
+def test_hypotheses_agree_with_statsmodels(panel, ours, theirs):
+    data = panel[panel.year < 2015].eval("y2012 = 1 * (year == 2012)\ny2014 = 1 * (year == 2014)")
+    fitted = reference.ols("y ~ x * d + z1 + y2012 + y2014", data).fit(cov_type="HC1", use_t=True)
+    result = fert.regress("ols", data, outcome="y", regressors="x,d,x:d,z1,factor(year)", test=ours)
+    row, joint = result.tables["tests"].iloc[0], fitted.f_test(theirs)
+    assert (row.f, row.df, row.p_value) == approx((joint.fvalue, joint.df_num, joint.pvalue))
+    if row.df == 1:
+        assert row.std_error == approx(fitted.t_test(theirs).sd.item())
+
+
+def test_a_hypothesis_is_tested_in_each_equation_or_across_them(cli, panel, tmp_path):
+    panel.to_csv(file := tmp_path / "panel.csv", index=False)
+    flags = file, "--outcome", "y>0,d>0", "--regressors", "x", "--test", "x = 0"
+    result = cli.json("regress", "biprobit", *flags, "--test", "[y>0]x = [d>0]x")
+    own = [row for row in result["coefficients"] if row["term"] == "x"]
+    *each, across = result["tables"]["tests"]
+    assert [row["p_value"] for row in each] == approx([row["p_value"] for row in own])
+    assert across["estimate"] == approx(own[0]["estimate"] - own[1]["estimate"])
+    assert "fitted apart" in cli.error("regress", "ols", *flags, "--test", "[y>0]x = [d>0]x")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("xx = 0", "unknown coefficient 'xx'. Did you mean 'x'"),
+        ("x * d = 0", "not a linear"),
+        ("x / 0 = 1", "not a linear"),
+        ("x > 0", "not a linear"),
+        ("x = ", "not a linear"),
+        ("x = 9**9**9", "not a linear"),
+        ("-" * 4000 + "x", "not a linear"),
+        ("x = 0 # = d", "not a linear"),
+        ("_0 = 0", "unknown coefficient"),
+        ("__import__('os').getpid() = x", "unknown coefficient"),
+        ("x = 0 and x = 1", "cannot be true"),
+        ("x = x", "is true for any"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_refusals(panel, text, message):
+    with pytest.raises(fert.InputError, match=message):
+        fert.regress("ols", panel, outcome="y", regressors="x,d", test=text)
