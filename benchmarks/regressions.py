@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import process, ratio, show, timed
+from harness import FERT, process, ratio, show, timed
 
 import fert
 
@@ -47,6 +47,15 @@ def difference_in_differences():
     peaks = [process([sys.executable, __file__, name], 1).megabytes for name in ("ours", "bare")]
     show("DiD on 1 million rows, peak memory", peaks[0] / peaks[1], "x pyfixest", at_most=1.5)
     show("DiD, time of ten times the rows", mine / timed(lambda: ours(small)), "x", at_most=12)
+
+
+def two_stages():
+    data = panel(20_000, waves=6)
+    with tempfile.TemporaryDirectory() as folder:
+        data.assign(first=data.id % 3 * 2).to_csv(file := Path(folder, "panel.csv"), index=False)
+        flags = "--outcome=y", "--unit=id", "--time=year", "--first-treated=first", "--two-stage"
+        peak = process([*FERT, "regress", "event_study", file, *flags], 1).megabytes
+    show("Gardner's estimator on 20,000 people and six waves, peak memory", peak, "MB", at_most=500)
 
 
 def wide_stata_file():
@@ -92,5 +101,6 @@ if sys.argv[1:]:
     {"ours": ours, "bare": bare}[sys.argv[1]](panel(100_000))
 else:
     difference_in_differences()
+    two_stages()
     wide_stata_file()
     wild_bootstrap()

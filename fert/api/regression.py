@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from os import PathLike
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from fert.core.columns import MissingColumn, find, match, simulated_note
 from fert.core.errors import InputError, unknown
-from fert.core.files import Files
+from fert.core.files import Files, shown
 from fert.core.provenance import versions
 from fert.core.record import split_list
 from fert.core.registry import instance, registry
@@ -19,7 +20,7 @@ from fert.core.words import text
 from fert.reducedform.inference.hypotheses import with_tests
 from fert.reducedform.presets import fit_of
 from fert.reducedform.sample.roles import Roles
-from fert.reducedform.sample.rows import Sample
+from fert.reducedform.sample.rows import Sample, brief
 from fert.reducedform.sample.terms import columns_behind
 from fert.reducedform.specification import Sampling
 from fert.surveys.files import summary
@@ -88,7 +89,7 @@ def regress(
     if isinstance(options, Sampling):
         fit = with_tests(fit, options.test)
     given = {name: getattr(options, name) for name in spec}
-    stated = "; ".join(f"{name}: {text(value)}" for name, value in given.items() if value)
+    stated = "; ".join(f"{name}: {brief(text(value))}" for name, value in given.items() if value)
     context = {"estimator": estimator, "specification": vars(options), "versions": versions()}
     fit = replace(fit, notes=[*notes, *fit.notes])
     lead, citations = [f"{stated}."] if stated else [], registry().citations(estimator)
@@ -117,7 +118,7 @@ def describe_data(
         return [*(find(name, available) for name in columns or available), *keys, *marks]
 
     data = load(files, choose, Reading.build(reading or {}, "reading option"), strict=False)
-    tables, shown = {"columns": summary.inventory(data)}, {"columns": ""}
+    tables, captions = {"columns": summary.inventory(data)}, {"columns": ""}
     notes, data.attrs = [*simulated_note(data), *data.attrs["notes"]], {}
     if terms or columns:
         sample = Sample(data, where=where, weights=weights, strata=strata, psu=psu, fpc=fpc)
@@ -125,10 +126,12 @@ def describe_data(
         keys = {match(term, data.columns) for term in (*terms, "simulated")}
         if columns:  # a column that only a condition reads was not asked for
             keys |= set(data.columns) - {find(name, data.columns) for name in columns}
-        numeric = [name for name in data.select_dtypes("number") if name not in keys]
+        numeric = [
+            name for name in data.columns if name not in keys and summary.has_a_mean(data[name])
+        ]
         tables["summary"] = summary.means(sample, numeric, by)
-        shown = {"summary": f"Means, weighted by {weights}" if weights else "Means"}
+        captions = {"summary": f"Means, weighted by {weights}" if weights else "Means"}
         notes += [f"Left out {rows} rows: {reason}." for reason, rows in sample.dropped.items()]
-    name = ", ".join(map(str, files)) if isinstance(files, list | tuple) else str(files)
+    name = shown(files) if isinstance(files, str | PathLike) else ", ".join(map(shown, files))
     title = f"{name}: {len(data)} rows, {data.shape[1]} columns"
-    return Study(title, Solution(tables=tables, notes=notes, shown=shown), {"nobs": len(data)})
+    return Study(title, Solution(tables=tables, notes=notes, shown=captions), {"nobs": len(data)})

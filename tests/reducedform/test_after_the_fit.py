@@ -31,7 +31,7 @@ def test_margins_agree_with_statsmodels(panel, name, y):
     for term, dummy in ("female", False), ("factor(female)", True), ("female==1", True):
         expected = theirs.get_margeff(dummy=dummy)
         ours = margins(fert.regress(name, data, regressors=f"x,{term}", **spec))
-        assert ours.to_numpy().T == approx(np.array([expected.margeff, expected.margeff_se])[:, :2])
+        assert approx(np.array([expected.margeff, expected.margeff_se])[:, :2]) == ours.to_numpy().T
 
 
 def test_a_margin_runs_through_squares_and_products(panel):
@@ -57,6 +57,17 @@ def test_a_margin_runs_through_squares_and_products(panel):
         assert list(margins(result).loc[term]) == approx(delta(result, effect), rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    "terms", ["factor(female),x:female", "female,x:female==1", "sex,x:sex==f", "female>0,x:female"]
+)
+def test_a_factor_moves_every_term_that_reads_its_column(panel, terms):
+    data = panel.assign(sex=panel.female.map({0: "a", 1: "f"}))
+    spec = {"outcome": "y>0", "controls": "x", "margins": True}
+    mixed = fert.regress("logit", data, regressors=terms, **spec)
+    plain = fert.regress("logit", data, regressors="factor(female),x:factor(female)", **spec)
+    assert margins(mixed).to_numpy() == approx(margins(plain).to_numpy())
+
+
 def test_a_tobit_margin_is_on_the_censored_outcome(panel):
     result = fert.regress("tobit", panel, outcome="y", regressors="x>0", lower=1, margins=True)
 
@@ -78,11 +89,11 @@ def test_poisson_margins_with_effects_and_exposure_equal_those_with_dummies(pane
 
 def test_a_margin_that_the_data_cannot_give_is_blank(panel):
     spec = {"outcome": "count", "margins": True}
-    hole = panel[(panel.female == 0) | (panel.post == 0)]
-    empty = fert.regress("poisson", hole, regressors="x,factor(female):factor(post)", **spec)
+    hole = panel[(panel.female == 0) | (panel.year != 2012)]
+    empty = fert.regress("poisson", hole, regressors="x,factor(female):factor(year)", **spec)
     absorbed = fert.regress("poisson", panel, regressors="x,x:factor(female)", fe="id", **spec)
     for result in (empty, absorbed):
-        assert list(margins(result).estimate.dropna().index) == ["x"]
+        assert margins(result).estimate.isna()[["x", "female=1"]].tolist() == [False, True]
         assert "no marginal effect for female=1" in result.notes[-1]
 
 
@@ -122,7 +133,7 @@ def test_a_hypothesis_is_tested_in_each_equation_or_across_them(cli, panel, tmp_
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("xx = 0", "unknown coefficient 'xx'. Did you mean 'x'"),
+        ("xx = 0", "unknown coefficient 'xx'"),
         ("x * d = 0", "not a linear"),
         ("x / 0 = 1", "not a linear"),
         ("x > 0", "not a linear"),

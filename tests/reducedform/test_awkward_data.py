@@ -42,7 +42,8 @@ def numbers(result):
             *("D", (1.390, 0.334), "counted in months"),
         ),
         (
-            "poisson poisson_two_waves.csv --outcome k --regressors x --fe id,t --small-sample stata",
+            "poisson poisson_two_waves.csv --outcome k --regressors x --fe id,t "
+            "--small-sample stata",
             *("x", (0.269, 0.0414), ""),
         ),
         (
@@ -87,6 +88,7 @@ WRITINGS = {
     "two decimals": lambda k: (2015 + k / 12).round(2),
     "single precision": lambda k: (2015 + k / 52).astype("float32").astype(float),
     "month starts": _months,
+    "month texts": lambda k: _months(k).dt.strftime("%Y-%m"),
     "month ends": lambda k: _months(k) + pd.offsets.MonthEnd(0),
     "quarter dates": lambda k: _months(3 * k),
     "year dates": lambda k: _months(12 * k),

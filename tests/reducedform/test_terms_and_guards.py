@@ -110,7 +110,8 @@ IV = {"endogenous": "d,e"}
         ("ols", {"regressors": "infinite"}, "infinite in row 3"),
         ("ols", {"regressors": "factor(year,2011)"}, "unknown level of year '2011'"),
         ("ols", {"regressors": "i.year"}, "neither a column nor a term.*factor"),
-        ("ols", {"regressors": "x*d"}, "neither a column nor a term"),
+        ("ols", {"regressors": "x#d"}, "neither a column nor a term"),
+        ("ols", X | {"fe": "id+year"}, "is arithmetic"),
         ("ols", X | {"where": "x!=."}, "write x==x"),
         ("ols", X | {"cluster": "one"}, "one cluster"),
         ("ols", X | {"cluster": "prov", "vcov": "iid"}, "both iid and clustered"),
@@ -163,7 +164,7 @@ def test_non_convergence_is_an_error(panel, monkeypatch):
 
 def test_several_outcomes_export_with_text_kept_as_text(cli, panel, tmp_path):
     name = r"=<b>\input{x}&_%"
-    panel.rename(columns={"x": name}).to_csv(file := tmp_path / "panel.csv", index=False)
+    panel.rename(columns={"x": name}).to_csv(file := tmp_path / "panel.txt", index=False)
     command = "regress", "ols", file, "--outcome", "y,d", "--regressors", name
     assert r"\textbackslash{}input\{x\}\&\_\%" in cli(*command, "--format=latex").stdout
     assert "=&lt;b&gt;" in cli(*command, "--format=html").stdout

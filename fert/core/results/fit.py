@@ -129,5 +129,5 @@ class Fitted(Result):
         """Write the estimates as a model's `--params` file."""
         if self.fit.parameters is None:
             raise InputError("these estimates are not parameters of a model")
-        draws = self.tables["draws"].to_dict("records") if "draws" in self.tables else ()
-        ParameterFile(*self.fit.parameters, draws).write(file)
+        draws = self.tables.get("draws", pd.DataFrame())
+        ParameterFile(*self.fit.parameters, [dict(row) for _, row in draws.iterrows()]).write(file)

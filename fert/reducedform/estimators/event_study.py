@@ -1,14 +1,16 @@
 """Effects by time since treatment: the options, two-way effects, and the path that all report."""
 
 import logging
+from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import datetime
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from fert.core import dates
 from fert.core.errors import InputError
 from fert.core.results.fit import Fit
 from fert.core.results.solution import Panel
@@ -16,7 +18,7 @@ from fert.reducedform.estimators.callaway_santanna import callaway_santanna
 from fert.reducedform.estimators.linear import Linear, fit_linear, note_lone_cluster
 from fert.reducedform.estimators.two_stage import two_stage
 from fert.reducedform.inference.covariance import wald
-from fert.reducedform.sample.clock import Clock, clock_of
+from fert.reducedform.sample.clock import Clock, as_periods, clock_of
 from fert.reducedform.sample.effects import Effects
 from fert.reducedform.sample.rows import Array, Sample
 from fert.reducedform.sample.timing import Timing, first_periods
@@ -46,7 +48,7 @@ class EventStudy(Linear):
     treated: str | None = Field(
         None, description="0/1 column or condition that marks the treated units; use with --start"
     )
-    start: float | date | None = Field(None, description="First treated period of those units")
+    start: float | datetime | None = Field(None, description="First treated period of those units")
     window: tuple[float, float] | None = Field(
         None,
         description="First and last event time, as in -3,3. Earlier and later times are pooled "
@@ -68,6 +70,15 @@ class EventStudy(Linear):
         "default), or with all that are not yet treated",
     )
     two_stage: bool = Field(False, description="The same as --method two_stage")
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _number_or_date(cls, start: object) -> object:
+        if not isinstance(start, str):
+            return start
+        with suppress(ValueError):
+            return float(start)
+        return dates.span(start).start
 
     @property
     def chosen(self) -> str:
@@ -103,7 +114,7 @@ class EventStudy(Linear):
 def _fit(sample: Sample, outcome: str, spec: EventStudy) -> Fit:
     keys = [spec.unit, spec.time]
     sample.need([outcome, *keys, spec.treated, spec.group, *spec.controls, *spec.fe, spec.trend])
-    periods = sample.variable(spec.time).values(sample.data).rename(spec.time)
+    periods = as_periods(sample.variable(spec.time).values(sample.data).rename(spec.time))
     clock = clock_of(periods)
     sample.notes += clock.notes
     first = _first_treated(sample, spec, periods, clock)
@@ -125,7 +136,11 @@ def _first_treated(sample: Sample, spec: EventStudy, periods: pd.Series, clock: 
         treated = sample.flags(str(spec.treated))
         if movers := (pd.Series(treated).groupby(units).nunique() > 1).sum():
             sample.notes.append(f"{spec.treated} changes within {movers} units; is that meant?")
-        start = pd.Timestamp(spec.start) if isinstance(spec.start, date) else spec.start
+        start = spec.start
+        if periods.dtype.kind == "M" and isinstance(
+            start, float
+        ):  # a year stands for its first day
+            start = dates.span(f"{start:g}").start
         return np.where(treated == 1, clock.read(pd.Series([start], name="start")), np.nan)
     first = first_periods(sample, spec.first_treated, spec.never, periods, clock)
     if pd.Series(first).groupby(units).nunique(dropna=False).max() > 1:

@@ -51,7 +51,7 @@ def _maximise(sample: Sample, outcome: str, spec: Tobit) -> tuple[Regressors, Ma
     estimates = np.append(best.estimates[:-1] * sigma, sigma)
     jacobian = sigma * np.eye(len(estimates))
     jacobian[:, -1] = -sigma * estimates
-    back = block_diag(back, 1)
+    back = block_diag(back, [1.0])
     return design, best.mapped(back @ estimates, back @ jacobian)
 
 

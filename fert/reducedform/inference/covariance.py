@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fert.core.errors import InputError
@@ -105,8 +106,8 @@ def likelihood_covariance(influence: Array, design: Design, k: int) -> Covarianc
 def coefficient_table(
     equation: str | Sequence[str],
     terms: Sequence[str],
-    estimates: Any,
-    errors: Any,
+    estimates: ArrayLike,
+    errors: ArrayLike,
     df: float = np.inf,
 ) -> pd.DataFrame:
     """Two-sided p-values and 95% intervals, from t with `df` degrees of freedom."""
@@ -171,23 +172,17 @@ def degrees_of_freedom(fit: Fit, equation: str) -> float:
     return fit.diagnostics.get("df", np.inf)
 
 
-def _equation(fit: Fit, equation: str | None) -> tuple[str, pd.Series, pd.DataFrame]:
-    assert fit.covariance is not None
-    name = fit.coefficients.equation[0] if equation is None else equation
-    estimates = fit.coefficients.set_index(["equation", "term"]).estimate[name]
-    return name, estimates, fit.covariance.xs(name).xs(name, axis=1)
-
-
 def combine(
     fit: Fit, sums: Mapping[str, Mapping[str, float]], equation: str | None = None
 ) -> pd.DataFrame:
     """A coefficient table of linear combinations, given as `{name: {term: weight}}`."""
-    name, estimates, covariance = _equation(fit, equation)
+    assert fit.covariance is not None
+    name = fit.coefficients.equation[0] if equation is None else equation
     weights = pd.DataFrame(list(sums.values())).fillna(0)
-    terms, w = weights.columns, weights.to_numpy(float)
-    errors = np.sqrt(np.diag(w @ covariance.loc[terms, terms].to_numpy() @ w.T))
-    df = degrees_of_freedom(fit, name)
-    return coefficient_table(name, list(sums), w @ estimates[terms].to_numpy(), errors, df)
+    labels, w = pd.MultiIndex.from_product([[name], weights.columns]), weights.to_numpy(float)
+    estimates = fit.coefficients.set_index(["equation", "term"]).estimate.loc[labels].to_numpy()
+    errors = np.sqrt(np.diag(w @ fit.covariance.loc[labels, labels].to_numpy() @ w.T))
+    return coefficient_table(name, list(sums), w @ estimates, errors, degrees_of_freedom(fit, name))
 
 
 def invertible(covariance: Array) -> bool:

@@ -100,6 +100,7 @@ def _masked(text: str, places: Mapping[str, int]) -> tuple[str, set[str]]:
 def _parsed(text: str, source: str, size: int) -> Array:
     """The independent restrictions in a masked hypothesis."""
     rows = []
+    source = source.replace("#", "?")  # which Python would take for the start of a comment
     try:
         for claim in re.split(r"\band\b|&+", source):
             trees = [ast.parse(side.strip(), mode="eval").body for side in re.split("==?", claim)]

@@ -1,6 +1,6 @@
 """Average marginal effects, with errors by the delta method."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
@@ -8,14 +8,13 @@ from typing import Protocol
 
 import numpy as np
 
-from fert.core.columns import match
 from fert.core.results.fit import Fit
 from fert.core.words import some
+from fert.reducedform.inference.changes import STEP, Change, changes
 from fert.reducedform.inference.covariance import Covariance, coefficient_table
 from fert.reducedform.least_squares import Projection
 from fert.reducedform.sample.effects import Regressors
 from fert.reducedform.sample.rows import Array, Columns, Sample, stack
-from fert.reducedform.sample.terms import Variable, is_text
 
 
 class HasTerms(Protocol):
@@ -39,28 +38,17 @@ class Prediction:
     """What was done to the columns of the design."""
 
 
-@dataclass(frozen=True)
-class Change:
-    """Two settings of the variables that one effect concerns, and the distance between them."""
-
-    name: str
-    low: Columns
-    high: Columns
-    distance: Array | float = 1.0
-
-
 def with_margins(
     fit: Fit, sample: Sample, spec: HasTerms, model: Prediction, covariance: Covariance, of: str
 ) -> Fit:
     """Add the table `margins`, for each variable in the regressors, through all of its terms."""
     terms = [sample.parse(text) for text in (*spec.regressors, *spec.controls)]
-    parts = {part.name: part for term in terms for part in term}
-    levels = {name: sample.levels(part) for name, part in parts.items()}
-    observed = {name: x for each in levels.values() for name, x, _ in each}
+    parts = [part for term in terms for part in term]
+    observed = {name: x for part in parts for name, x, _ in sample.levels(part)}
     cells = {
         ":".join(cell): cell
         for term in terms
-        for cell in product(*([name for name, _, _ in levels[part.name]] for part in term))
+        for cell in product(*([name for name, _, _ in sample.levels(part)] for part in term))
     }
     # The fixed effects hold the main effect of a variable that they absorb.
     left = model.sweep(stack(observed)).std(axis=0) / stack(observed).std(axis=0).clip(1e-150)
@@ -90,15 +78,16 @@ def with_margins(
             mean, slope, *further = model.response(model.index + moved @ model.slopes)
             ends.append(stack([mean, *(slope * (model.design.x + moved).T), *further]))
             breach.append(columns(omitted, setting) - absent - moved @ spans)
-        scale = 1.0 if np.isscalar(change.distance) else 1e-5  # the relative size of a small step
+        scale = 1.0 if np.isscalar(change.distance) else STEP
         identified = (np.abs(breach).max(axis=(0, 1)) <= tolerance * scale + 1e-13).all()
         return share @ (ends[1] - ends[0]) * (1 if identified else np.nan)
 
-    wanted = {part.name: part for text in spec.regressors for part in sample.parse(text)}
-    changes = {each.name: effect(each) for each in _changes(sample, wanted, parts)}
-    effects = np.array(list(changes.values()))
+    found: dict[str, Array] = {}
+    for part in (part for term in terms[: len(spec.regressors)] for part in term):
+        found |= {c.name: effect(c) for c in changes(sample, part, parts) if c.name not in found}
+    effects = np.array(list(found.values()))
     errors = np.sqrt(np.einsum("ij,jk,ik->i", effects[:, 1:], covariance.matrix, effects[:, 1:]))
-    table = coefficient_table("", list(changes), effects[:, 0], errors, covariance.df)
+    table = coefficient_table("", list(found), effects[:, 0], errors, covariance.df)
     notes = []
     if blank := list(table.term[table.estimate.isna()]):
         notes.append(
@@ -111,53 +100,3 @@ def with_margins(
         tables={**fit.tables, "margins": table.drop(columns="equation")},
         shown={**fit.shown, "margins": f"Average marginal effects on {of}"},
     )
-
-
-def _changes(
-    sample: Sample, wanted: Mapping[str, Variable], parts: Mapping[str, Variable]
-) -> Iterator[Change]:
-    """From the base to each level of a factor, from 0 to 1 for a condition, or a small step."""
-    ones = np.ones(len(sample))
-    smooth = {name: part for name, part in parts.items() if not _discrete(sample, part)}
-    for name, part in wanted.items():
-        levels = sample.levels(part)
-        if levels[0][0] != name:
-            settings = {a: {b: ones * (a == b) for b, _, _ in levels} for a, _, _ in levels}
-            base = next(level for level, _, is_base in levels if is_base)
-            yield from (Change(a, settings[base], settings[a]) for a in settings if a != base)
-        elif name not in smooth:
-            yield Change(name, {name: 0 * ones}, {name: ones})
-        elif all(other is part or not other.columns & part.columns for other in smooth.values()):
-            x, step = levels[0][1], _step(levels[0][1])
-            yield Change(name, {name: x - step}, {name: x + step}, 2 * step)
-        else:
-            yield from (_through(sample, column, smooth) for column in sorted(part.columns))
-
-
-def _through(sample: Sample, column: str, smooth: Mapping[str, Variable]) -> Change:
-    """A small step in a column that enters in several forms, such as age and age^2."""
-    x = sample.values(column)
-    step = _step(x)
-    low, high = (
-        {
-            name: part.numbers(sample.data.assign(**{column: x + sign * step})).to_numpy()
-            for name, part in smooth.items()
-            if column in part.columns
-        }
-        for sign in (-1, 1)
-    )
-    return Change(column, low, high, 2 * step)
-
-
-def _step(x: Array) -> Array:
-    """Small beside each value too, so that a logarithm stays defined."""
-    return 1e-5 * np.clip(np.abs(x), 1e-3 * x.std(), x.std())
-
-
-def _discrete(sample: Sample, part: Variable) -> bool:
-    """A factor or a condition. As in Stata, a plain column of zeros and ones gets a slope."""
-    values = part.values(sample.data)
-    if part.factor or is_text(values):
-        return True
-    plain = match(part.name.strip("`"), sample.data.columns)
-    return not plain and bool(values.isin([0, 1]).all())

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fert.core.columns import as_numbers
+from fert.core.dates import of_column
 from fert.core.errors import InputError
 from fert.reducedform.sample.rows import Array
 from fert.reducedform.sample.terms import label
@@ -31,7 +32,7 @@ class Clock:
 
     def read(self, values: pd.Series) -> Array:
         """Blanks stay blank. A moment between two counted periods belongs to the later one."""
-        times = self.convert(values)
+        times = self.convert(values := as_periods(values))
         if (strange := np.isnan(times) & values.notna().to_numpy()).any():
             raise InputError(
                 f"{values.name!r} has the value {label(values[strange].iloc[0])}, which is not "
@@ -44,12 +45,18 @@ class Clock:
         return [f"The periods in {self.name} are counted in {self.counts}."] if self.counts else []
 
 
+def as_periods(values: pd.Series) -> pd.Series:
+    """Dates, also from their text, or else numbers."""
+    dates = of_column(values)
+    return as_numbers(values) if dates is None else dates
+
+
 def clock_of(periods: pd.Series, *, discrete: bool = True) -> Clock:
     """Years, waves, decimal years, codes such as 201507 or 20150701, and dates.
 
     Unless time must be `discrete`, any decimals and times of day are allowed, as for a trend.
     """
-    name, distinct = str(periods.name), periods.dropna().drop_duplicates()
+    name, distinct = str(periods.name), as_periods(periods.dropna().drop_duplicates())
     if len(distinct) and (dates := _dates(distinct)).notna().all():
         if discrete and dates.dt.normalize().duplicated().any():
             raise InputError(f"{name!r} has several times in one day; give each period one date")
@@ -88,9 +95,8 @@ def _dates(values: pd.Series) -> pd.Series:
     """Dates as they are, and numbers such as 20150701 as dates. Anything else is blank."""
     if values.dtype.kind == "M":
         return values
-    numbers = as_numbers(values)
-    digits = numbers.where(numbers.between(18000101, 22001231)).map(label)
-    return pd.to_datetime(digits, format="%Y%m%d", errors="coerce")
+    digits = {code: label(code) for code in values.unique().tolist() if 18e6 < code < 22e6}
+    return pd.to_datetime(values.map(digits), format="%Y%m%d", errors="coerce")
 
 
 def _by_date(name: str, waves: pd.Series) -> Clock:

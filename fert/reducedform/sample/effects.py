@@ -66,7 +66,7 @@ def components(a: Array, b: Array) -> int:
 
     offset = a.max() + 1
     links = coo_array((np.ones(len(a)), (a, offset + b)), shape=(offset + b.max() + 1,) * 2)
-    return int(csgraph.connected_components(links, directed=False, return_labels=False))
+    return int(csgraph.connected_components(links, directed=False)[0])
 
 
 def trends(sample: Sample, term: str | None, effects: Effects) -> Columns:

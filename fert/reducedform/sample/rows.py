@@ -104,8 +104,8 @@ class Sample:
     def restrict(self, condition: str | None) -> None:
         if condition:
             met = self.variable(condition).flags(self.data)
-            self.keep(met.notna(), f"missing a value in the condition {condition}")
-            self.keep(met.dropna(), f"outside {condition}")
+            self.keep(met.notna(), f"missing a value in the condition {brief(condition)}")
+            self.keep(met.dropna(), f"outside {brief(condition)}")
 
     def need(self, terms: Iterable[str | None], among: str | None = None) -> None:
         """Drop the rows that lack a term; with `among`, only rows that meet that condition."""
@@ -132,6 +132,11 @@ class Sample:
         """Groups numbered from 0: one for each level, or for each pair in `a^b`."""
         coded, codes = self._coded.get(text, (None, None))
         if codes is None or coded is not self.data:
+            if any(part.caution for part in self.parse(text)):
+                raise InputError(
+                    f"{text!r} is arithmetic, and groups are needed here; list the columns with "
+                    "commas, or cross them as in a^b"
+                )
             parts = [pd.factorize(part.values(self.data))[0] for part in self.parse(text)]
             codes = reduce(pairs, parts)
             self._coded[text] = self.data, codes
@@ -209,6 +214,11 @@ def ways(cluster: str, columns: Collection[str]) -> list[str]:
     if len(terms) > 2:
         raise InputError(f"errors can be clustered in one or two ways, not on all of {cluster!r}")
     return terms
+
+
+def brief(condition: str) -> str:
+    """A condition may list thousands of values."""
+    return condition if len(condition) <= 200 else f"{condition[:200]}..."
 
 
 def pairs(a: Array, b: Array) -> Array:

@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers
 from fert.core.errors import InputError
 from fert.core.words import some
-from fert.reducedform.sample.clock import Clock
+from fert.reducedform.sample.clock import Clock, as_periods
 from fert.reducedform.sample.rows import Array, Columns, Sample
 from fert.reducedform.sample.terms import label
 
@@ -68,32 +67,30 @@ def first_periods(
     sample: Sample, column: str, never: float | None, periods: pd.Series, clock: Clock
 ) -> Array:
     """Each row's first treated period on the clock, with the codes for never made blank."""
-    given = sample.variable(column).values(sample.data)
+    given = as_periods(sample.variable(column).values(sample.data))
+    low, high, dated = periods.min(), periods.max(), periods.dtype.kind == "M"
+    if given.dtype.kind == "M" and not dated:
+        raise InputError(f"{column!r} holds dates and {clock.name!r} does not; give both alike")
     if given.dtype.kind != "M":
-        given = as_numbers(given)
-        if never is None and (periods.dtype.kind == "M" or _zero_is_never(sample, given, periods)):
+        if never is None and (dated or _zero_is_never(sample, given, low)):
             never = 0
         given = given.mask((given == never) | (given == np.inf))
-    if periods.dtype.kind == "M":
-        return clock.read(given)
-    if given.dtype.kind == "M":
-        raise InputError(f"{column!r} holds dates and {clock.name!r} does not; give both alike")
-    low, high = as_numbers(periods).agg(["min", "max"])
-    if low > 100 and (given < 0).any():
+        if dated:
+            return clock.read(given)
+    if not dated and low > 100 and (given < 0).any():
         raise InputError(
             f"{column!r} has the value {label(given.min())}, which is not a period; "
             f"if it marks units that are never treated, add --never={label(given.min())}"
         )
     # A code such as 99 or 9999 lies further beyond the data than any real cohort would.
     if (far := given > high + 3 * (high - low)).any():
-        codes = some([label(code) for code in np.unique(given[far]).tolist()])
+        codes = some([label(code) for code in given[far].drop_duplicates().tolist()])
         sample.notes.append(f"Units whose {column} is {codes} count as never treated.")
     return clock.read(given.mask(far))
 
 
-def _zero_is_never(sample: Sample, first: pd.Series, periods: pd.Series) -> bool:
+def _zero_is_never(sample: Sample, first: pd.Series, start: float) -> bool:
     """Zero is the usual code for never, but it is also a period where time starts at 0 or below."""
-    start = as_numbers(periods).min()
     if start > 0 or not (first == 0).any():
         return True
     if start < 0 and not first.isna().any() and first.nunique() > 1:

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from fert.core.columns import as_numbers
 from fert.reducedform.inference.covariance import sandwich
 from fert.reducedform.sample.design import Design
 from fert.reducedform.sample.rows import Array, Sample
-from fert.reducedform.sample.terms import label
+from fert.reducedform.sample.terms import is_text, label
 
 
 def inventory(data: pd.DataFrame) -> pd.DataFrame:
@@ -31,6 +32,13 @@ def _codes(codes: dict[object, str]) -> str:
     return "; ".join(shown[:4]) + ("; ..." if len(shown) > 4 else "")
 
 
+def has_a_mean(column: pd.Series) -> bool:
+    """Numbers, also where the reader kept them as text so that 1.1 and 1.10 stay apart."""
+    if column.dtype.kind in "mM" or is_text(column):
+        return False
+    return bool(pd.to_numeric(column.dropna(), errors="coerce").notna().all())
+
+
 def means(sample: Sample, columns: list[str], by: str | None) -> pd.DataFrame:
     """As Stata's `summarize` with analytic weights, for everyone and for each group.
 
@@ -44,7 +52,7 @@ def means(sample: Sample, columns: list[str], by: str | None) -> pd.DataFrame:
         groups |= {f"{by}={label(level)}": codes == i for i, level in enumerate(levels.tolist())}
     rows = []
     for name in columns:
-        values = sample.data[name].to_numpy(float)
+        values = as_numbers(sample.data[name]).to_numpy()
         for group, members in groups.items():
             known = members & ~np.isnan(values)
             x, w, n = values[known], weights[known], int(known.sum())

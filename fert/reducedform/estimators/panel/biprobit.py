@@ -75,7 +75,7 @@ def periods(data: pd.DataFrame, spec: TwoOutcomes) -> pd.DataFrame:
     when = variable(spec.time, data.columns).values(data)
     keys = pd.DataFrame({"who": who, "when": clock_of(when).read(when)}).dropna()
     if (again := keys.duplicated()).any():
-        row = again.idxmax()
+        row = again.index[again][0]
         raise InputError(
             f"row {row_of(again)} repeats {spec.respondent} {label(who[row])} "
             f"at {spec.time} {label(when[row])}"
@@ -136,7 +136,7 @@ def _fit(data: pd.DataFrame, spec: Biprobit) -> Fit:
     sample, past = spec.sample(data), tuple[str, ...]()
     if spec.lags or spec.first:
         history = _history(data, spec)
-        sample.data, past = sample.data.assign(**history), tuple(history)
+        sample.data, past = sample.data.assign(**history), tuple(history.columns)
     sample.need([*spec.outcome, *spec.regressors, *spec.controls, *past])
     design = design_of(sample, (*spec.regressors, *past), spec.controls)
     made = channels(design.x, signs_of(sample, spec.outcome))[:, None, :, :-2]

@@ -70,7 +70,7 @@ def problem(sample: Sample, spec: Dynamic) -> Problem:
     terms = [*spec.outcome, *spec.regressors, *spec.controls, *spec.initial]
     sample.need([spec.respondent, spec.time, *terms])
     keys = periods(sample.data, spec)
-    order = np.lexsort([keys.when, pd.factorize(keys.who)[0]])
+    order = np.lexsort([keys.when.to_numpy(), pd.factorize(keys.who)[0]])
     sample.data, keys = sample.data.iloc[order], keys.iloc[order]
     by_respondent = keys.when.groupby(keys.who, sort=False)
     period = by_respondent.cumcount().to_numpy()
