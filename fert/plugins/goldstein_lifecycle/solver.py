@@ -48,9 +48,11 @@ def first_order_solution(h: Household) -> Plan:
 
     cost = a.total / a.adults * weights * shape
     cost[0] += early_cost
-    level, log_bought = _newton(
-        p.daycare_returns, d, b, ratio, cost, weights * care_value, wealth, log(scale)
+    work = np.empty((5, len(b)))
+    level = _newton(
+        p.daycare_returns, d, b, ratio, cost, weights * care_value, wealth, log(scale), *work
     )
+    log_bought = work[0]
     if isnan(level):
         raise SolveError(
             "the first-order conditions have no solution that could be found; move eta towards "
@@ -71,20 +73,25 @@ def _newton(
     relief: Array,
     wealth: float,
     level: float,
-) -> tuple[float, Array]:
+    log_bought: Array,
+    x: Array,
+    error: Array,
+    slope: Array,
+    ceiling: Array,
+) -> float:
     """The level and ln m_b that solve C26 and Σ cost exp(level) m_b^d − Σ relief m_b^η = wealth.
 
     The unknown x at each age is the log of the smaller of m_b and m_b + b. That keeps both positive
     and makes C26 nearly linear. Where η < 1 gives two roots it is the larger, which joins the
-    closed form. The level is NaN if there is no convergence.
+    closed form. The level is NaN if there is no convergence. The last five arrays are filled
+    here, since allocating them would double the time to compile.
     """
     e, ages, moved = eta - 1 - d, len(b), inf
-    x, log_bought, error, slope, ceiling = np.empty((5, ages))
     for i in range(ages):
         guess = (ratio[i] * exp(level)) ** (1 / (1 + e))  # m_b if b were 0
         x[i] = log(max(guess - b[i], guess / 10) if b[i] > 0 else guess)
     for _ in range(_STEPS):
-        unspent, by_level = wealth, 0.0
+        unspent, by_level, rising = wealth, 0.0, True
         for i in range(ages):
             large = log(exp(x[i]) + abs(b[i]))
             passed = exp(x[i] - large)  # d large / dx
@@ -97,6 +104,7 @@ def _newton(
                     x[i] + e * large,
                     1 + e * passed,
                 )
+            rising &= slope[i] > 0
             error[i] = left - log(ratio[i]) - level
             spent = cost[i] * exp(level + d * log_bought[i])
             saved = relief[i] * exp(eta * log_bought[i])
@@ -104,11 +112,11 @@ def _newton(
             unspent += saved - spent + knock_on * error[i]
             by_level += spent + knock_on
             ceiling[i] = large + 1  # far below it C26 is linear; above it a step could overflow
-        if moved < _LAST_STEP and slope.min() > 0:
-            return level, log_bought
+        if moved < _LAST_STEP and rising:
+            return level
         rise = min(max(unspent / by_level, -1.0), 1.0)
         level, moved = level + rise, abs(rise)
         for i in range(ages):
             step = (rise - error[i]) / slope[i]
             x[i], moved = min(x[i] + step, ceiling[i]), moved + abs(step)
-    return nan, log_bought
+    return nan

@@ -1,4 +1,4 @@
-"""Backward induction, compiled.
+"""Backward induction, for some classes of couples at once.
 
 With W(n) = flow(n) + β E V′(n), the logit shock gives V(n) = logaddexp(W(n), W(n + 1)), and the log
 odds of a birth are W(n + 1) − W(n). V lives on a grid of the two wage shocks. Its expectation takes
@@ -6,29 +6,24 @@ normal-density weights, which serve at any wage, so nothing is interpolated.
 
 Couples with the same schooling, province and wedding age form a class, which shares its wages and
 its budget. Those in a class with the same ideals form a type, which shares V.
+
+Three plain loops are compiled. They allocate nothing and are called from Python, because numba is
+many times slower to compile array expressions and nested calls.
 """
 
-from math import factorial
+from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
 from numba.extending import register_jitable
 
-from fert.plugins.yang_bargaining.economics import (
-    PERIODS,
-    Pair,
-    Prospects,
-    Regime,
-    Tastes,
-    budget_unit,
-    equivalence_scale,
-    pareto_weights,
-    regret,
-)
+from fert.plugins.yang_bargaining import economics
+from fert.plugins.yang_bargaining.economics import CHILDREN, PERIODS, Regime, Tastes, budget_unit
+from fert.plugins.yang_bargaining.parameters import YangParameters
+from fert.plugins.yang_bargaining.population import Couples
 from fert.toolkit import kernel
 
-for _equation in (pareto_weights, budget_unit, equivalence_scale, regret):
-    register_jitable(error_model="numpy")(_equation)
+register_jitable(error_model="numpy")(budget_unit)
 
 _compiled = kernel(nogil=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
 
@@ -40,182 +35,148 @@ class Shock(NamedTuple):
     persistence: float
     spread: float
 
+    def chances(self, states: np.ndarray) -> np.ndarray:
+        """The chance of each node next period (rows), from each of these states (columns)."""
+        mean = np.clip(self.persistence * states, self.nodes[0], self.nodes[-1])
+        density = self.nodes[:, None] - mean  # and in place from here, which halves the time
+        density *= density
+        density *= -0.5 / (1 - self.persistence**2)
+        np.exp(density, out=density)
+        density *= 1 / density.sum(axis=0)
+        return density
 
-class Groups(NamedTuple):
-    """Couples in order of class and type."""
 
-    order: np.ndarray
-    types: np.ndarray
-    """Where each type begins in `order`, and where the last one ends."""
-    classes: np.ndarray
-    """Where each class begins in `types`, and where the last one ends."""
+class Batch(NamedTuple):
+    """The couples of some whole classes, in order of class and type."""
+
+    members: np.ndarray
+    type_of: np.ndarray
+    """Each member's type, counted within the batch."""
+    class_of: np.ndarray
+    """Each type's class, counted within the batch."""
 
 
-@_compiled
 def induct(
-    share: np.ndarray,
-    groups: Groups,
-    tastes: Tastes,
-    discount: float,
+    p: YangParameters,
     regime: Regime,
-    outlook: Prospects,
-    penalty: np.ndarray,
     shocks: tuple[Shock, Shock],
-    ideal: np.ndarray,
-    paths: np.ndarray,
+    couples: Couples,
     start: np.ndarray,
-    odds: np.ndarray,
-) -> None:
-    """Fill `odds` for the couples of the classes in `share`, from the last period back."""
-    hers, his = shocks
-    rows, columns = len(hers.nodes), len(his.nodes)
-    moves = _chances(hers, hers.nodes), _chances(his, his.nodes)
-    row, column = np.divmod(np.arange(rows * columns), columns)
-    grid_luck = np.exp(hers.spread * hers.nodes[row]), np.exp(his.spread * his.nodes[column])
+    batch: Batch,
+) -> np.ndarray:
+    """The log odds of a birth by member, period and children, from the last period back."""
+    (hers, his), tastes, (members, type_of, class_of) = shocks, Tastes.of(p), batch
+    of_type = members[np.unique(type_of, return_index=True)[1]]  # one couple stands for each
+    of_class = of_type[np.unique(class_of, return_index=True)[1]]
+    traits = couples.education[:, of_class], couples.strict[of_class], couples.married[of_class]
+    outlook = economics.prospects(p, regime, *traits)
+    ideals, penalty = couples.ideal[:, of_type, None], regime.penalty[couples.strict[of_type]]
+    losses = np.ascontiguousarray(economics.regret(tastes, CHILDREN, ideals, penalty))
 
-    for k in share:
-        types = groups.types[groups.classes[k] : groups.classes[k + 1] + 1]
-        members = groups.order[types[0] : types[-1]]
-        values = np.zeros((len(types) - 1, 4 * rows, columns))  # next period's V, by type
-        states, earliest = np.empty((2, len(members))), PERIODS
-        for couple in members:
-            earliest = min(earliest, start[couple])
-        for t in range(PERIODS - 1, earliest - 1, -1):
-            for i, couple in enumerate(members):
-                states[0, i], states[1, i] = paths[0, couple, t], paths[1, couple, t]
-            chances = _chances(hers, states[0]), _chances(his, states[1])
-            luck = np.exp(hers.spread * states[0]), np.exp(his.spread * states[1])
-            on_path = _flow(tastes, regime, outlook, k, t, luck)
-            if t > earliest:
-                on_grid = _flow(tastes, regime, outlook, k, t, grid_luck)
-            for j in range(len(values)):
-                low, high = types[j] - types[0], types[j + 1] - types[0]
-                losses = _losses(tastes, ideal[:, members[low]], penalty[k])
-                worth = _worth(on_path, losses, discount, values[j], chances, low, high)
-                for i, couple in enumerate(members[low:high]):
-                    for n in range(3 if t >= start[couple] else 0):
-                        odds[couple, t, n] = worth[n + 1, i] - worth[n, i]
-                if t > earliest:
-                    _bellman(on_grid, losses, discount, values[j], moves)
+    def flow(classes: np.ndarray, t: int, luck: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The weighted enjoyment by children, and θ, at wages of `luck` times the median."""
+        wages = outlook.median_wages[:, classes, t] * luck
+        weights = economics.pareto_weights(outlook.anchor[classes, t], outlook.slope, wages)
+        enjoyed = np.empty((len(CHILDREN), *weights[0].shape))
+        flat = (np.ravel(each) for each in (*wages, *weights))
+        _enjoyment(tastes, regime.time.ravel(), regime.cost, *flat, enjoyed.reshape(4, -1))
+        return enjoyed, weights[0]
+
+    spread, shape = np.array([[hers.spread], [his.spread]]), (len(his.nodes), len(hers.nodes))
+    grid_luck = np.exp(spread * np.reshape(np.meshgrid(hers.nodes, his.nodes), (2, -1)))[:, None]
+    her_moves, his_moves = hers.chances(hers.nodes), p.discount * his.chances(his.nodes).T.copy()
+    value = np.zeros((len(of_type), len(CHILDREN), *shape))  # next period's V
+    over_hers = np.empty_like(value)
+    odds, start = np.zeros((len(members), PERIODS, 3)), start[members]
+    for t in range(PERIODS - 1, start.min() - 1, -1):
+        deciding = np.flatnonzero(start <= t)
+        types, states = type_of[deciding], couples.shocks[:, members[deciding], t]
+        worth, weight = flow(class_of[types], t, np.exp(spread * states))
+        worth -= weight * losses[0, types].T + (1 - weight) * losses[1, types].T
+        chances = hers.chances(states[0]), his.chances(states[1])
+        _add_expectation(p.discount, value, types, *chances, worth)
+        odds[deciding, t] = np.diff(worth, axis=0).T
+        if t > start.min():
+            np.matmul(value.reshape(-1, shape[1]), her_moves, out=over_hers.reshape(-1, shape[1]))
+            np.matmul(his_moves, over_hers, out=value)
+            on_grid = flow(np.arange(len(of_class))[:, None], t, grid_luck)
+            _bellman(*on_grid, class_of, losses, value.reshape(len(value), len(CHILDREN), -1))
+    return odds
+
+
+_LOG_SCALE = np.log(economics.equivalence_scale(CHILDREN))
 
 
 @_compiled
-def _flow(tastes: Tastes, regime: Regime, outlook: Prospects, k: int, t: int, luck: Pair) -> Pair:
-    """Class k's weighted enjoyment by children, and θ, at wages of `luck` times the median.
+def _enjoyment(
+    tastes: Tastes,
+    time: np.ndarray,
+    cost: np.ndarray,
+    her_wage: np.ndarray,
+    his_wage: np.ndarray,
+    her_weight: np.ndarray,
+    his_weight: np.ndarray,
+    enjoyed: np.ndarray,
+) -> None:
+    """Fill `enjoyed`, by children and state, with the spouses' weighted utility of goods and time.
 
     Goods and leisure are proportional to the budget unit, except for a spouse who is out of time.
     The constants of proportion are the same for any number of children, so they are left out.
     """
-    flow = np.empty((4, len(luck[0])))
-    median = outlook.median_wages[:, k, t]
-    scale = [tastes.consumption * np.log(equivalence_scale(n)) for n in range(4)]
-    wages = median[0] * luck[0], median[1] * luck[1]
-    weights = pareto_weights(outlook.anchor[k, t], outlook.slope, wages)
     for n in range(4):
-        time, cost, row = (regime.time[0, n], regime.time[1, n]), regime.cost[n], flow[n]
-        for i in range(len(row)):  # free of calls, so that it becomes vector code
-            w, theta = (wages[0][i], wages[1][i]), (weights[0][i], weights[1][i])
-            row[i] = budget_unit(tastes, w, theta, time, cost)
-        for i, unit in enumerate(row):
-            row[i] = (tastes.consumption + tastes.leisure) * np.log(unit) + scale[n]
+        hours = time[n], time[4 + n]
+        for i in range(len(her_wage)):
+            wages, weights = (her_wage[i], his_wage[i]), (her_weight[i], his_weight[i])
+            unit = budget_unit(tastes, wages, weights, hours, cost[n])
+            total = (tastes.consumption + tastes.leisure) * log(unit)
             for g in range(2):
-                wanted, available = weights[g][i] * tastes.leisure * unit, wages[g][i] * time[g]
+                wanted, available = weights[g] * tastes.leisure * unit, wages[g] * hours[g]
                 if wanted > available:
-                    row[i] += weights[g][i] * tastes.leisure * np.log(available / wanted)
-    return flow, weights[0]
+                    total += weights[g] * tastes.leisure * log(available / wanted)
+            enjoyed[n, i] = total + tastes.consumption * _LOG_SCALE[n]
 
 
 @_compiled
-def _losses(tastes: Tastes, ideal: np.ndarray, penalty: np.ndarray) -> np.ndarray:
-    """Each spouse's regret, by children."""
-    losses = np.empty((4, 2))
-    for n in range(4):
-        for g in range(2):
-            losses[n, g] = regret(tastes, n, ideal[g], penalty[n])
-    return losses
-
-
-@_compiled
-def _worth(
-    on_path: Pair,
-    losses: np.ndarray,
+def _add_expectation(
     discount: float,
     value: np.ndarray,
-    chances: Pair,
-    low: int,
-    high: int,
-) -> np.ndarray:
-    """W by children, for the members `low` to `high` of a class at their own wages."""
-    (flow, weight), rows = on_path, chances[0].shape[1]
-    worth, over_his = np.empty((4, high - low)), chances[1][low:high] @ value.T
-    for i in range(low, high):
-        for n in range(4):
-            ahead = 0.0
-            for a in range(rows):
-                ahead += chances[0][i, a] * over_his[i - low, n * rows + a]
-            loss = weight[i] * losses[n, 0] + (1 - weight[i]) * losses[n, 1]
-            worth[n, i - low] = flow[n, i] - loss + discount * ahead
-    return worth
+    types: np.ndarray,
+    hers: np.ndarray,
+    his: np.ndarray,
+    worth: np.ndarray,
+) -> None:
+    """Add to `worth` each couple's β E V′, by children, under the chances `hers` and `his`."""
+    for i in range(len(types)):
+        k, none, one, two, three = types[i], 0.0, 0.0, 0.0, 0.0  # four sums run side by side
+        for b in range(len(his)):
+            for a in range(len(hers)):
+                chance = his[b, i] * hers[a, i]
+                none += chance * value[k, 0, b, a]
+                one += chance * value[k, 1, b, a]
+                two += chance * value[k, 2, b, a]
+                three += chance * value[k, 3, b, a]
+        worth[0, i] += discount * none
+        worth[1, i] += discount * one
+        worth[2, i] += discount * two
+        worth[3, i] += discount * three
 
 
 @_compiled
 def _bellman(
-    on_grid: Pair, losses: np.ndarray, discount: float, value: np.ndarray, moves: Pair
+    enjoyed: np.ndarray,
+    weight: np.ndarray,
+    class_of: np.ndarray,
+    losses: np.ndarray,
+    value: np.ndarray,
 ) -> None:
-    """Take V one period back, in place. A couple with three children has no choice."""
-    flow, weight = on_grid
-    # In this order each spouse's move is one product for all four family sizes.
-    over_his = (moves[1] @ value.T).reshape(-1, len(moves[0]))
-    ahead = (over_his @ moves[0].T).reshape(len(moves[1]), -1)
-    for row in range(len(value)):
-        for column in range(len(ahead)):
-            value[row, column] = ahead[column, row]
-    worth = value.reshape(4, -1)
-    for n in range(4):
-        hers, his = losses[n, 0], losses[n, 1]
-        for i in range(len(weight)):
-            loss = weight[i] * hers + (1 - weight[i]) * his
-            worth[n, i] = flow[n, i] - loss + discount * worth[n, i]
-    for n in range(3):
-        wait, birth = worth[n], worth[n + 1]
-        for i in range(len(weight)):
-            wait[i] = logaddexp(wait[i], birth[i])
-
-
-@_compiled
-def _chances(shock: Shock, states: np.ndarray) -> np.ndarray:
-    """The chance of each node next period, from each of these states."""
-    chances, total = np.empty((len(shock.nodes), len(states))), np.zeros(len(states))
-    precision, edge = 0.5 / (1 - shock.persistence**2), shock.nodes[-1]
-    for a, node in enumerate(shock.nodes):
-        for i in range(len(states)):
-            mean = min(max(shock.persistence * states[i], -edge), edge)
-            chances[a, i] = _decay(precision * (node - mean) ** 2)
-            total[i] += chances[a, i]
-    return np.ascontiguousarray((chances / total).T)
-
-
-# NumPy's exp and log are calls, which keep a loop from becoming vector code. These two are series.
-_EXP = tuple(1 / factorial(k) for k in reversed(range(8)))
-_ATANH = tuple(1 / k for k in reversed(range(1, 24, 2)))
-
-
-@_compiled
-def _decay(x: float) -> float:
-    """exp(−x) to 1e-13 for x ≥ 0, as exp(−x / 128) squared seven times."""
-    small, result = -min(x, 32.0) / 128, 0.0
-    for coefficient in _EXP:
-        result = result * small + coefficient
-    for _ in range(7):
-        result *= result
-    return result
-
-
-@_compiled
-def logaddexp(a: float, b: float) -> float:
-    """NumPy's function to 1e-12, by ln(1 + r) = 2 atanh(r / (2 + r))."""
-    ratio = _decay(abs(a - b))
-    z, series = ratio / (2 + ratio), 0.0
-    for coefficient in _ATANH:
-        series = series * z * z + coefficient
-    return max(a, b) + 2 * z * series
+    """Turn β E V′ into V, in place. A couple with three children has no choice."""
+    for k in range(len(value)):
+        own = class_of[k]
+        for n in range(4):
+            for i in range(value.shape[2]):
+                loss = weight[own, i] * losses[0, k, n] + (1 - weight[own, i]) * losses[1, k, n]
+                value[k, n, i] += enjoyed[n, own, i] - loss
+        for n in range(3):
+            for i in range(value.shape[2]):
+                wait, birth = value[k, n, i], value[k, n + 1, i]
+                value[k, n, i] = max(wait, birth) + log(1 + exp(-abs(wait - birth)))

@@ -1,14 +1,15 @@
 """The exact solver: it sorts couples so that each kind is solved once, and shares out the work."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from math import ceil
 
 import numba
 import numpy as np
 
 from fert import InputError
-from fert.plugins.yang_bargaining.economics import PERIODS, Regime, Tastes, prospects, shock_spread
-from fert.plugins.yang_bargaining.induction import Groups, Shock, induct
+from fert.plugins.yang_bargaining.economics import PERIODS, Regime, shock_spread
+from fert.plugins.yang_bargaining.induction import Batch, Shock, induct
 from fert.plugins.yang_bargaining.parameters import YangParameters
 from fert.plugins.yang_bargaining.population import Couples
 
@@ -20,22 +21,13 @@ def birth_odds(
 ) -> np.ndarray:
     """Log odds of a birth by couple, period and children so far (0 to 2), from period `start` on.
 
-    Threads take whole classes, so their number cannot change the result.
+    Threads take whole batches, so their number cannot change the result.
     """
-    groups, shocks = group(couples), grid(p)
-    first = groups.order[groups.types[groups.classes[:-1]]]
-    strict = couples.strict[first]
-    outlook = prospects(p, regime, couples.education[:, first], strict, couples.married[first])
-    terms = Tastes.of(p), p.discount, regime, outlook, regime.penalty[strict], shocks
-    odds = np.zeros((len(couples), PERIODS, 3))
-    threads = threads or numba.config.NUMBA_NUM_THREADS
-
-    def work(thread: int) -> None:
-        share = np.arange(thread, len(first), threads)
-        induct(share, groups, *terms, couples.ideal, couples.shocks, start, odds)
-
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, range(threads)))
+    batches, odds = in_batches(couples), np.empty((len(couples), PERIODS, 3))
+    solve = partial(induct, p, regime, grid(p), couples, start)
+    with ThreadPoolExecutor(threads or numba.config.NUMBA_NUM_THREADS) as pool:
+        for batch, found in zip(batches, pool.map(solve, batches), strict=True):
+            odds[batch.members] = found
     return odds
 
 
@@ -53,12 +45,13 @@ def grid(p: YangParameters) -> tuple[Shock, Shock]:
     return shock(0, "wife"), shock(1, "husband")
 
 
-def group(couples: Couples) -> Groups:
-    def bounds(keys: np.ndarray) -> np.ndarray:
-        return np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
-
+def in_batches(couples: Couples) -> list[Batch]:
+    """Couples who married in the same period go together, since their solutions start together."""
     traits = (couples.married, couples.strict, *couples.education, *couples.ideal)
     kind = np.ravel_multi_index(traits, (PERIODS, 2, 3, 3, 4, 4)).astype(np.int16)
     order = np.argsort(kind, kind="stable")
-    types = bounds(kind[order])
-    return Groups(order, types, bounds(kind[order[types[:-1]]] // (4 * 4)))
+    batches = []
+    for members in np.split(order, 1 + np.flatnonzero(np.diff(couples.married[order]))):
+        types, type_of = np.unique(kind[members], return_inverse=True)
+        batches.append(Batch(members, type_of, np.unique(types // (4 * 4), return_inverse=True)[1]))
+    return batches

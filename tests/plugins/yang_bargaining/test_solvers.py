@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 
 import fert
 from fert.core.policy import Policy
-from fert.plugins.yang_bargaining import economics, induction, learning, solver
+from fert.plugins.yang_bargaining import economics, learning, solver
 from fert.plugins.yang_bargaining.economics import PERIODS, Tastes
 from fert.plugins.yang_bargaining.household import World, given_children, grow
 from fert.plugins.yang_bargaining.instruments import expected_regime
@@ -60,12 +60,6 @@ def test_closed_form_equals_an_optimiser(hers, his, weight, cost):
 def test_those_examples_reach_every_corner(wages, weight, cost, working):
     time = np.array([45, 70])
     assert list(closed_form(np.array(wages), weight, time, cost, 2)[1] < time) == working
-
-
-@given(st.floats(-60, 60), st.floats(-1000, 1000))
-def test_logaddexp_equals_numpys(gap, level):
-    expected = np.logaddexp(level, level + gap)
-    assert induction.logaddexp(level, level + gap) == pytest.approx(expected, abs=1e-12, rel=0)
 
 
 def test_exact_solver_equals_the_whole_tree():
