@@ -8,21 +8,24 @@ from typing import Any
 import pandas as pd
 
 from fert.api.regression import Data, frame
+from fert.api.scenarios import scenario_of
+from fert.core.columns import match
 from fert.core.errors import InputError
 from fert.core.files import Files, PathLike, naming
-from fert.core.protocols import Estimator, Summarises
+from fert.core.protocols import Estimator, Specification, Summarises
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
 from fert.core.registry import instance, registry
 from fert.core.results.fit import Fitted
 from fert.core.scenario import Scenario, Settings
 from fert.reducedform.sample.roles import Roles
+from fert.report.estimation import described
 from fert.structural import estimation
 from fert.structural.checkpoint import Checkpoint
-from fert.structural.evidence import Households, Targets
 from fert.structural.findings import findings
-from fert.structural.moments import Auxiliary
 from fert.structural.options import Estimation
+from fert.structural.panel import PanelData, prepare
+from fert.structural.targets import Targets
 from fert.structural.workers import Workers
 
 
@@ -41,33 +44,42 @@ def estimate(
     checkpoint: PathLike | None = None,
     **options: Any,
 ) -> Fitted:
-    """Estimate parameters by minimum distance to `targets`, or by indirect inference on `data`.
+    """Estimate a model's parameters, by minimum distance or by indirect inference.
 
-    `options` are the flags of `fert estimate`: `method`, `free`, `start`, `bounds` and so on.
+    model, policy: the model, and the policy under which the data arose.
+    parameters, params: values that are held fixed, as for `fert.run`.
+    targets, covariance: for `method="min_distance"`, the moments to match and their covariance.
+    data: for `method="indirect_inference"`, a household panel. A column `weight` is used.
+    reading: options for reading the files, as for `fert.read`.
+    jobs, scheduler: the number of cores to use, or the address of a Dask scheduler.
+    checkpoint: a file that keeps finished work, so that the same call can resume.
+    options: the other flags of `fert estimate`. `method` and `free` are required.
     """
-    scenario = Scenario.of(model, policy, parameters, params)
     chosen = Estimation.build(options, "option")
+    scenario = scenario_of(model, policy, parameters, params)
     free = scenario.by_name(dict.fromkeys(chosen.free))
     if both := scenario.by_name(parameters or {}).keys() & free:
         raise InputError(f"{min(both)} is both set and free; to start it there, use --start")
-    evidence: Targets | Households
+    source: Targets | PanelData
     if chosen.method == "min_distance":
         if targets is None or data is not None:
             raise InputError("min_distance takes --targets FILE, and no data")
-        evidence, notes = _targets(targets, covariance, reading)
-        content = [evidence.names, evidence.values, evidence.covariance]
+        source, notes = _targets(targets, covariance, reading)
+        content: list[object] = [source.names, source.values, source.covariance]
     else:
         if data is None or targets is not None or covariance is not None:
             raise InputError("indirect_inference takes --data FILE, and no targets or covariance")
-        panel, notes = frame(data, list, reading)
-        evidence = Households.of(panel, _auxiliary(scenario, chosen))
-        content = [list(panel), pd.util.hash_pandas_object(panel, index=False)]
+        table, notes = frame(data, list, reading)
+        source = _panel(scenario, table, chosen)
+        content = [list(table), pd.util.hash_pandas_object(table, index=False)]
     # More starts change the estimate, but more draws only extend the same list.
     asked = chosen.model_dump(exclude={"bootstrap"}, exclude_defaults=True)
-    with Workers(jobs, scheduler, Checkpoint.of(checkpoint, scenario, content, asked)) as workers:
-        problem = estimation.pose(scenario, evidence, chosen, workers)
+    corrected = isinstance(source, PanelData) and source.corrected
+    done = Checkpoint.of(checkpoint, scenario, content, asked, corrected=corrected)
+    with Workers(jobs, scheduler, done) as workers:
+        problem = estimation.pose(scenario, source, chosen, workers)
         estimates = estimation.solve(problem, workers)
-    verdict, fit = findings(problem, estimates)
+    fit = described(problem, estimates, findings(problem, estimates))
     final = problem.distance.at(estimates.theta)
     values = final.parameter_table()
     values.loc[values.name.isin(free), "origin"] = "estimated"
@@ -76,7 +88,7 @@ def estimate(
         f"{model} by {chosen.method.replace('min_', 'minimum ').replace('_', ' ')}",
         replace(fit, notes=[*notes, *fit.notes]),
         {"model": model, "options": vars(chosen), "provenance": provenance(final)},
-        [verdict],
+        fit.notes[:1],
         [scenario.spec.citation],
         {caption: table for caption, table in appendix.items() if table is not None},
     )
@@ -97,19 +109,34 @@ def _targets(
     with nullcontext() if isinstance(targets, pd.DataFrame) else naming(str(targets)):
         found = Targets.of(table, spread)
     if found.covariance is None and table.select_dtypes("number").shape[1] > 1:
-        notes.append("Of the targets' numbers only `value` is used; head errors `std_error`.")
+        notes.append(
+            "Only the column `value` of the targets is used. If another column holds standard "
+            "errors, call it `std_error`."
+        )
     return found, notes
 
 
-def _auxiliary(scenario: Scenario, options: Estimation) -> Auxiliary:
-    if options.auxiliary:
-        estimator = instance(registry().estimators[options.auxiliary])
-        given = {name.replace("-", "_"): value for name, value in options.option.items()}
-        spec = estimator.Specification.build(given, "option")
-        return _Coefficients(estimator, spec, Roles(spec.roles, options.column))
-    if not isinstance(scenario.model, Summarises):
-        raise InputError(f"{scenario.spec.name} has no statistics of its own; name an --auxiliary")
-    return scenario.model.auxiliary
+def _panel(scenario: Scenario, table: pd.DataFrame, options: Estimation) -> PanelData:
+    """The weights are the column `weight`, unless the auxiliary estimator is given another."""
+    own = options.option.get("weights") or options.column.get("weight")
+    if weight := match(str(own or "weight"), table.columns):
+        table = table if own else table.rename(columns={weight: "weight"})
+        weight = weight if own else "weight"
+    if not options.auxiliary:
+        if not isinstance(scenario.model, Summarises):
+            name = scenario.spec.name
+            raise InputError(f"{name} has no statistics of its own; name an --auxiliary")
+        return prepare(scenario, table, scenario.model.auxiliary, weight, options)
+
+    estimator = instance(registry().estimators[options.auxiliary])
+    given = {name.replace("-", "_"): value for name, value in options.option.items()}
+    unequal = weight is not None and table[weight].nunique() > 1
+    if handed_on := unequal and not own and "weights" in estimator.Specification.model_fields:
+        given["weights"] = weight
+    spec = estimator.Specification.build(given, "option")
+    auxiliary = _Coefficients(estimator, spec, Roles(spec.roles, options.column))
+    panel = prepare(scenario, table, auxiliary, weight, options)
+    return replace(panel, corrected=panel.corrected or handed_on)
 
 
 @dataclass(frozen=True)
@@ -117,7 +144,7 @@ class _Coefficients:
     """Any estimator as the auxiliary model."""
 
     estimator: Estimator
-    spec: Any
+    spec: Specification
     roles: Roles
 
     def __call__(self, data: pd.DataFrame) -> dict[str, float]:

@@ -15,7 +15,7 @@ from fert.core.scenario import Scenario
 _SCHEMA = 1
 
 
-def _fingerprint(scenario: Scenario, inputs: Sequence[Any]) -> str:
+def _fingerprint(scenario: Scenario, inputs: Sequence[object]) -> str:
     """Of what was asked, and of what the model answers at the start.
 
     The answer tells of a changed default, a changed model, or a file that another file names.
@@ -31,10 +31,18 @@ def _fingerprint(scenario: Scenario, inputs: Sequence[Any]) -> str:
 
 class Checkpoint:
     @classmethod
-    def of(cls, file: PathLike | None, scenario: Scenario, *inputs: Any) -> "Checkpoint":
-        return cls(file, "" if file is None else _fingerprint(scenario, inputs))
+    def of(
+        cls, file: PathLike | None, scenario: Scenario, *inputs: object, corrected: bool = False
+    ) -> "Checkpoint":
+        """`corrected` marks an estimation whose draws follow the panel's gaps or weights."""
+        if file is None:
+            return cls()
+        plain_draws = _fingerprint(scenario, inputs)
+        if corrected:
+            return cls(file, f"{plain_draws}+observed", outdated=plain_draws)
+        return cls(file, plain_draws)
 
-    def __init__(self, file: PathLike | None = None, inputs: str = "") -> None:
+    def __init__(self, file: PathLike | None = None, inputs: str = "", outdated: str = "") -> None:
         self.done: dict[str, Any] = {}
         self._path = None if file is None else as_output(file)
         if self._path is None:
@@ -52,6 +60,12 @@ class Checkpoint:
             raise
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{file} is not a checkpoint; name another file") from None
+        if outdated and stored == outdated:
+            raise InputError(
+                f"{file} was written by an earlier fert, which did not give simulated households "
+                "the gaps and weights of the data. Its draws cannot be mixed with new ones, so "
+                "it is left as it is; name another file"
+            )
         if stored != inputs:
             raise InputError(f"{file} is the checkpoint of other inputs; name another file")
         os.truncate(self._path, len(whole))

@@ -1,9 +1,10 @@
-"""Minimum distance and indirect inference: one procedure, on two kinds of evidence."""
+"""Minimum distance and indirect inference: one procedure, on targets or on a panel."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,21 @@ from fert.core.errors import InputError, SolveError
 from fert.core.scenario import Scenario
 from fert.reducedform.sample.rows import Array
 from fert.structural.distance import Distance, Space
-from fert.structural.evidence import Households, Targets
+from fert.structural.households import Households
 from fert.structural.moments import Cells, Simulated
 from fert.structural.options import Estimation
-from fert.structural.search import Search
+from fert.structural.panel import PanelData
+from fert.structural.search import Found, Search
+from fert.structural.targets import Targets
 from fert.structural.workers import Workers
 
-_STREAMS = ("holdout", "resamples", "shocks", "starts", "bootstrap")
 
+class LeftOut(NamedTuple):
+    """Of a panel's statistics."""
 
-def _rng(seed: int, stream: str, number: int = 0) -> np.random.Generator:
-    """Each task has its own stream, so it matters not where or in what order tasks run."""
-    return np.random.default_rng([seed, _STREAMS.index(stream), number])
+    undefined: Sequence[str] = ()
+    constant: Sequence[str] = ()
+    """Those that no resample moves."""
 
 
 @dataclass(frozen=True)
@@ -32,56 +36,50 @@ class Problem:
     options: Estimation
     weights: str
     search: Search
-    households: Households | None = None
-    held_out: Array | None = None
-    notes: list[str] = field(default_factory=list)
+    panel: PanelData | None
+    left_out: LeftOut
 
-    @property
-    def noise(self) -> Array | None:
-        """Covariance of the gaps: simulation adds 1/S of the data's (Gourieroux et al. 1993)."""
-        if self.targets.covariance is None or self.households is None:
-            return self.targets.covariance
-        return (1 + 1 / self.options.simulations) * self.targets.covariance
-
-    def from_start(self, number: int) -> dict[str, Any]:
-        rng, space = _rng(self.options.seed, "starts", number), self.distance.space
+    def from_start(self, number: int) -> Found:
+        rng, space = self.options.rng("starts", number), self.distance.space
         return self.search(self.distance, space.near_start(0.5 if number else 0, rng), rng)
 
-    def redrawn(self, theta: Array, steps: Array | None, number: int) -> dict[str, Any]:
+    def redrawn(self, theta: Array, steps: Array | None, number: int) -> Found:
         """Estimate again: on resampled households with fresh shocks, or on redrawn targets."""
-        rng, distance = _rng(self.options.seed, "bootstrap", number), self.distance
-        if self.households is None:
+        rng, distance = self.options.rng("bootstrap", number), self.distance
+        if self.panel is None:
             values = self.targets.redrawn(rng).values
         else:
-            values = self.households.resampled(rng).statistics(self.targets.names)
-            assert isinstance(distance.model_moments, Simulated)
-            fresh = replace(distance.model_moments, seed=int(rng.integers(2**31)))
+            resample = self.panel.fitted.resampled(rng)
+            values = resample.statistics(self.targets.names)
+            fresh = replace(self.simulated, seed=int(rng.integers(2**31)))
+            if fresh.observation is not None:
+                fresh = replace(fresh, observation=replace(fresh.observation, data=resample.data))
             distance = replace(distance, model_moments=fresh)
         if not np.isfinite(values).all():
             return {"theta": None, "reason": "a statistic is undefined in the resample"}
         return self.search(replace(distance, targets=values), theta, rng, steps)
 
+    @property
+    def simulated(self) -> Simulated:
+        assert isinstance(self.distance.model_moments, Simulated)
+        return self.distance.model_moments
+
+    @property
+    def clusters(self) -> int | None:
+        return self.panel.fitted.units if self.panel and self.options.cluster else None
+
 
 def pose(
-    scenario: Scenario, evidence: Targets | Households, options: Estimation, workers: Workers
+    scenario: Scenario, source: Targets | PanelData, options: Estimation, workers: Workers
 ) -> Problem:
     space = Space.of(scenario, options.free, options.start, options.bounds)
-    households, held_out = None, None
-    notes: list[str] = []
     moments: Cells | Simulated
-    if isinstance(evidence, Targets):
-        targets, moments = evidence, Cells(evidence.names)
+    if isinstance(source, Targets):
+        panel, targets, left_out, moments = None, source, LeftOut(), Cells(source.names)
         _check_names(moments, scenario, space)
     else:
-        households, rest = evidence, None
-        scenario.simulate(1, 0)  # a model that cannot is refused before the long work
-        if options.holdout:
-            households, rest = evidence.split(options.holdout, _rng(options.seed, "holdout"))
-        targets, notes = _measured(households, options, workers)
-        held_out = None if rest is None else rest.statistics(targets.names)
-        shocks = int(_rng(options.seed, "shocks").integers(2**31))
-        size = options.simulations * len(households)
-        moments = Simulated(targets.names, households.auxiliary, size, shocks)
+        panel, (targets, left_out) = source, _measured(source.fitted, options, workers)
+        moments = replace(source.simulated, names=targets.names)
     if len(space.names) > len(targets.names):
         raise InputError(
             f"{len(space.names)} free parameters cannot be found from {len(targets.names)} moments"
@@ -95,7 +93,7 @@ def pose(
     )
     # Under the other weights the distance is a chi-square, in which 0.01 is a tenth of an error.
     search = Search(rough, options.iterations, 0 if weights == "relative" else 0.01)
-    return Problem(distance, targets, options, weights, search, households, held_out, notes)
+    return Problem(distance, targets, options, weights, search, panel, left_out)
 
 
 def _check_names(moments: Cells, scenario: Scenario, space: Space) -> None:
@@ -111,32 +109,75 @@ def _check_names(moments: Cells, scenario: Scenario, space: Space) -> None:
 
 def _measured(
     households: Households, options: Estimation, workers: Workers
-) -> tuple[Targets, list[str]]:
-    """The data's statistics, with their covariance from resampling whole households."""
+) -> tuple[Targets, LeftOut]:
+    """The data's statistics, with their covariance from resampling households or clusters."""
     found = households.auxiliary(households.data)
     names = [name for name, value in found.items() if value is not None and np.isfinite(value)]
-    notes = []
-    if absent := [name for name in found if name not in names]:
-        notes.append(f"Left out, since the data do not give them: {', '.join(absent)}.")
-    task = partial(_resampled, households, names, options.seed)
-    draws = np.array(workers.map("resamples", task, options.resamples), dtype=float)
+    draws = _resamples("resamples", households, names, options, workers)
+    whole = _whole(draws)
+    # A share that is 0 in a small sample has no measured error, and so would get infinite weight.
+    varies = np.ptp(whole, axis=0) > 1e-12 * np.abs(whole).max(axis=0)
+    undefined = [name for name in found if name not in names]
+    left_out = LeftOut(undefined, list(compress(names, ~varies)))
+    names = list(compress(names, varies))
+    values = np.array([found[name] for name in names], float)
+    return Targets(names, values, _covariance(whole[:, varies]), draws[:, varies]), left_out
+
+
+def _resamples(
+    stage: str, households: Households, names: Sequence[str], options: Estimation, workers: Workers
+) -> Array:
+    """Resample number n draws the same households at every stage."""
+    task = partial(_resampled, households, names, options)
+    return np.array(workers.map(stage, task, options.resamples), dtype=float)
+
+
+def _resampled(
+    households: Households, names: Sequence[str], options: Estimation, number: int
+) -> Array:
+    return households.resampled(options.rng("resamples", number)).statistics(names)
+
+
+def _whole(draws: Array) -> Array:
     whole = draws[np.isfinite(draws).all(axis=1)]
     if len(whole) < len(draws) / 2:
         raise InputError("the statistics are undefined in most resamples; the data are too few")
-    if len(whole) < len(draws):
-        notes.append(f"{len(draws) - len(whole)} resamples lacked a statistic and are left out.")
-    # A share that is 0 in a small sample has no measured error, and so would get infinite weight.
-    varies = np.ptp(whole, axis=0) > 1e-12 * np.abs(whole).max(axis=0)
-    if fixed := list(compress(names, ~varies)):
-        notes.append(f"Left out, since no resample moves them: {', '.join(fixed)}.")
-    names = list(compress(names, varies))
-    covariance = np.atleast_2d(np.cov(whole[:, varies], rowvar=False))
-    values = np.array([found[name] for name in names], float)
-    return Targets(names, values, covariance, len(whole)), notes
+    return whole
 
 
-def _resampled(households: Households, names: list[str], seed: int, number: int) -> Array:
-    return households.resampled(_rng(seed, "resamples", number)).statistics(names)
+def _covariance(draws: Array) -> Array:
+    return np.atleast_2d(np.cov(draws, rowvar=False))
+
+
+class Noise(NamedTuple):
+    covariance: Array
+    """Of the gaps between the model's moments and their targets."""
+    resamples: int | None = None
+    """How many the covariance rests on, if it was not given."""
+
+
+def _noise(problem: Problem, theta: Array, workers: Workers) -> Noise | None:
+    """A whole simulated panel adds 1/S of the data's covariance (Gourieroux et al. 1993).
+
+    Twins share the data's mix of ages and weights, so chance in that mix moves no gap. The gaps
+    themselves are then resampled, with each household and its twins drawn together.
+    """
+    targets, panel, copies = problem.targets, problem.panel, problem.options.simulations
+    if panel is None or targets.draws is None:
+        return None if targets.covariance is None else Noise(targets.covariance)
+    gaps, factor = targets.draws, 1 + 1 / copies
+    if observation := problem.simulated.observation:
+        whole = problem.simulated.panel(problem.distance.at(theta))
+        pairs = observation.pairs(whole)
+        twins = replace(
+            panel.fitted, data=observation(whole), unit=panel.fitted.unit[pairs.data_row]
+        )
+        gaps = gaps - _resamples("twin resamples", twins, targets.names, problem.options, workers)
+        factor = (copies + pairs.reuse) / (copies + 1)  # a twin used twice is less of a new draw
+    if problem.clusters:
+        factor *= problem.clusters / (problem.clusters - 1)
+    gaps = _whole(gaps)
+    return Noise(factor * _covariance(gaps), len(gaps))
 
 
 @dataclass(frozen=True)
@@ -144,18 +185,20 @@ class Estimates:
     theta: Array
     steps: Array | None
     """For difference quotients; None where the moments have no useful slope."""
-    searches: list[dict[str, Any]]
-    draws: list[dict[str, Any]]
+    noise: Noise | None
+    searches: list[Found]
+    draws: list[Found]
 
 
 def solve(problem: Problem, workers: Workers) -> Estimates:
-    searches = workers.map("starts", problem.from_start, problem.options.starts)
+    searches: list[Found] = workers.map("starts", problem.from_start, problem.options.starts)
     if not (converged := [search for search in searches if search["theta"] is not None]):
         raise SolveError(
             f"{searches[0]['reason']}; try another --start, --starts, --bounds or --iterations"
         )
     theta = np.array(min(converged, key=lambda search: search["objective"])["theta"])
     steps = None if problem.search.rough else problem.distance.steps(theta)
+    noise = _noise(problem, theta, workers)
     redrawn = partial(problem.redrawn, theta, steps)
     draws = workers.map("bootstrap draws", redrawn, problem.options.bootstrap)
-    return Estimates(theta, steps, searches, draws)
+    return Estimates(theta, steps, noise, searches, draws)

@@ -1,6 +1,6 @@
 """The statistics that estimation matches: cells of a solution, or of a simulated panel."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +12,8 @@ from fert.core.results.solution import Solution, Tables
 from fert.core.scenario import Scenario
 from fert.reducedform.sample.rows import Array
 from fert.reducedform.sample.terms import label
-
-Auxiliary = Callable[[pd.DataFrame], Mapping[str, float]]
+from fert.structural.households import Auxiliary
+from fert.structural.observation import Observation
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,20 @@ class Simulated:
     auxiliary: Auxiliary
     households: int
     seed: int
+    observation: Observation | None = None
+    """Left out where the simulated panel is used whole."""
+    weight: str | None = None
+    """The column of weights, which is 1 where the model has no such column."""
+
+    def panel(self, scenario: Scenario) -> pd.DataFrame:
+        whole = scenario.simulate(self.households, self.seed)
+        if self.weight is None or self.weight in whole:
+            return whole
+        return whole.assign(**{self.weight: 1.0})
 
     def __call__(self, scenario: Scenario) -> Array:
-        found = self.auxiliary(scenario.simulate(self.households, self.seed))
+        panel = self.panel(scenario)
+        found = self.auxiliary(panel if self.observation is None else self.observation(panel))
         for name in self.names:
             if name not in found:
                 raise SolveError(f"the simulated panel does not give the statistic {name!r}")

@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass, replace
 from functools import partial
 from math import isclose
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from scipy import optimize
@@ -16,6 +16,17 @@ from fert.structural.distance import Distance
 _BESIDE = 3e-3  # of a parameter's scale: a trial point this near is the search's last step
 
 
+class Found(TypedDict, total=False):
+    """The result of one search, as a checkpoint holds it."""
+
+    theta: list[float] | None
+    """None if the search failed, and then `reason` says why."""
+    reason: str
+    objective: float
+    evaluations: int
+    failures: int
+
+
 @dataclass(frozen=True)
 class Search:
     rough: bool
@@ -25,14 +36,13 @@ class Search:
 
     def __call__(
         self, distance: Distance, start: Array, rng: np.random.Generator, steps: Array | None = None
-    ) -> dict[str, Any]:
-        """One search, as a task's result. `theta` is None if it failed, and `reason` says why."""
+    ) -> Found:
         distance = replace(distance)  # with a tally of its own
-        found: dict[str, Any]
+        found: Found
         try:
             search = self._globally if self.rough else partial(self._locally, steps=steps)
             theta = search(distance, start, rng)
-            found = {"theta": theta, "objective": distance(theta)}
+            found = {"theta": theta.tolist(), "objective": distance(theta)}
         except SolveError as error:
             found = {"theta": None, "reason": str(error)}
         tally = distance.tally
@@ -60,7 +70,7 @@ class Search:
         space = distance.space
         trail: list[float] = []
 
-        def stop_crawling(intermediate_result: Any) -> None:
+        def stop_crawling(intermediate_result: optimize.OptimizeResult) -> None:
             trail.append(2 * intermediate_result.cost)
             if len(trail) > 10 and trail[-11] - trail[-1] < self.negligible:
                 raise StopIteration
@@ -116,7 +126,7 @@ class Search:
             raise self._unconverged()
         return _step_down(distance, _unscaled(distance, found.x))
 
-    def _simplex(self, distance: Distance, start: Array) -> Any:
+    def _simplex(self, distance: Distance, start: Array) -> optimize.OptimizeResult:
         """Nelder-Mead, in units of each parameter's scale."""
         space = distance.space
         with np.errstate(invalid="ignore"):  # about the infinite distances

@@ -8,6 +8,21 @@ from scipy.special import chdtrc, fdtrc
 from fert.reducedform.sample.rows import Array
 
 _FLAT = 1e-5  # a direction this much flatter than the steepest is lost in the differencing error
+_ENOUGH_DRAWS = 100
+
+
+def caveats(draws: int | None, kind: str = "draws") -> list[str]:
+    """What must be said of any interval, and of one that rests on few `draws`."""
+    notes = [
+        "The intervals show sampling error only. They leave out the error of the model itself, "
+        "which may be much larger."
+    ]
+    if draws is not None and draws < _ENOUGH_DRAWS:
+        notes.append(
+            f"The intervals are rough, since they rest on only {draws} {kind}. "
+            f"Use {_ENOUGH_DRAWS} or more."
+        )
+    return notes
 
 
 @dataclass(frozen=True)

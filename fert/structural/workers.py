@@ -1,34 +1,32 @@
 """Runs numbered tasks here, on several cores or on a Dask cluster, with the same results."""
 
 import logging
+import os
 import sys
+import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, cached_property, partial
+from contextlib import ExitStack, suppress
+from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
-from threadpoolctl import ThreadpoolController
-
-from fert.core.errors import InputError, SolveError, optional
-from fert.core.export import plain
-from fert.core.registry import registry
+from fert.core.errors import InputError, SolveError
 from fert.structural.checkpoint import Checkpoint
+from fert.structural.cluster import Cluster
+from fert.structural.tasks import Done, Task, packed, perform, perform_packed
 
-Task = Callable[[int], Any]
-"""From a task's number to its result, which must be what JSON can hold."""
-
-_PATIENCE = 4  # seconds, for a scheduler to answer
 _POOLS = 3
+_MOST_JOBS = 1024
 
 
 class Workers:
     def __init__(
         self, jobs: int = 1, scheduler: str | None = None, checkpoint: Checkpoint | None = None
     ) -> None:
-        if jobs < 1:
-            raise InputError(f"jobs must be 1 or more, not {jobs}")
+        if not 1 <= jobs <= _MOST_JOBS:
+            raise InputError(f"jobs must be from 1 to {_MOST_JOBS:,}, not {jobs:,}")
         if jobs > 1 and scheduler:
             raise InputError("give either jobs or a scheduler; a cluster has its own workers")
         self._jobs, self._scheduler = jobs, scheduler
@@ -38,7 +36,7 @@ class Workers:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *error: Any) -> None:
+    def __exit__(self, *error: object) -> None:
         self._open.close()
 
     def map(self, stage: str, task: Task, count: int) -> list[Any]:
@@ -53,80 +51,56 @@ class Workers:
             self._checkpoint.record(f"{stage} {number}", result)
         return [done[f"{stage} {i}"] for i in range(count)]
 
-    def _results(self, task: Task, numbers: Sequence[int]) -> Iterator[tuple[int, Any]]:
+    def _results(self, task: Task, numbers: Sequence[int]) -> Iterator[Done]:
         if self._scheduler and numbers:
-            yield from self._on_cluster(task, numbers)
-        elif self._jobs > 1 and len(numbers) > 1:
-            yield from self._on_cores(task, numbers)
-        else:
-            yield from (_perform(task, number) for number in numbers)
+            return self._cluster.results(task, numbers)
+        if self._jobs > 1 and len(numbers) > 1:
+            return self._on_cores(task, numbers)
+        return (perform(task, number) for number in numbers)
 
-    def _on_cores(self, task: Task, numbers: Sequence[int]) -> Iterator[tuple[int, Any]]:
+    def _on_cores(self, task: Task, numbers: Sequence[int]) -> Iterator[Done]:
         """A killed worker takes its pool down, so a new pool gets what is left."""
         from joblib import Parallel, delayed
 
-        left = dict.fromkeys(numbers)
+        left, parcel, folder = dict.fromkeys(numbers), packed(task), str(Path.cwd())
+        start = {"initializer": _end_with, "initargs": (os.getpid(),)}
         for _ in range(_POOLS):
-            calls = [delayed(_perform)(task, number, registry().unpackaged) for number in left]
+            calls = [delayed(_perform_in)(folder, parcel, number) for number in left]
+            pool = Parallel(self._jobs, "loky", return_as="generator_unordered", **start)
             with suppress(BrokenExecutor):
-                for number, result in Parallel(self._jobs, return_as="generator_unordered")(calls):
+                for number, result in pool(calls):
                     del left[number]
                     yield number, result
                 return
         raise SolveError("the workers keep being killed; if memory is short, use fewer jobs")
 
-    def _on_cluster(self, task: Task, numbers: Sequence[int]) -> Iterator[tuple[int, Any]]:
-        """The scheduler gives a lost worker's tasks to another."""
-        dask = optional("distributed", "cluster")
-        perform = partial(_perform, task, unpackaged=registry().unpackaged)
-        futures = self._client.map(perform, numbers, pure=False)
-        try:
-            for future in dask.as_completed(futures, loop=self._client.loop):
-                yield future.result()
-        except (dask.KilledWorker, dask.CancelledError, OSError) as error:
-            raise SolveError(f"the cluster at {self._scheduler} failed: {error}") from None
-
     @cached_property
-    def _client(self) -> Any:
-        dask = optional("distributed", "cluster")
-        try:
-            client = dask.Client(self._scheduler, timeout=_PATIENCE, set_as_default=False)
-        except (OSError, ValueError):
-            raise InputError(f"no Dask scheduler answers at {self._scheduler!r}") from None
-        self._open.callback(client.close)
-        if not client.nthreads():
-            logging.getLogger("fert").info("Waiting for a worker to join %s.", self._scheduler)
-        return client
+    def _cluster(self) -> Cluster:
+        cluster = Cluster(str(self._scheduler))
+        self._open.callback(cluster.close)
+        cluster.check()
+        return cluster
 
 
-@cache
-def _threads() -> ThreadpoolController:
-    return ThreadpoolController()
+def _perform_in(folder: str, parcel: bytes, number: int) -> Done:
+    """A pool outlives a call, so its workers may have started in another folder than ours."""
+    os.chdir(folder)
+    return perform_packed(parcel, number)
 
 
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """A trial point's warnings concern no result."""
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers, so each watches for that itself."""
 
-    def unless_warning(record: logging.LogRecord) -> bool:
-        return record.levelno < logging.WARNING
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
 
-    logging.getLogger("fert").addFilter(unless_warning)
-    try:
-        yield
-    finally:
-        logging.getLogger("fert").removeFilter(unless_warning)
+    if os.name == "posix":  # elsewhere a process is not told that its parent has gone
+        threading.Thread(target=watch, daemon=True).start()
 
 
-def _perform(task: Task, number: int, unpackaged: Sequence[Any] = ()) -> tuple[int, Any]:
-    for kind, item in unpackaged:  # another process knows only the installed plugins
-        registry().put(kind, item)
-    # With one BLAS thread, sums are taken in one order on every machine size.
-    with _threads().limit(limits=1, user_api="blas"), _quiet():
-        return number, plain(task(number))
-
-
-def _progress(results: Iterator[Any], stage: str, total: int) -> Iterator[Any]:
+def _progress(results: Iterator[Done], stage: str, total: int) -> Iterator[Done]:
     """A bar on a terminal. In a log, a line for each tenth once the work has proved slow."""
     log = logging.getLogger("fert")
     if sys.stderr.isatty() and log.isEnabledFor(logging.INFO):

@@ -239,7 +239,20 @@ def test_j_keeps_its_size_when_the_covariance_comes_from_few_resamples():
 
 @pytest.mark.parametrize(("count", "poor"), [(1, True), (50, False)])
 def test_without_j_the_worst_of_many_gaps_may_be_larger(count, poor):
-    from fert.structural.findings import _verdict
+    from fert.structural.findings import fits_poorly
 
     moments = pd.DataFrame({"moment": range(count), "gap_in_errors": np.linspace(3.2, 0, count)})
-    assert _verdict(moments, {})[1] is poor  # 3.2 errors have a chance of 0.14%
+    assert fits_poorly(moments, None) is poor  # 3.2 errors have a chance of 0.14%
+
+
+@pytest.mark.parametrize(("estimate", "start", "weak"), [(0.5, 4, ["a"]), (4, 0.1, [])])
+def test_weak_identification_compares_the_error_with_the_estimate(estimate, start, weak):
+    targets = pd.DataFrame({"moment": ["fertility"], "value": estimate, "std_error": 1.0})
+    assert by_targets(targets, "a", start={"a": start}).diagnostics["weak"] == weak
+
+
+@pytest.mark.parametrize(("draws", "rough"), [(0, False), (99, True), (100, False)])
+def test_an_interval_says_what_it_leaves_out_and_when_it_is_rough(draws, rough):
+    notes = " ".join(by_targets(free="a", bootstrap=draws).notes)
+    assert "leave out the error of the model itself" in notes
+    assert ("are rough" in notes) is rough

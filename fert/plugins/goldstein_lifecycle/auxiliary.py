@@ -21,20 +21,42 @@ def child_share(adults: Array, children: Array) -> Array:
 
 
 def of_profiles(profiles: Mapping[str, Array]) -> dict[str, float]:
-    """Those of children and their care cover ages 28-42, and the others 22-42."""
+    """Those of children and their care cover ages 28-42, and the others 22-42.
+
+    An age that a profile lacks is left out. A statistic with too few ages is missing.
+    """
 
     def shape(name: str, terms: int) -> dict[str, float]:
-        fit = zip(_TERMS, (_FITS[terms] @ profiles[name]).tolist(), strict=False)
-        return {f"{name}_sd": profiles[name].std(ddof=1)} | {f"{name}_{t}": b for t, b in fit}
+        fit = zip(_TERMS, _polynomial(profiles[name], terms).tolist(), strict=False)
+        return {f"{name}_sd": _spread(profiles[name])} | {f"{name}_{t}": b for t, b in fit}
 
     means = "children", "parental_care", "bought_care", "child_consumption"
     return {
         **shape("hours", 3),
         **shape("assets", 3),
         **shape("adult_consumption", 2),
-        "children_sd": profiles["children"][LATE].std(ddof=1),
-        **{f"{name}_mean": profiles[name][LATE].mean() for name in means},
+        "children_sd": _spread(profiles["children"][LATE]),
+        **{f"{name}_mean": _mean(profiles[name][LATE]) for name in means},
     }
+
+
+def _polynomial(profile: Array, terms: int) -> Array:
+    known = np.isfinite(profile)
+    if known.all():
+        return _FITS[terms] @ profile
+    if known.sum() < terms:
+        return np.full(terms, np.nan)
+    return np.polynomial.polynomial.polyfit(YEARS[known], profile[known], terms - 1)
+
+
+def _mean(profile: Array) -> float:
+    known = profile[np.isfinite(profile)]
+    return known.mean() if len(known) else np.nan
+
+
+def _spread(profile: Array) -> float:
+    known = profile[np.isfinite(profile)]
+    return known.std(ddof=1) if len(known) > 1 else np.nan
 
 
 def statistics(data: pd.DataFrame) -> dict[str, float]:
@@ -55,14 +77,11 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
 
     everyone = totals(weight)
 
-    def profile(name: str, values: Array | None = None, first: int = AGES[LATE][0]) -> Array:
-        values = column(name) if values is None else values
+    def profile(values: Array) -> Array:
         sums, mass = totals(weight * values), everyone
         if not np.isfinite(sums).all():  # as when each survey asks only some of the questions
             known = np.isfinite(values)
             sums, mass = totals(weight * np.where(known, values, 0)), totals(weight * known)
-        if len(absent := AGES[(mass == 0) & (first <= AGES)]):
-            raise InputError(f"the data has no {name} at age {absent[0]}")
         return sums / np.where(mass > 0, mass, np.nan)
 
     consumption = column("consumption")
@@ -70,11 +89,7 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
         for_children = column("child_consumption")
     else:
         for_children = consumption * child_share(column("adults"), column("children"))
-    return of_profiles(
-        {
-            **{name: profile(name, first=AGES[0]) for name in ("hours", "assets")},
-            **{name: profile(name) for name in ("children", "parental_care", "bought_care")},
-            "adult_consumption": profile("consumption", consumption - for_children, AGES[0]),
-            "child_consumption": profile("consumption", for_children),
-        }
-    )
+    names = "hours", "assets", "children", "parental_care", "bought_care"
+    values = {name: column(name) for name in names}
+    values |= {"adult_consumption": consumption - for_children, "child_consumption": for_children}
+    return of_profiles({name: profile(each) for name, each in values.items()})

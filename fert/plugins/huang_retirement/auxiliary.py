@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from fert import InputError
-from fert.core.columns import row_of
 from fert.plugins.huang_retirement.parameters import FIRST_AGE, MARRIAGES, OLD_AGE
 from fert.toolkit import as_numbers, find
 
@@ -21,15 +20,31 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
     """For each outcome and age band: the mean, and the effects of no son and of a child.
 
     The model starts at 45 and has no formal jobs, so younger wives and Table 4's two formal
-    columns have no part. The means stand in for the constant and the age dummies.
+    columns have no part. The means stand in for the constant and the age dummies. An outcome's
+    statistics use the rows that have it and every regressor, with their `weight` if there is one.
     """
-    table = _older_couples(data)
-    old = table.age.to_numpy() >= OLD_AGE
-    bands = {"45_59": ~old, "60_plus": old}
-    for band, inside in bands.items():
-        if not inside.any():
-            raise InputError(f"the auxiliary regressions need wives in the age band {band}")
+    numeric = ("age", *_REGRESSORS, "first_girl", "minority", "marriage_year", *_OUTCOMES)
+    table = pd.DataFrame(
+        {name: as_numbers(data[find(name, data.columns)]) for name in numeric}
+        | {name: data[find(name, data.columns)] for name in _EFFECTS}
+        | {"weight": as_numbers(data["weight"]) if "weight" in data else 1.0}
+    )
+    known = table.notna()
+    usable = known.drop(columns=list(_OUTCOMES)).all(axis=1) & (table.age >= FIRST_AGE)
+    if not usable.any():
+        raise InputError(f"the data has no complete row for a wife aged {FIRST_AGE} or more")
+    # Outcomes that are known in the same rows share their first stage.
+    together = known.hours.equals(known.income)
+    found: dict[str, float] = {}
+    for outcomes in [_OUTCOMES] if together else [(name,) for name in _OUTCOMES]:
+        if len(rows := table[usable & known[outcomes[0]]]):
+            found |= _regressions(rows, outcomes)
+    return found
 
+
+def _regressions(table: pd.DataFrame, outcomes: tuple[str, ...]) -> dict[str, float]:
+    old, weight = table.age.to_numpy() >= OLD_AGE, table.weight.to_numpy()
+    bands = {band: rows for band, rows in {"45_59": ~old, "60_plus": old}.items() if rows.any()}
     slopes = {
         f"{name}_{band}": inside * table[name].to_numpy()
         for name in _REGRESSORS
@@ -46,32 +61,17 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
     dummies = [code == level for code in codes for level in range(1, code.max() + 1)]
     # The regressors and the instruments overlap in the controls, so one product serves both.
     columns = np.array([*slopes.values(), *bands.values(), *dummies, *instruments], float)
+    columns *= np.sqrt(weight)
     x, z = slice(-len(instruments)), slice(len(slopes), None)
-    y, gram = table[list(_OUTCOMES)].to_numpy(), columns @ columns.T
+    y, gram = table[list(outcomes)].to_numpy(), columns @ columns.T
     first_stage = np.linalg.lstsq(gram[z, z], gram[z, x], rcond=1e-11)[0].T
-    moments = first_stage @ gram[z, x], first_stage @ (columns[z] @ y)
+    moments = first_stage @ gram[z, x], first_stage @ (columns[z] @ (y * np.sqrt(weight)[:, None]))
     estimates = np.linalg.lstsq(*moments, rcond=1e-11)[0]
 
-    found = {f"mean_{band}": y[inside].mean(axis=0) for band, inside in bands.items()}
+    found = {f"mean_{band}": np.average(y[rows], 0, weight[rows]) for band, rows in bands.items()}
     found |= dict(zip(slopes, estimates, strict=False))
     return {
         f"{outcome}_{name}": float(values[index])
-        for index, outcome in enumerate(_OUTCOMES)
+        for index, outcome in enumerate(outcomes)
         for name, values in found.items()
     }
-
-
-def _older_couples(data: pd.DataFrame) -> pd.DataFrame:
-    numeric = ("age", *_OUTCOMES, *_REGRESSORS, "first_girl", "minority", "marriage_year")
-    table = pd.DataFrame(
-        {name: as_numbers(data[find(name, data.columns)]) for name in numeric}
-        | {name: data[find(name, data.columns)] for name in _EFFECTS}
-    )
-    table = table[~(table.age < FIRST_AGE)]
-    for name, blank in table.isna().items():
-        if blank.any():
-            raise InputError(
-                f"{name!r} has missing values, as in row {row_of(blank)}; "
-                "leave those rows out of the data"
-            )
-    return table

@@ -11,6 +11,7 @@ from fert import InputError
 from fert.plugins.li_sex_ratio.economics import Array
 from fert.plugins.li_sex_ratio.equilibrium import Economy
 from fert.plugins.li_sex_ratio.groups import Part
+from fert.toolkit import as_numbers
 
 
 def draw_couples(parts: Sequence[Part], households: int, seed: int) -> pd.DataFrame:
@@ -76,14 +77,17 @@ def _histories(economy: Economy, draws: Array) -> dict[str, Any]:
 
 
 def statistics(data: pd.DataFrame) -> dict[str, float]:
-    """Means over couples, which exist even where no girl is born."""
-    counts = data.reindex(columns=["boys", "girls"]).apply(pd.to_numeric, errors="coerce")
+    """Means over the couples with both counts, by their `weight` if there is one.
+
+    Unlike a sex ratio, they exist even where no girl is born.
+    """
+    counts = data.reindex(columns=["boys", "girls"]).apply(as_numbers)
     for name, column in counts.items():
-        if column.empty or not column.between(0, 100).all():
-            raise InputError(f"the data need a column {name!r} with a count for every couple")
-    boys, girls = counts.to_numpy(float).T
-    return {
-        "fertility": (boys + girls).mean(),
-        "excess_boys": (boys - girls).mean(),
-        "share_with_son": (boys > 0).mean(),
-    }
+        if column.isna().all() or not column.dropna().between(0, 100).all():
+            raise InputError(f"the data need a column {name!r} with counts from 0 to 100")
+    counts["weight"] = as_numbers(data["weight"]) if "weight" in data else 1.0
+    boys, girls, weight = counts.dropna().to_numpy(float).T
+    if not weight.sum():
+        raise InputError("no couple has a count of both boys and girls")
+    values = {"fertility": boys + girls, "excess_boys": boys - girls, "share_with_son": boys > 0}
+    return {name: float(np.average(each, weights=weight)) for name, each in values.items()}

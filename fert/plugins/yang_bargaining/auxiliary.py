@@ -19,14 +19,13 @@ from fert.plugins.yang_bargaining.economics import (
 )
 from fert.plugins.yang_bargaining.lives import Lives
 from fert.plugins.yang_bargaining.parameters import YangParameters
-from fert.reducedform.sample.terms import label
 from fert.toolkit import as_numbers, find
 
-TIME = "year"
 _PROVINCES = ("loose", "strict")
 _GROUPS = [f"{province}_{era}" for province in _PROVINCES for era in ("before", "after")]
 _CODES = dict.fromkeys(("year", "marriage_year"), range(1950, 2051)) | {"strict": range(2)}
 _CODES |= dict.fromkeys(("education", "education_husband"), range(3))
+_HORIZON = FIRST_AGE, FIRST_AGE + 2 * PERIODS - 1  # of the wife's age
 _IDEALS = ((2, 2), (1, 2), (2, 1))
 
 Statistics = Iterator[tuple[str, float]]
@@ -48,35 +47,58 @@ class Waves(NamedTuple):
     weight: np.ndarray
 
 
+def clock(data: pd.DataFrame) -> pd.DataFrame:
+    """Where a row stands in the model's time, which is the wife's and goes in steps of two years.
+
+    A row has no place if its wave lacks the wife, or if she is outside the model's ages.
+    """
+    names = "year", "age", "marriage_year", "female"
+    table = pd.DataFrame({name: as_numbers(data[find(name, data.columns)]) for name in names})
+    wave = [data[find("household", data.columns)], table.year]
+    wife = table.where(table.female == 1).groupby(wave, observed=True).transform("first")
+    age = wife.age.where(wife.age.between(*_HORIZON))
+    married = period_at(age - np.maximum(table.year - wife.marriage_year, 0))
+    times = {"wave": table.year // 2, "period": period_at(age), "married": married}
+    return pd.DataFrame(times | {"female": table.female})
+
+
+TIME = staticmethod(clock)
+
+
 def of_panel(data: pd.DataFrame) -> dict[str, float]:
-    """From a person-wave panel. A statistic uses the rows that have all that it needs."""
+    """From a person-wave panel. A statistic uses the rows that have all that it needs.
+
+    A couple's `weight` in a wave is the wife's.
+    """
     own = ["education", "ideal", "wage", "hours"]
     shared = ["year", "age", "marriage_year", "strict", "children", "birth"]
     table = {name: as_numbers(data[find(name, data.columns)]) for name in [*own, *shared, "female"]}
     people = pd.DataFrame(table | {"household": data[find("household", data.columns)]})
     people["ideal"] = latest_ideal(people)
+    people["weight"] = as_numbers(data["weight"]) if "weight" in data else 1.0
     keys = ["household", "year"]
+    people = people[people.year.notna()]
     wives, husbands = people[people.female == 1], people.loc[people.female == 0, [*keys, *own]]
     try:
         rows = wives.merge(husbands, on=keys, suffixes=("", "_husband"), validate="one_to_one")
     except pd.errors.MergeError:
         raise InputError("a household has two wives or two husbands in one year") from None
-    rows = rows[rows.age.between(FIRST_AGE, FIRST_AGE + 2 * PERIODS - 1)]  # the model's horizon
+    rows = rows[rows.age.between(*_HORIZON) & rows[[*_CODES, "weight"]].notna().all(axis=1)]
     if rows.empty:
         raise InputError("no household has both spouses in a wave, with a wife aged 20 to 41")
     for name, values in _CODES.items():
         if len(wrong := rows[~rows[name].isin(values)]):
-            household, year = (label(wrong[key].tolist()[0]) for key in keys)
+            household, year = wrong.household.iloc[0], wrong.year.iloc[0]
             raise InputError(
                 f"{name} must be from {values[0]} to {values[-1]}, "
-                f"and is not for household {household} in {year}"
+                f"and is not for household {household} in {year:g}"
             )
     education, ideal, wages, hours = (rows[[c, f"{c}_husband"]].to_numpy().T for c in own)
     year, age, wedding, strict, children, birth = (rows[name].to_numpy() for name in shared)
     period, married = period_at(age), period_at(age - np.maximum(year - wedding, 0))
     whole = (x.astype(int) for x in (period, married, strict, year >= REFORM_YEAR, education))
     return statistics(
-        Waves._make([*whole, ideal, wages, hours, children, birth, np.ones(len(rows))])
+        Waves._make([*whole, ideal, wages, hours, children, birth, rows.weight.to_numpy()])
     )
 
 

@@ -1,12 +1,14 @@
-import re
 from io import StringIO
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from untidy import surveyed
 
 import fert
 from fert.core.scenario import Scenario
+from fert.plugins.goldstein_lifecycle.auxiliary import statistics
 
 MODEL = "goldstein_lifecycle"
 START = {
@@ -30,9 +32,30 @@ def test_a_panel_gives_them_back_as_far_as_they_are_identified():
     panel = fert.simulate(MODEL, households=1000, seed=5)
     fit = fert.estimate(MODEL, method="indirect_inference", data=panel, simulations=2, **TWELVE)
     found, weak = fit.coefficients.set_index("term"), {"rho", "gamma", "kappa", "phi", "l_low"}
-    assert set(re.findall(r"\w+", " ".join(fit.notes))) & set(START) == weak
+    assert {*fit.diagnostics["weak"], *fit.diagnostics["at_bound"]} <= weak
     for name, row in found.drop(list(weak)).iterrows():
         assert abs(row.estimate - TABLE_3[name]) < 3 * row.std_error
+
+
+@pytest.mark.parametrize(
+    "auxiliary", [{}, {"auxiliary": "ols", "option": {"outcome": "hours", "regressors": "age"}}]
+)
+def test_an_untidy_panel_that_starts_at_25_gives_back_theta(auxiliary):
+    data = surveyed(fert.simulate(MODEL, households=800, seed=1).query("age >= 25"), "age", "hours")
+    options = {"free": "theta", "start": {"theta": 0.55}, "simulations": 2, "resamples": 20}
+    fit = fert.estimate(MODEL, method="indirect_inference", data=data, **options, **auxiliary)
+    (found,) = fit.coefficients.itertuples()
+    assert abs(found.estimate - 0.45) < 3 * found.std_error < 0.06
+
+
+def test_an_age_that_the_panel_lacks_is_left_out_of_the_statistics():
+    data = fert.simulate(MODEL, households=20).query("age >= 25 and age != 30")
+    means, found = data.groupby("age").hours.mean(), statistics(data)
+    terms = [found[f"hours_{term}"] for term in ("curvature", "slope", "constant")]
+    assert terms == approx(list(np.polyfit(means.index - 22, means, 2)))
+    assert found["hours_sd"] == approx(means.std())
+    young = statistics(data[data.age < 27])
+    assert np.isnan([young["children_mean"], young["hours_slope"]]).all()
 
 
 @pytest.mark.parametrize("country", ["us", "de"])

@@ -1,6 +1,7 @@
 """Known parameters, recovered from the model's own output and from starts away from them."""
 
 import pytest
+from untidy import surveyed
 
 import fert
 
@@ -27,6 +28,17 @@ def test_age_profiles_give_back_the_preferences_but_not_the_additive_term():
     fit, found = estimate(START, method="min_distance", targets=targets)
     assert dict(found.estimate[list(TRUTH)]) == pytest.approx(TRUTH, rel=0.005)
     assert fit.diagnostics["unidentified"] == ["Delta_b"]
+
+
+def test_an_untidy_panel_that_stops_at_65_gives_back_gamma_and_passes_the_j_test():
+    coarse = {"asset_points": 60, "wage_points": 3}
+    whole = fert.simulate(MODEL, parameters=coarse, households=1500, seed=1)
+    data = surveyed(whole, "age", "hours").query("age <= 65")
+    options = {"free": "gamma", "start": {"gamma": 0.4}, "simulations": 2, "resamples": 25}
+    fit = fert.estimate(MODEL, parameters=coarse, method="indirect_inference", data=data, **options)
+    (found,) = fit.coefficients.itertuples()
+    assert abs(found.estimate - 0.34) < 3 * found.std_error < 0.015
+    assert fit.diagnostics["j_p"] > 0.01
 
 
 @pytest.mark.slow

@@ -111,14 +111,27 @@ def test_the_auxiliary_statistics_are_those_of_table_4(panel):
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda data: data[data.age < 60], "age band 60_plus"),
-        (lambda data: data.assign(hours=data.hours.where(data.age != 50)), "missing values"),
+        (lambda data: data.assign(age=30), "no complete row for a wife aged 45"),
         (lambda data: data.drop(columns="cohort"), "unknown column 'cohort'"),
     ],
 )
 def test_the_auxiliary_statistics_refuse_unfit_data(panel, spoil, cause):
     with pytest.raises(InputError, match=cause):
         statistics(spoil(panel))
+
+
+def test_a_weight_of_two_counts_a_row_twice(panel):
+    twice = panel.hours > 40
+    expected = statistics(pd.concat([panel, panel[twice]]))
+    assert statistics(panel.assign(weight=1 + twice)) == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_blank_cell_leaves_its_row_out_of_the_statistics_that_need_it(panel):
+    found = statistics(panel.assign(hours=panel.hours.where(panel.age != 50)))
+    whole, fewer = statistics(panel), statistics(panel[panel.age != 50])
+    assert found == pytest.approx({n: (fewer if "hours" in n else whole)[n] for n in whole})
+    assert statistics(panel.assign(province=panel.province.where(panel.age != 50))) == fewer
+    assert len(statistics(panel[panel.age < 60])) == 6
 
 
 def test_one_child_for_all_gives_no_effect_of_children():

@@ -50,6 +50,8 @@ def test_auxiliary_statistics():
     data = pd.DataFrame({"boys": [0, 2, 1, 0], "girls": [1, 0, 1, 0]})
     expected = {"fertility": 1.25, "excess_boys": 0.25, "share_with_son": 0.5}
     assert LiSexRatio().auxiliary(data) == expected
-    for bad in (data[["boys"]], data.assign(girls=[1, None, 0, 0]), data.assign(girls=-9)):
-        with pytest.raises(fert.InputError, match="column 'girls' with a count for every couple"):
+    untidy = data.assign(girls=[1, None, 1, 0], weight=[1, 9, 2, 1])
+    assert LiSexRatio().auxiliary(untidy) == expected | {"excess_boys": -0.25}
+    for bad in (data[["boys"]], data.assign(girls=-9)):
+        with pytest.raises(fert.InputError, match="column 'girls' with counts from 0 to 100"):
             LiSexRatio().auxiliary(bad)

@@ -3,9 +3,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from untidy import surveyed
 
 import fert
 from fert.core.scenario import Scenario
+from fert.plugins.yang_bargaining.auxiliary import clock, of_panel
 
 MODEL = "yang_bargaining"
 EXAMPLE = Path(__file__).parents[3] / "examples" / "yang_refit"
@@ -46,6 +48,31 @@ def test_indirect_inference_recovers_them_within_its_errors(small):
     assert ((table.estimate - table.truth).abs() < 3 * table.std_error).all()
     vague = set(table.term[table.std_error > table.truth / 4])
     assert vague <= {"gamma4", "p1"}
+
+
+def test_an_untidy_panel_gives_back_the_wifes_weight(small):
+    whole = fert.simulate(MODEL, "2cp", small, households=1000, seed=1)
+    wives_hours = whole.hours.where(whole.female == 1)
+    data = surveyed(whole.assign(hers=wives_hours), "year", "hers").drop(columns="hers")
+    options = {"free": "gamma4", "start": {"gamma4": 0.3}, "simulations": 1, "resamples": 20}
+    fit = fert.estimate(MODEL, "2cp", small, method="indirect_inference", data=data, **options)
+    (found,) = fit.coefficients.itertuples()
+    assert abs(found.estimate - TABLE_8["gamma4"]) < 3 * found.std_error < 0.3
+
+
+def test_a_weight_of_two_counts_a_couple_twice_and_a_blank_code_leaves_it_out(panel):
+    twice = panel.household % 3 == 0
+    doubled = pd.concat([panel, panel[twice].assign(household=lambda d: -d.household)])
+    assert of_panel(panel.assign(weight=1 + twice)) == pytest.approx(of_panel(doubled), nan_ok=True)
+    blank = panel.assign(education=panel.education.mask(twice))
+    assert of_panel(blank) == pytest.approx(of_panel(panel[~twice]), nan_ok=True)
+
+
+def test_both_spouses_stand_at_the_wifes_time_whatever_their_ages():
+    couple = {"household": 1, "year": 2015, "female": [0, 1], "marriage_year": 2009}
+    times = clock(pd.DataFrame(couple | {"age": [52, 31]}))
+    assert times.drop(columns="female").to_numpy().tolist() == [[2014 / 2, 5, 2]] * 2
+    assert clock(pd.DataFrame(couple | {"age": [40, 44]})).period.isna().all()
 
 
 def gaps(calibration):

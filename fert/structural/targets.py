@@ -1,16 +1,14 @@
-"""What a model is fitted to: a file of targets, or a panel of households."""
+"""The values that a model's moments should meet, with their sampling errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from fert.core.columns import as_numbers, find, match, row_of
-from fert.core.errors import FertError, InputError
+from fert.core.errors import InputError
 from fert.reducedform.sample.rows import Array
-from fert.structural.moments import Auxiliary
 
 
 @dataclass(frozen=True)
@@ -19,8 +17,8 @@ class Targets:
     values: Array
     covariance: Array | None = None
     """Of the values' sampling errors, if they are known."""
-    resamples: int | None = None
-    """How many the covariance rests on, if it was not given."""
+    draws: Array | None = None
+    """The values in each resample of a panel, a row each. Some may be missing."""
 
     @classmethod
     def of(cls, table: pd.DataFrame, covariance: pd.DataFrame | None = None) -> "Targets":
@@ -69,8 +67,9 @@ class Targets:
 
 
 def _names(table: pd.DataFrame) -> list[str]:
-    names = table[find("moment", table.columns)].astype("str").str.strip()
-    if (bad := names.isna() | names.duplicated()).any():
+    given = table[find("moment", table.columns)]
+    names = given.astype("str").str.strip()
+    if (bad := given.isna() | names.duplicated()).any():
         raise InputError(f"the moment in row {row_of(bad)} is blank or stands twice")
     return list(names)
 
@@ -92,51 +91,3 @@ def _square(table: pd.DataFrame, names: Sequence[str]) -> Array:
     if not np.allclose(matrix, matrix.T) or np.linalg.eigvalsh(matrix)[0] < -1e-9 * matrix.max():
         raise InputError("the covariance is not symmetric and positive semi-definite")
     return matrix
-
-
-@dataclass(frozen=True)
-class Households:
-    """A panel whose rows are sampled a household at a time."""
-
-    data: pd.DataFrame
-    auxiliary: Auxiliary
-
-    @classmethod
-    def of(cls, data: pd.DataFrame, auxiliary: Auxiliary) -> "Households":
-        if (column := match("household", data.columns)) is None:
-            raise InputError("the data needs a column 'household'; use --rename OLD=household")
-        if (absent := data[column].isna()).any():
-            raise InputError(f"the household is missing in row {row_of(absent)}")
-        return cls(data.rename(columns={column: "household"}), auxiliary)
-
-    @cached_property
-    def _rows(self) -> list[Array]:
-        return list(self.data.groupby("household", sort=False).indices.values())
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def _of(self, chosen: Array) -> "Households":
-        """A household that is drawn twice counts as two."""
-        rows = [self._rows[i] for i in chosen]
-        ids = np.repeat(np.arange(len(rows)), [len(each) for each in rows])
-        data = self.data.iloc[np.concatenate(rows)].assign(household=ids)
-        return replace(self, data=data.reset_index(drop=True))
-
-    def split(self, share: float, rng: np.random.Generator) -> tuple["Households", "Households"]:
-        """Those to fit, and the `share` that is held out."""
-        order, held = rng.permutation(len(self)), round(share * len(self))
-        if not 0 < held < len(self):
-            raise InputError(f"{len(self)} households are too few to hold out {share:.0%} of them")
-        return self._of(np.sort(order[held:])), self._of(np.sort(order[:held]))
-
-    def statistics(self, names: Sequence[str]) -> Array:
-        """Missing where these households do not give one."""
-        try:
-            found = self.auxiliary(self.data)
-        except FertError:
-            found = {}
-        return np.array([found.get(name, np.nan) for name in names], dtype=float)
-
-    def resampled(self, rng: np.random.Generator) -> "Households":
-        return self._of(rng.integers(len(self), size=len(self)))
