@@ -52,7 +52,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
             return 0
         ratio = SequenceMatcher(None, typed, other).ratio()
         swapped = len(typed) > 2 and sorted(typed) == sorted(other) and ratio > 0.6
-        part = len(typed) > 3 and any(word.startswith(typed) for word in re.split(r"[\W_]", other))
+        part = len(typed) > 2 and any(word.startswith(typed) for word in re.split(r"[\W_]", other))
         return max(ratio, _CLOSE * (swapped or part))
 
     best = max(known, key=likeness, default=None)

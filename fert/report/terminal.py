@@ -3,6 +3,7 @@
 import io
 import re
 import shutil
+import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -22,8 +23,9 @@ _GAP = 2
 _ENDLESS = 10_000  # the console never cuts a line, since the tables are fitted here
 
 
-def render(page: Page, colour: bool = False, encoding: str = "utf-8") -> str:
-    """Only characters that `encoding` has; the others are spelt out."""
+def render(page: Page, colour: bool = False) -> str:
+    """Only characters that standard output can take; the others are spelt out."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     width = shutil.get_terminal_size((80, 0)).columns
     prose = min(width, 100)
     clean = partial(_printable, encoding=encoding)

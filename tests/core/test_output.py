@@ -85,7 +85,7 @@ def test_an_unwritable_folder(cli):
 def test_the_figure_has_the_policy_and_the_status_quo():
     lines = fert.run("toy", "child_allowance").plot().axes[0].lines
     drawn = {line.get_label(): line.get_ydata()[0] for line in lines}
-    assert drawn == pytest.approx({"child_allowance": 1.6, "status quo": 1.5})
+    assert drawn == pytest.approx({"child allowance": 1.6, "status quo": 1.5})
 
 
 @pytest.mark.parametrize(

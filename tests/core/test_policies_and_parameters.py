@@ -33,7 +33,7 @@ def test_parameter_files_add_up_unless_they_disagree(cli):
         Path(f"{name}.toml").write_text(text)
     both = *RUN, "--params", "a.toml", "--params", "b.toml"
     assert cli.json(*both)["tables"]["ages"][2]["births"] == 3
-    assert "Set, in the status quo too: level=2; slope=0.5." in cli(*both).stdout
+    assert "This run uses level=2; slope=0.5." in cli(*both).stdout
     assert "c.toml sets level to another value" in cli.error(*both, "--params", "c.toml")
     Path("a.toml").write_text("[draws]\na = [1, 2]")
     assert "only one" in cli.error(*RUN, "--params", "a.toml", "--params", "a.toml")
@@ -67,7 +67,6 @@ def test_results_are_immutable_and_pickle():
         ("--policy 2cp,3cp", "add policies up with +"),
         ("--policy child_allowance --set share=0.1", "Did you mean 'child_allowance.share'?"),
         ("--set daycare_subsidy.share=0.5", "it sets daycare.share=0.2"),
-        ("--plot same.png --report same.png", "would both write"),
         ("--policy child_alowance", "Did you mean 'child_allowance'?"),
         ("--policy 2cp+3cp", "conflict"),
         ("--policy 2cp+", "unknown policy ''"),

@@ -63,3 +63,11 @@ def test_the_figure_of_reach_tells_a_failure_from_a_success():
 def test_a_sweep_of_effects_takes_off_each_points_own_status_quo():
     rows = fert.sweep("toy", "1cp", vary={"a": [2, 3]}, effects=True).to_frame()
     assert list(rows.fertility) == [-1, -2]
+
+
+def test_reach_gives_the_smallest_dose_on_a_plateau_and_names_a_notes_policy():
+    found = fert.reach("toy", ["2cp+child_allowance", "child_allowance"], target={"fertility": 2.1})
+    assert list(found.to_frame().dose) == approx([0.05, 0.06], rel=1e-5)
+    assert [note.partition(": ")[0] for note in found.notes if "is free" in note] == [
+        "2cp+child_allowance"
+    ]
