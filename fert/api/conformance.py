@@ -72,6 +72,7 @@ def _made_up(columns: Sequence[str]) -> pd.DataFrame:
     unit, wave = np.divmod(np.arange(_UNITS * _WAVES), _WAVES)
     known = dict.fromkeys(("id", "unit", "person", "household", "respondent", "province"), unit)
     known |= dict.fromkeys(("year", "time", "wave", "position"), 2013 + wave)
+    known |= {name: 2016 * (unit % 2) for name in columns if name.endswith("_year")}
     rng = np.random.default_rng(0)
     return pd.DataFrame({n: known.get(n, rng.integers(0, 2, len(unit))) for n in columns or ["x"]})
 

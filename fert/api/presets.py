@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fert.api.regression import regress
 from fert.core.results.fit import Fit, Fitted
-from fert.reducedform.estimators.limited import mills
+from fert.reducedform.estimators.binary import mills
 from fert.reducedform.inference import covariance
 from fert.reducedform.presets import as_fit
 from fert.reducedform.sample import rows as estimation

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from fert.core.errors import FertError, InputError
 from fert.core.protocols import Estimator, Specification
 from fert.core.results.fit import Fit, Fitted
+from fert.reducedform.inference.wild_bootstrap import MOST_DRAWS
 from fert.reducedform.sample.terms import columns_behind
 from fert.reducedform.specification import Sampling, Terms
 
@@ -28,7 +29,9 @@ class Preset(Sampling):
     refuses: ClassVar[Collection[str]] = ()
 
     controls: Terms = Field((), description="Terms to add to the preset's own controls")
-    bootstrap: int = Field(0, ge=0, description="Draws for wild cluster bootstrap p-values")
+    bootstrap: int = Field(
+        0, ge=0, le=MOST_DRAWS, description="Number of draws for wild cluster bootstrap p-values"
+    )
     seed: int = Field(0, ge=0, description="Random seed of the bootstrap")
 
     @model_validator(mode="after")
@@ -118,6 +121,8 @@ def _held_fixed(context: Mapping[str, Any]) -> dict[str, list[str]]:
         "fe_linear": ("respondent",),
         "fe_poisson": ("respondent",),
     }.get(context.get("estimator", ""), ())
+    if options.get("method") == "callaway_santanna":
+        implied = ()  # it compares changes, and has no effects
     keys = [options[name] for name in implied]
     if group := options.get("group") if implied else None:
         keys = [f"{key}^{group}" for key in keys]
