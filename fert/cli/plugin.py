@@ -8,7 +8,7 @@ from string import Template
 import click
 
 from fert.cli import options
-from fert.core.errors import InputError, explain, unknown
+from fert.core.errors import InputError
 from fert.core.files import as_folder, write_text
 
 _SCAFFOLD = Path(__file__).with_name("scaffold")
@@ -18,6 +18,7 @@ _PLACES = {
     "init.py": "fert_$name/__init__.py",
     "model.py": "fert_$name/model.py",
     "estimator.py": "fert_$name/estimator.py",
+    "preset.py": "fert_$name/preset.py",
     "test.py": "tests/test_$name.py",
 }
 
@@ -29,9 +30,16 @@ def plugin() -> None:
 
 @plugin.command()
 @click.argument("name")
-@click.option("--dir", "folder", metavar="DIR", help="Where the package goes; NAME unless told.")
+@click.option(
+    "--dir", "folder", metavar="DIR", help="The folder for the package. The default is NAME."
+)
 def new(name: str, folder: str | None) -> None:
-    """Write a package with a small working model, a policy, an estimator and tests."""
+    """Write a package with a small working model, a policy, two estimators and tests.
+
+    \b
+    Example:
+      fert plugin new my_model
+    """
     from fert.core.registry import registry
 
     if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name):
@@ -56,26 +64,16 @@ def new(name: str, folder: str | None) -> None:
 @click.argument("name")
 @options.output_format
 def check(name: str, form: str) -> None:
-    """Run the conformance checks on a model, or on each model of a plugin."""
-    from fert.core.registry import registry
-    from fert.core.results.solution import Solution
-    from fert.core.results.study import Study
-    from fert.testing import CHECKS
+    """Check that a model, an estimator, or all those of a plugin, work as fert expects.
 
-    claims = registry().models.claims
-    models = [model for model, each in claims.items() if name in (model, each[0][0])]
-    if not models:
-        raise InputError("; ".join([*registry().problems, str(unknown("model", name, claims))]))
-    rows = []
-    for model, each in ((model, each) for model in models for each in CHECKS):
-        try:
-            each(model)
-            problem = ""
-        except Exception as error:  # whatever the plugin raises is the finding
-            problem = str(error) if type(error) is AssertionError else explain(error)
-        status = "FAIL" if problem else "ok"
-        rows.append({"model": model, "check": each.__name__, "status": status, "problem": problem})
-    passed = sum(row["status"] == "ok" for row in rows)
-    solution = Solution(tables={"checks": rows}, shown={"checks": ""})
-    options.print_result(Study(f"{name}: {passed} of {len(rows)} checks pass", solution), form)
-    click.get_current_context().exit(int(passed < len(rows)))
+    The command exits with 1 if a check fails.
+
+    \b
+    Example:
+      fert plugin check my_model
+    """
+    from fert import testing
+
+    result = testing.check(name)
+    options.print_result(result, form)
+    click.get_current_context().exit(int(not result.passed))

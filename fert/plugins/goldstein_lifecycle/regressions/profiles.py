@@ -8,14 +8,11 @@ import pandas as pd
 from pydantic import Field
 from scipy.linalg import null_space
 
+import fert
 from fert import Fit, InputError, Panel, Specification
 from fert.plugins.goldstein_lifecycle.auxiliary import child_share
 from fert.plugins.goldstein_lifecycle.economics import AGES
-from fert.reducedform.estimators.limited import mills, tobit
-from fert.reducedform.estimators.linear import ols
-from fert.reducedform.inference.covariance import side_by_side
-from fert.reducedform.sample.rows import Sample
-from fert.toolkit import find
+from fert.toolkit import Sample, find, inverse_mills, side_by_side
 
 _MEAN_AGE = 39  # of 18 to 60, by which the paper divides age
 _UNITS = {
@@ -36,20 +33,20 @@ class Options(Specification):
     roles: ClassVar[dict[str, str]] = {
         "age": "Age of the head, in whole years; the only column that is always needed",
         "weight": "Survey weight",
-        "household": "For the wage and hours regressions",
-        "year": "For the same",
-        "adults": "For the OECD scale and the regressions",
-        "children": "For the same, and its own profile",
+        "household": "Id of the household; the profiles of wage and hours need it",
+        "year": "Year of the wave; the profiles of wage and hours need it",
+        "adults": "Number of adults in the household",
+        "children": "Number of children in the household",
         "college": "1 if the head has a degree",
         "wage": "The head's net hourly wage; missing or 0 without work",
         "hours": "The head's hours of work a month",
         "partner_income": "Monthly income other than the head's earnings and capital income",
-        "consumption": "A month; without it, income less saving",
+        "consumption": "Monthly consumption; income less saving is used if it is absent",
         "income": "Monthly income after tax",
-        "saving": "A month, reported as 0 by those who save nothing or less",
+        "saving": "Monthly saving, reported as 0 by those who save nothing or less",
         "assets": "Net wealth",
-        "parental_care": "Hours a month",
-        "bought_care": "Hours a month per child",
+        "parental_care": "Hours a month that the parents spend on child care",
+        "bought_care": "Hours of paid care a month for each child",
     }
     winsor: float = Field(0.02, ge=0, lt=0.5, description="Share of wealth clipped at each end")
 
@@ -60,12 +57,16 @@ class Profiles:
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
-        sample = Sample(data, weights="weight" if "weight" in data else None)
+        sample = Sample(data if "weight" in data else data.assign(weight=1.0))
+        sample.need(["weight"])
+        if (negative := sample.values("weight") < 0).any():
+            raise InputError(f"the weight is negative in row {sample.data.index[negative][0] + 1}")
+        sample.keep(sample.values("weight") > 0, "zero weight")
         sample.need([find("age", data.columns)])
         sample.keep(pd.Series(sample.values("age")).between(18, 60), "age outside 18-60")
         numeric = [role for role in spec.roles if role in data and role != "household"]
         rows = sample.data.assign(**{role: sample.values(role) for role in numeric})
-        rows = rows.assign(weight=sample.weights, age=np.floor(rows.age))
+        rows = rows.assign(age=np.floor(rows.age))
         rows = rows.assign(age_n=rows.age / _MEAN_AGE, age_n2=(rows.age / _MEAN_AGE) ** 2)
         fits, values = {}, {name: rows[name] for name in _UNITS if name in rows}
         lacks: list[str] = []
@@ -129,6 +130,9 @@ class Profiles:
             ],
         )
 
+    def example_data(self) -> pd.DataFrame:
+        return fert.simulate("goldstein_lifecycle", households=300, seed=1)
+
 
 def _by_age(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     """Weighted means, with the partner's income smoothed by a cubic."""
@@ -165,7 +169,8 @@ def _fixed_effects(rows: pd.DataFrame, name: str) -> tuple[Fit, pd.Series]:
     if "college" in rows:
         rows = rows.assign(college_age_n=rows.college * rows.age_n)
     family = [term for term in ("adults", "children", "college", "college_age_n") if term in rows]
-    fit = ols(
+    fit = fert.regress(
+        "ols",
         rows,
         outcome=name,
         regressors=("age_n", "age_n2"),
@@ -173,7 +178,7 @@ def _fixed_effects(rows: pd.DataFrame, name: str) -> tuple[Fit, pd.Series]:
         fe="household",
         cluster="household",
         weights="weight",
-    )
+    ).fit
     predicted = _prediction(fit, rows).where(rows[name].notna())
     used = predicted.notna()
     effect = np.average((rows[name] - predicted)[used], weights=rows.weight[used])
@@ -184,14 +189,15 @@ def _fixed_effects(rows: pd.DataFrame, name: str) -> tuple[Fit, pd.Series]:
 def _uncensored_saving(rows: pd.DataFrame) -> tuple[Fit, pd.Series]:
     """Saving as reported, with a Tobit's expectation where it is censored or missing."""
     controls = [term for term in ("adults", "children", "college") if term in rows]
-    fit = tobit(
+    fit = fert.regress(
+        "tobit",
         rows,
         outcome="saving",
         regressors="income",
         controls=("age_n", "age_n2", *controls),
         weights="weight",
         cluster="household" if "household" in rows else None,
-    )
+    ).fit
     index, sigma = _prediction(fit, rows), fit.coefficients.estimate.iloc[-1]
-    below_zero = index - sigma * mills(-index / sigma)
+    below_zero = index - sigma * inverse_mills(-index / sigma)
     return fit, rows.saving.mask(rows.saving == 0, below_zero).fillna(index)

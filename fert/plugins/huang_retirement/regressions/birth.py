@@ -9,11 +9,13 @@ import pandas as pd
 from pydantic import Field
 
 from fert import Fit, InputError
-from fert.plugins.huang_retirement.regressions.options import ByCouple
-from fert.reducedform.estimators.event_study import event_study
-from fert.reducedform.inference.covariance import coefficient_table, side_by_side
-from fert.reducedform.sample.rows import Sample
-from fert.reducedform.specification import Required
+from fert.plugins.huang_retirement.regressions.options import ByCouple, simulated_couples
+from fert.toolkit import Sample, coefficient_table, side_by_side
+
+_INDEPENDENT = (
+    "The errors of `boy less girl` treat the two fits as independent, although a cluster may hold "
+    "mothers of both."
+)
 
 
 class Options(ByCouple):
@@ -25,9 +27,13 @@ class Options(ByCouple):
         "wife_hours": "her hours of work a week",
     }
 
-    outcome: Required = Field(("wife_hours",), max_length=1, description="The outcome")
+    outcome: tuple[str, ...] = Field(
+        ("wife_hours",), min_length=1, max_length=1, description="The outcome"
+    )
     window: tuple[float, float] = Field(
-        (-3, 6), description="First and last year from the birth; years beyond join the ends"
+        (-3, 6),
+        description="First and last year from the birth. Years beyond these are pooled with the "
+        "ends",
     )
     two_stage: bool = Field(False, description="Use Gardner's estimator for staggered adoption")
 
@@ -36,20 +42,25 @@ class AroundBirth:
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
-        sample = Sample(data, where=spec.where)
+        sample = Sample(data)
+        sample.where(spec.where)
         sample.need(["household", "year", "last_birth_year", "last_boy"])
         boy = sample.flags("last_boy") == 1
         if boy.all() or not boy.any():
             raise InputError("last_boy does not vary, so there are no two sexes to compare")
-        options = spec.model_dump(exclude={"where"}) | {
-            "cluster": spec.clustered_on,
+        options = {
+            **spec.model_dump(include={"outcome", "window", "two_stage"}),
+            **spec.shared(cluster="household"),
             "unit": "household",
             "time": "year",
             "first_treated": "last_birth_year",
         }
-        boys, girls = (event_study(sample.data[rows], **options) for rows in (boy, ~boy))
+        boys, girls = (
+            sample.regress("event_study", sample.data[rows], **options) for rows in (boy, ~boy)
+        )
         fit = side_by_side({"boy": boys, "girl": girls})
         panel = replace(boys.panels[0], xlabel="Years since the last birth", by="fit")
+        shares_clusters = (spec.cluster or spec.psu or "household") != "household"
         return replace(
             fit,
             coefficients=pd.concat([fit.coefficients, _difference(boys, girls)]),
@@ -59,8 +70,14 @@ class AroundBirth:
                 **{f"boy: {reason}": rows for reason, rows in boys.dropped.items()},
                 **{f"girl: {reason}": rows for reason, rows in girls.dropped.items()},
             },
+            notes=[*fit.notes, *([_INDEPENDENT] if shares_clusters else [])],
             panels=[panel],
         )
+
+    def example_data(self) -> pd.DataFrame:
+        """The model has no births, so their years and sexes are made up."""
+        data = simulated_couples().rename(columns={"hours": "wife_hours"})
+        return data.assign(last_birth_year=1992 + data.household % 15, last_boy=data.household % 2)
 
 
 def _difference(boys: Fit, girls: Fit) -> pd.DataFrame:

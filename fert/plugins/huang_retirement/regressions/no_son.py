@@ -5,17 +5,15 @@ from dataclasses import replace
 from math import inf
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 from scipy.stats import binomtest
 
 from fert import Fit, InputError, Panel
 from fert.plugins.huang_retirement.parameters import MARRIAGES
-from fert.plugins.huang_retirement.regressions.options import ByCouple
-from fert.reducedform.estimators.instrumental import iv
-from fert.reducedform.inference.covariance import combine, side_by_side
-from fert.reducedform.sample.rows import Sample
-from fert.reducedform.specification import Terms
+from fert.plugins.huang_retirement.regressions.options import ByCouple, simulated_couples
+from fert.toolkit import Sample, coefficient_table, side_by_side
 
 _OUTCOMES = {
     "hours": "hours of work a week, both spouses together",
@@ -42,9 +40,14 @@ _INSTRUMENTS = ("first_girl", *MARRIAGES, "minority")
 
 class Options(ByCouple):
     roles: ClassVar[Mapping[str, str]] = _DESIGN | _OUTCOMES
+    refuses = ("bootstrap", "seed")
 
-    outcome: Terms = Field((), description="Outcomes; unless told, all of the four that are there")
-    natural_sex_ratio: float = Field(104, gt=0, description="Boys per 100 girls with no selection")
+    outcome: tuple[str, ...] = Field(
+        (), description="Outcomes. The default is each of the paper's four that the data has"
+    )
+    natural_sex_ratio: float = Field(
+        104, gt=0, description="Boys born per 100 girls when parents do not select"
+    )
 
 
 class NoSon:
@@ -52,9 +55,11 @@ class NoSon:
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
         outcomes = spec.outcome or tuple(name for name in _OUTCOMES if name in data) or ("hours",)
-        sample = Sample(data, where=spec.where, weights=spec.weights, cluster=spec.clustered_on)
+        sample = Sample(data)
+        sample.where(spec.where)
+        _keep_weighted(sample, spec.weights)
         if not spec.outcome and (absent := [name for name in _OUTCOMES if name not in data]):
-            sample.notes.append(f"Not in the data, and so left out: {', '.join(absent)}.")
+            sample.notes.append(f"These outcomes are not in the data: {', '.join(absent)}.")
         sample.need([*_DESIGN, *outcomes, *spec.controls])  # one sample for all, as in the paper
         for name in ("children", *outcomes):
             sample.values(name)  # a stray word is then reported with its row in the file
@@ -67,13 +72,10 @@ class NoSon:
         options = {
             "endogenous": by_age(_ENDOGENOUS),
             "instruments": by_age(_INSTRUMENTS),
-            "controls": [*later, *spec.controls],
             "fe": ["cohort", "year", "province"],
-            "cluster": spec.clustered_on,
-            "vcov": spec.vcov,
-            "weights": spec.weights,
+            **spec.shared(controls=later, cluster="household"),
         }
-        fits = {outcome: iv(table, outcome=[outcome], **options) for outcome in outcomes}
+        fits = {y: sample.regress("iv", table, outcome=[y], **options) for y in outcomes}
         fit, first = side_by_side(fits), fits[outcomes[0]].tables
         stages = pd.DataFrame(first["first_stage"])
         printed = stages[stages.equation.isin(_ENDOGENOUS) & stages.term.isin(_INSTRUMENTS)]
@@ -83,8 +85,8 @@ class NoSon:
             coefficients=pd.concat([fit.coefficients, printed]),
             dropped={**sample.dropped, **fit.dropped},
             notes=[
-                f"The base is {base}. The columns no_son and children are first stages; the "
-                "table first_stage has every one in full.",
+                f"The base age band is {base}. The columns no_son and children are first stages. "
+                "The table first_stage has all the first stages in full.",
                 *sample.notes,
                 *fit.notes,
             ],
@@ -100,6 +102,16 @@ class NoSon:
                 "first_births": "Sex of first births, against the natural ratio",
             },
         )
+
+    def example_data(self) -> pd.DataFrame:
+        return simulated_couples()
+
+
+def _keep_weighted(sample: Sample, weights: str | None) -> None:
+    """Rows without weight must not count towards the age bands or the sex ratio."""
+    if weights:
+        sample.need([weights])
+        sample.keep(sample.values(weights) != 0, "zero weight")
 
 
 def _keep_bands(sample: Sample) -> list[str]:
@@ -132,14 +144,24 @@ def _with_dummies(sample: Sample) -> pd.DataFrame:
 
 def _totals(fits: Mapping[str, Fit], name: str, base: str, later: Sequence[str]) -> pd.DataFrame:
     """In each band, the regressor's own coefficient plus its interaction."""
-    sums = {base: {name: 1}} | {band: {name: 1, f"{name}:{band}": 1} for band in later}
-    table = pd.concat([combine(fit, sums) for fit in fits.values()], ignore_index=True)
+    sums = np.eye(1 + len(later))
+    sums[:, 0] = 1
+    tables = []
+    for outcome, fit in fits.items():
+        assert fit.covariance is not None
+        terms = [(outcome, term) for term in (name, *(f"{name}:{band}" for band in later))]
+        estimates = fit.coefficients.set_index(["equation", "term"]).estimate[terms].to_numpy()
+        covariance = fit.covariance.loc[terms, terms].to_numpy()
+        errors = np.sqrt(np.diag(sums @ covariance @ sums.T))
+        df = fit.diagnostics.get("df", inf)
+        tables.append(coefficient_table(outcome, [base, *later], sums @ estimates, errors, df))
+    table = pd.concat(tables, ignore_index=True)
     return table.rename(columns={"equation": "outcome", "term": "band"})
 
 
 def _first_births(sample: Sample, natural: float) -> dict[str, Any]:
     """Section 5: the first child's sex is an instrument only if parents did not choose it."""
-    couples = {"id": sample.codes("household"), "girl": sample.flags("first_girl")}
+    couples = {"id": sample.data.household, "girl": sample.flags("first_girl")}
     girl = pd.DataFrame(couples).drop_duplicates().girl
     boys, expected = int((girl == 0).sum()), natural / (100 + natural)
     if (p_value := binomtest(boys, len(girl), expected).pvalue) < 0.05:

@@ -1,20 +1,16 @@
 """What the regressions on couples share."""
 
-from collections.abc import Collection, Sequence
-
+import pandas as pd
 from pydantic import Field
 
-from fert.reducedform.specification import Common
+import fert
 
 
-class ByCouple(Common):
+class ByCouple(fert.Preset):
     cluster: str | None = Field(
-        None, description="Cluster the errors on this column; on household unless vcov is given"
+        None, description="Cluster the errors on this column. The default is household"
     )
 
-    @property
-    def clustered_on(self) -> str | None:
-        return self.cluster or (None if self.vcov else "household")
 
-    def columns(self, available: Sequence[str]) -> Collection[str]:
-        return {*super().columns(available), *(name for name in available if name in self.roles)}
+def simulated_couples() -> pd.DataFrame:
+    return fert.simulate("huang_retirement", households=600, seed=1)

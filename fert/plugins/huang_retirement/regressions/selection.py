@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from fert import Fit, Specification
-from fert.reducedform.sample.rows import Sample
+from fert.toolkit import Sample
 
 _STEPS = {
     "full sample": [],
@@ -38,12 +39,12 @@ class Selection:
         sample = Sample(data)
         sample.need(["household", "year", "urban"])
         sample.keep(~sample.data.duplicated(["household", "year"]), "repeats a couple-wave")
-        couple, urban = sample.codes("household"), sample.flags("urban") == 1
+        couple, urban = sample.data.household.to_numpy(), sample.flags("urban") == 1
         areas = {"urban": urban, "rural": ~urban}
         complete, rows = pd.Series(True, sample.data.index), []
         for step, needed in _STEPS.items():
             for name in needed:
-                complete &= sample.variable(name).numbers(sample.data).notna()
+                complete &= ~np.isnan(sample.values(name))
             left = {area: couple[complete & inside] for area, inside in areas.items()}
             rows.append(
                 {"step": step}

@@ -10,10 +10,12 @@ from fert.plugins.yang_bargaining.regressions import panel
 
 
 class Options(Specification):
-    roles: ClassVar = panel.roles("household year female children care_hours education_cost")
+    roles: ClassVar = panel.roles(
+        "household", "year", "female", "children", "care_hours", "education_cost"
+    )
 
 
-class ChildCosts:
+class ChildCosts(panel.OnPanel):
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:

@@ -7,7 +7,6 @@ import pandas as pd
 from pydantic import Field
 
 from fert import Fit, InputError, Panel, Specification
-from fert.core.errors import optional
 from fert.plugins.yang_bargaining.regressions import panel
 
 _PREDICTORS = ["tv_hours", "age", "education", "female", "children", "young_child", "hours"]
@@ -16,18 +15,23 @@ _LEAF = 5  # Breiman's default for regression
 
 
 class Options(Specification):
-    roles: ClassVar = panel.roles(f"person year province leisure {' '.join(_PREDICTORS)}")
+    roles: ClassVar = panel.roles("person", "year", "province", "leisure", *_PREDICTORS)
 
-    wave: int = Field(2010, description="The wave with the time-use module, to learn from")
-    trees: int = Field(200, ge=50, le=10_000, description="Trees in the forest")
-    seed: int = Field(0, ge=0, lt=2**32, description="Seed of the forest")
+    wave: int = Field(2010, description="The wave to learn from, in which leisure was measured")
+    trees: int = Field(200, ge=50, le=10_000, description="Number of trees in the forest")
+    seed: int = Field(0, ge=0, lt=2**32, description="Random seed of the forest")
 
 
-class Leisure:
+class Leisure(panel.OnPanel):
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
-        ensemble = optional("sklearn.ensemble", "forest")
+        try:
+            from sklearn.ensemble import RandomForestRegressor
+        except ImportError:
+            raise InputError(
+                "this needs scikit-learn: run `pip install '.[forest]'` in fert's source folder"
+            ) from None
         sample = panel.complete(data, ["person", "year", "province", *_PREDICTORS], ["leisure"])
         rows = sample.data
         x = rows[_PREDICTORS[:-1]].assign(employed=rows.hours > 0)
@@ -39,7 +43,7 @@ class Leisure:
                 f"wave {spec.wave} has {train.sum()} rows with leisure, and a forest needs "
                 f"{4 * _LEAF} that vary; name the wave with the time-use module with --wave"
             )
-        forest = ensemble.RandomForestRegressor(
+        forest = RandomForestRegressor(
             spec.trees, min_samples_leaf=_LEAF, oob_score=True, random_state=spec.seed
         ).fit(x[train], rows.leisure[train])
         predicted = pd.Series(forest.predict(x), rows.index)
@@ -68,7 +72,10 @@ class Leisure:
             int(train.sum()),
             dropped=sample.dropped,
             diagnostics=diagnostics,
-            notes=["Errors are in hours a week. --out DIR saves the imputed hours as leisure.csv."],
+            notes=[
+                "The prediction errors are in hours a week. --out DIR saves the imputed hours as "
+                "leisure.csv."
+            ],
             tables={"leisure": table},
             panels=[figure],
         )

@@ -3,19 +3,17 @@
 import logging
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from fert import InputError, Specification, read
-from fert.core.columns import row_of
+import fert
+from fert import InputError, Specification
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
-from fert.reducedform.inference.covariance import coefficient_table, sandwich
-from fert.reducedform.sample.rows import Array, Sample
-from fert.reducedform.sample.terms import label
-from fert.toolkit import as_numbers, find, naming
+from fert.toolkit import Sample, as_numbers, coefficient_table, find, naming
 
 MODEL = "yang_bargaining"
 _MEANINGS = {
@@ -53,8 +51,20 @@ _NAMES = {"household", "person", "province", "industry"}
 _FLAGS = {"female", "strict", "married", "urban", "alcohol"}
 
 
-def roles(names: str) -> dict[str, str]:
-    return {name: _MEANINGS[name] for name in names.split()}
+class OnPanel:
+    """An estimator for a panel with the columns that the model simulates."""
+
+    def example_data(self) -> pd.DataFrame:
+        return _simulated().copy()
+
+
+@cache
+def _simulated() -> pd.DataFrame:
+    return fert.simulate(MODEL, "2cp", households=600, seed=1)
+
+
+def roles(*names: str) -> dict[str, str]:
+    return {name: _MEANINGS[name] for name in names}
 
 
 def complete(data: pd.DataFrame, required: Iterable[str], optional: Iterable[str] = ()) -> Sample:
@@ -69,7 +79,9 @@ def complete(data: pd.DataFrame, required: Iterable[str], optional: Iterable[str
     if {"person", "year"} <= set(data.columns):
         known = sample.data.dropna(subset="person")
         if (again := known.duplicated(["person", "year"])).any():
-            raise InputError(f"row {row_of(again)} repeats a person's year; is the id unique?")
+            raise InputError(
+                f"row {known.index[again][0] + 1} repeats a person's year; is the id unique?"
+            )
     if "education" in named and len(other := set(sample.data.education.dropna()) - {0, 1, 2}):
         raise InputError(f"education must be {_MEANINGS['education']}; it has {max(other):g}")
     return sample
@@ -93,11 +105,10 @@ def means(groups: Mapping[tuple[str, str], pd.Series], households: pd.Series) ->
     """A coefficient table of means by (equation, term), with errors clustered by household."""
 
     def error(values: pd.Series) -> float:
-        clusters = pd.factorize(households.loc[values.index])[0]
-        if not clusters.any():
+        sums = (values - values.mean()).round(9).groupby(households).sum()
+        if len(sums) == 1:
             return np.nan
-        influence: Array = (values - values.mean()).round(9).to_numpy()[:, None] / len(values)
-        return float(np.sqrt(sandwich(influence, clusters, 1).matrix[0, 0]))
+        return float(np.sqrt(len(sums) / (len(sums) - 1) * (sums**2).sum()) / len(values))
 
     known = [values.dropna() for values in groups.values()]
     equations, terms = zip(*groups, strict=True)
@@ -107,14 +118,15 @@ def means(groups: Mapping[tuple[str, str], pd.Series], households: pd.Series) ->
 
 class ByStrictness(Specification):
     strictness: Path | None = Field(
-        None, description="The provinces.csv of yang_strictness, in place of the column strict"
+        None,
+        description="Take `strict` from this file, the provinces.csv that yang_strictness saves",
     )
 
     def classify(self, data: pd.DataFrame) -> pd.DataFrame:
         """With `strict` from the file, if one is given; it is missing in a province not listed."""
         if self.strictness is None:
             return data
-        listed = read(self.strictness, ["province", "strict"])
+        listed = fert.read(self.strictness, ["province", "strict"])
         provinces = data[find("province", data.columns)].map(_code, na_action="ignore")
         strict = listed.set_index(find("province", listed.columns)).iloc[:, 0]
         strict.index = strict.index.map(_code)
@@ -128,6 +140,10 @@ class ByStrictness(Specification):
         if absent := sorted(set(provinces.dropna()) - set(strict.index)):
             logging.getLogger("fert").warning(f"{self.strictness} lacks {', '.join(absent)}.")
         return data.assign(strict=provinces.map(strict))
+
+
+def label(province: object) -> str:
+    return f"{province:.15g}" if isinstance(province, float) else str(province)
 
 
 def _code(province: object) -> str:

@@ -9,20 +9,30 @@ from fert import Fit
 from fert.plugins.yang_bargaining.auxiliary import latest_ideal
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.reducedform.sample.rows import Sample
+from fert.toolkit import Sample
 
 
 class Options(panel.ByStrictness):
     roles: ClassVar = panel.roles(
-        "household year female married urban age marriage_year children ideal education "
-        "province strict"
+        "household",
+        "year",
+        "female",
+        "married",
+        "urban",
+        "age",
+        "marriage_year",
+        "children",
+        "ideal",
+        "education",
+        "province",
+        "strict",
     )
 
     def columns(self, available: Sequence[str]) -> Collection[str]:
         return available  # the sample is handed on whole
 
 
-class SampleRules:
+class SampleRules(panel.OnPanel):
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
@@ -46,9 +56,11 @@ class SampleRules:
         if "strict" in kept:
             tables["couples"] = _couples(kept)
             if lacking := left - len(tables["couples"]):
-                notes.append(f"The table couples omits {lacking} that lack one of its columns.")
+                notes.append(
+                    f"The table `couples` leaves out {lacking} couples who lack one of its columns."
+                )
         else:
-            notes.append("Give --strictness to get the table couples, which the model can read.")
+            notes.append("Give --strictness to get the table `couples`, which the model can read.")
         return Fit(
             panel.means(summary, kept.household),
             len(sample),

@@ -1,6 +1,5 @@
 """Section 3.1: a province is strict if it has fewer second births than its people would explain."""
 
-from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import ClassVar
@@ -10,11 +9,10 @@ import pandas as pd
 from pydantic import Field
 from scipy import stats
 
-from fert import Fit, InputError, Panel, Specification
+import fert
+from fert import Fit, InputError, Panel, Preset
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.reducedform.estimators.linear import ols
-from fert.reducedform.sample.terms import columns_behind, label
-from fert.toolkit import as_numbers, find
+from fert.toolkit import Sample, as_numbers, find
 
 _TRAITS = ["education", "agriculture", "ideal", "age", "house_price", "gdp"]
 _REGRESSORS = ["high_school", "agriculture", "ideal", "age", "log(house_price)", "log(gdp)"]
@@ -29,32 +27,33 @@ _PANEL = Panel(
 )
 
 
-class Options(Specification):
+class Options(Preset):
     roles: ClassVar = panel.roles(
-        f"person province year female first_birth second_birth {' '.join(_TRAITS)}"
+        "person", "province", "year", "female", "first_birth", "second_birth", *_TRAITS
     )
+
+    # The regression has one row for each province, so the survey's design does not carry over.
+    refuses = ("weights", "cluster", "strata", "psu", "fpc", "controls", "bootstrap", "seed")
 
     years: tuple[int, int] = Field(
         (2010, 2014), description="First and last year in which mothers of one child are counted"
     )
-    wave: int = Field(2014, description="The wave that describes each province")
-    min_mothers: int = Field(10, ge=1, description="Leave out a province with fewer such mothers")
-    measures: tuple[str, ...] = Field((), description="Columns of other measures of strictness")
-    where: str | None = Field(None, description="Keep the rows that meet this condition")
-
-    def columns(self, available: Sequence[str]) -> Collection[str]:
-        measures = [find(name, available) for name in self.measures]
-        condition = columns_behind(filter(None, [self.where]), available)
-        return [*super().columns(available), *measures, *condition]
+    wave: int = Field(2014, description="The wave from which each province's means are taken")
+    min_mothers: int = Field(
+        10, ge=1, description="Leave out a province with fewer mothers of one child than this"
+    )
+    measures: tuple[str, ...] = Field(
+        (), description="Columns with other measures of strictness, to correlate with this one"
+    )
 
 
-class Strictness:
+class Strictness(panel.OnPanel):
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
         keys = ["person", "province", "year", "female"]
         sample = panel.complete(data, keys, ["first_birth", "second_birth", *_TRAITS])
-        sample.restrict(spec.where)
+        sample.where(spec.where)
         rows = sample.data.assign(high_school=sample.data.education.clip(upper=1))
         if not (described := rows.year == spec.wave).any():
             raise InputError(f"there is no wave {spec.wave}; name another with --wave")
@@ -65,19 +64,22 @@ class Strictness:
         if small.all():
             raise InputError(f"every province is one {too_few}; lower --min-mothers")
         provinces = provinces[~small].astype({"mothers": int})
-        fit = ols(provinces, outcome="excess_rate", regressors=_REGRESSORS)
+        errors = {name: value for name, value in spec.shared().items() if name != "where"}
+        fit = fert.regress(
+            "ols", provinces, outcome="excess_rate", regressors=_REGRESSORS, **errors
+        ).fit
 
-        design = provinces.assign(constant=1.0)
-        for name in ("house_price", "gdp"):
-            design[f"log({name})"] = np.log(design[name].where(design[name] > 0))
         slopes = fit.coefficients.set_index("term").estimate
-        residual = (provinces.excess_rate - design[slopes.index] @ slopes).dropna().sort_values()
+        expected = Sample(provinces).matrix(_REGRESSORS)[slopes.index] @ slopes
+        residual = (provinces.excess_rate - expected.to_numpy()).dropna().sort_values()
         table = provinces.loc[residual.index, ["mothers", "excess_rate"]].assign(
             residual=residual, strict=(residual < residual.median()).astype(int)
         )
         tables = {"provinces": table.reset_index()}
         tables["provinces"]["group"] = np.where(table.strict, "strict", "loose")
-        shown = {"provinces": "Strict: the residual is below the median"}
+        shown = {
+            "provinces": "A province is strict if its residual is below the median",
+        }
         if spec.measures:
             others = {name: as_numbers(rows[find(name, rows.columns)]) for name in spec.measures}
             measures = table[["residual"]].join(pd.DataFrame(others).groupby(rows.province).mean())
@@ -87,7 +89,8 @@ class Strictness:
         notes = list(fit.notes)
         if small.any():
             dropped[f"province {too_few}"] = small.sum()
-            notes.append(f"Too small, and left out: {', '.join(map(label, small.index[small]))}.")
+            names = ", ".join(map(panel.label, small.index[small]))
+            notes.append(f"These provinces have too few mothers and are left out: {names}.")
         return replace(
             fit, dropped=dropped, notes=notes, tables=tables, shown=shown, panels=[_PANEL]
         )

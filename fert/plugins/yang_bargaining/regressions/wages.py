@@ -1,17 +1,16 @@
 """Table 5: each spouse's wage equation, and the AR(1) process in its residuals (Appendix C)."""
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+import fert
 from fert import Fit, InputError
 from fert.plugins.yang_bargaining.economics import FIRST_AGE, PERIODS, REFORM_YEAR, period_at
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.reducedform.estimators.limited import heckman, mills
-from fert.reducedform.estimators.linear import ols
-from fert.reducedform.inference.covariance import coefficient_table, sandwich, side_by_side
+from fert.toolkit import coefficient_table, inverse_mills, side_by_side
 
 _SLOPES = ("age", "age_squared", "high_school", "college", "strict", "post", "reform")
 _TERMS = [f"wage_{name}" for name in _SLOPES]
@@ -20,11 +19,19 @@ _SHOCKS = ["persistence", "shock_variance", "error_variance"]
 
 class Options(panel.ByStrictness):
     roles: ClassVar = panel.roles(
-        "household year province strict female age education wage traditional"
+        "household",
+        "year",
+        "province",
+        "strict",
+        "female",
+        "age",
+        "education",
+        "wage",
+        "traditional",
     )
 
 
-class WageProcess:
+class WageProcess(panel.OnPanel):
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
@@ -59,20 +66,18 @@ class WageProcess:
 
 def _process(rows: pd.DataFrame, spouse: str) -> Fit:
     """Wives take Heckman's two steps, with the husband's traditional view excluded from wages."""
-    options = {"outcome": "log(wage)", "regressors": _TERMS, "cluster": "household"}
+    options: dict[str, Any] = {"outcome": "log(wage)", "regressors": _TERMS, "cluster": "household"}
     selected = spouse == "wife" and not rows.works.all()
     if selected:
-        selection = [*_TERMS, "traditional"]
-        fit = heckman(rows, **options, selected="works", selection_regressors=selection)
-        rows = rows.dropna(subset="traditional")
-    else:
-        fit = ols(rows, **options)
+        options |= {"selected": "works", "selection_regressors": [*_TERMS, "traditional"]}
+    fit = fert.regress("heckman" if selected else "ols", rows, **options).fit
+    rows = rows.dropna(subset="traditional") if selected else rows
     estimates = fit.coefficients.set_index(["equation", "term"]).estimate
     beta, workers = estimates["log(wage)"], rows[rows.works == 1].assign(constant=1.0)
     hidden = 0.0
     if selected:
         index = workers[estimates["selection"].index] @ estimates["selection"]
-        workers["lambda"] = ratio = mills(index)
+        workers["lambda"] = ratio = inverse_mills(index)
         hidden = beta["lambda"] ** 2 * (ratio * (ratio + index)).mean()
     residuals = np.log(workers.wage) - workers[beta.index] @ beta
     shocks = _shocks(workers.assign(residual=residuals), hidden, spouse)
@@ -108,5 +113,5 @@ def _shocks(rows: pd.DataFrame, hidden: float, spouse: str) -> pd.DataFrame:
     d_shock = d_seen * (1 - rho**2) - 2 * rho * (seen + hidden) * d_rho
     jacobian = np.array([d_rho, d_shock, [1, 0, 0] - d_seen])
     influence = (sums.T - counts.T * moments) / counts.sum(axis=1) @ jacobian.T
-    errors = np.sqrt(np.diag(sandwich(influence, None, 1).matrix))
+    errors = np.sqrt(len(u) / (len(u) - 1) * (influence**2).sum(axis=0))
     return coefficient_table("log(wage)", _SHOCKS, estimates, errors)

@@ -1,0 +1,132 @@
+"""`fert table`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import docx
+import numpy as np
+import pandas as pd
+import pytest
+
+import fert
+
+RELEASED = Path(__file__).parents[1] / "stored/1/regression"
+ODD = r"<b>50%_&\x"
+
+
+@pytest.fixture(scope="module")
+def data():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(rng.normal(size=(1200, 4)), columns=["x", "z", "e", ODD])
+    rows = rows.assign(id=np.arange(1200) // 4, t=np.arange(1200) % 4)
+    return rows.assign(y=2 * rows.x + rows.z + rows.e, seen=1 * (rows.z + rows[ODD] > 0))
+
+
+@pytest.fixture(scope="module")
+def fits(data):
+    return [
+        fert.regress("ols", data, outcome="y", regressors="x"),
+        fert.regress("ols", data, outcome="y", regressors="x", controls="z", fe="id", where="t>0"),
+    ]
+
+
+def rows(table):
+    """The cells of the LaTeX table, by each row's name."""
+    lines = [line.removesuffix(r" \\").split(" & ") for line in table.to_latex().splitlines()]
+    return {name: cells for name, *cells in lines if cells and name}
+
+
+def test_it_has_the_estimates_and_rows_for_effects_controls_and_n(data, fits):
+    found = rows(table := fert.table(*fits))
+    assert found["term"] == ["(1)", "(2)"]
+    assert found["x"][0] == f"{np.polyfit(data.x, data.y, 1)[0]:.3f}" + "{*}" * 3
+    assert [bool(cell) for cell in found["z"] + found["constant"]] == [False, True, True, False]
+    assert found["Fixed effects: id"] == found["Controls"] == ["No", "Yes"]
+    assert found["Observations"] == ["1,200", "900"]
+    assert "Column (2). The sample is the rows where t>0." in table.notes
+
+
+def test_saved_results_give_the_table_of_those_in_memory(cli, fits, tmp_path):
+    for name, fit in zip("ab", fits, strict=True):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "estimates.json").write_text(json.dumps(fit.to_dict()))
+    printed = cli("table", tmp_path / "a", tmp_path / "b", "--format=latex").stdout
+    assert printed == fert.table(fits, labels=["a", "b"]).to_latex()
+    found = cli.json("table", tmp_path / "a", tmp_path / "b", "--keep", "z,x*", "--labels", "A,B")
+    assert [(row["column"], row["term"]) for row in found["coefficients"]] == [
+        ("A", "x"),
+        ("B", "x"),
+        ("B", "z"),
+    ]
+    assert [column["fixed_effects"] for column in found["columns"]] == [[], ["id"]]
+    assert list(rows(fert.table(fits, keep="z,x")))[1:3] == ["z", "x"]
+
+
+def test_a_regression_that_the_first_release_saved():
+    again = fert.regress(
+        "ols", "example:fertility", outcome="kids", regressors="educ", controls="age", fe="year"
+    )
+    found = rows(fert.table(RELEASED, again))
+    assert found.pop("term") == ["regression", "(2)"]
+    assert all(old == new for old, new in found.values())
+    assert found["Fixed effects: year"] == ["Yes", "Yes"] and found["Observations"][0] == "1,129"
+
+
+def test_each_equation_is_a_column_with_its_own_facts(data):
+    two = fert.regress("ols", data.assign(z=data.z[:100]), outcome="y,z", regressors="x", fe="t")
+    selection = {"selected": "seen", "selection_regressors": "x,z"}
+    heckman = fert.regress("heckman", data, outcome="y", regressors="x", **selection)
+    found = rows(fert.table(two, heckman))
+    assert found["term"] == ["(1): y", "(1): z", "(2): y", "(2): selection"]
+    assert found["Observations"] == ["1,200", "100", "1,200", ""]
+    assert found["Fixed effects: t"] == ["Yes", "Yes", "No", ""]
+    assert rows(heckman)["Observations"] == ["1,200", ""]
+
+
+def test_implied_effects_are_shown_and_unknown_ones_stay_blank(data, tmp_path):
+    timing = {"unit": "id", "time": "t", "treated": "id<100", "start": 2}
+    study = fert.regress("event_study", data, outcome="y", **timing)
+    saved = json.loads((RELEASED / "estimates.json").read_text())
+    saved |= {"estimator": "yang_wage_gap", "specification": {"controls": []}}
+    (file := tmp_path / "preset.json").write_text(json.dumps(saved))
+    found = rows(fert.table(study, file))
+    assert found["Fixed effects: id"] == found["Fixed effects: t"] == ["Yes", ""]
+
+
+def test_a_users_text_stays_text(data, tmp_path):
+    table = fert.table(fert.regress("ols", data, outcome="y", regressors=[ODD]), labels=["=1\x07"])
+    assert r"\textless{}b\textgreater{}50\%\_\&\textbackslash{}x" in table.to_latex()
+    assert "<b>" not in table.to_html() and ODD in repr(table)
+    table.report(tmp_path / "t.docx")
+    table.save(tmp_path / "saved")
+    (grid,) = docx.Document(tmp_path / "t.docx").tables
+    assert (grid.cell(0, 1).text, grid.cell(1, 0).text) == ("=1 ", ODD)
+    assert pd.read_csv(tmp_path / "saved/table.csv")["column"][0] == "'=1\x07"
+
+
+def test_the_figure_has_a_panel_for_each_term(fits):
+    x, z = fert.table(*fits).plot().axes
+    assert list(x.lines[0].get_xdata()) == [fit.coefficients.estimate[0] for fit in fits]
+    assert z.get_title("left") == "z"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent"], "does not exist"),
+        (["."], "holds no saved regression"),
+        (["list.json"], "is not a regression"),
+        (["later.json"], "has schema 2"),
+        (["empty.json"], "has no coefficients"),
+        (["a", "a", "--labels=x"], "give 2 different labels"),
+        (["a", "--keep=edc"], "Did you mean 'educ'"),
+    ],
+)
+def test_refusals(cli, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    saved = json.loads((shutil.copytree(RELEASED, Path("a")) / "estimates.json").read_text())
+    files = {"list": [], "later": saved | {"schema": 2}, "empty": saved | {"coefficients": []}}
+    for name, content in files.items():
+        Path(f"{name}.json").write_text(json.dumps(content))
+    assert message in cli.error("table", *arguments)
