@@ -34,7 +34,7 @@ def _cell(solution: Solution, name: str, rows: dict[tuple[str, int], Any]) -> fl
     """`rows` remembers each table's columns and the place of each key."""
     if name in solution.outcomes:
         return solution.outcomes[name]
-    tables = Tables(solution.tables)
+    tables = solution.tables
     place, _, key = name.partition("@")
     table, _, column = place.partition(".")
     depth = key.count("/") + 1

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from fert.core.errors import InputError, SolveError
+from fert.core.progress import progress
 from fert.structural.checkpoint import Checkpoint
 from fert.structural.cluster import Cluster
 from fert.structural.tasks import Done, Task, packed, perform, perform_packed
@@ -47,7 +47,7 @@ class Workers:
             logging.getLogger("fert").info(
                 "Resuming: %d of %d %s.", count - len(left), count, stage
             )
-        for number, result in _progress(self._results(task, left), stage, len(left)):
+        for number, result in progress(self._results(task, left), stage, len(left)):
             self._checkpoint.record(f"{stage} {number}", result)
         return [done[f"{stage} {i}"] for i in range(count)]
 
@@ -98,19 +98,3 @@ def _end_with(parent: int) -> None:
 
     if os.name == "posix":  # elsewhere a process is not told that its parent has gone
         threading.Thread(target=watch, daemon=True).start()
-
-
-def _progress(results: Iterator[Done], stage: str, total: int) -> Iterator[Done]:
-    """A bar on a terminal. In a log, a line for each tenth once the work has proved slow."""
-    log = logging.getLogger("fert")
-    if sys.stderr.isatty() and log.isEnabledFor(logging.INFO):
-        from rich.console import Console
-        from rich.progress import track
-
-        yield from track(results, stage, total, console=Console(stderr=True), transient=True)
-        return
-    start = time.monotonic()
-    for count, result in enumerate(results, 1):
-        yield result
-        if time.monotonic() - start > 5 and count % max(total // 10, 1) == 0:
-            log.info("Done: %d of %d %s.", count, total, stage)
