@@ -1,6 +1,7 @@
 """Finding a user's column, and reading it as numbers."""
 
 from collections.abc import Collection
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ class MissingColumn(InputError):
 
 
 def fold(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return normalize("NFC", " ".join(name.split())).casefold()
 
 
 def match(name: str, columns: Collection[str]) -> str | None:

@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -88,8 +89,11 @@ def _among(a: pd.Series, listed: Sequence[str], reason: object) -> pd.Series:
             )
         return found
     text = as_text(a)
-    held = text.dropna().unique()
-    if strange := sorted(set(words).difference(held)):
+    held = list(text.dropna().unique())
+    known = set(held)
+    composed = {normalize("NFC", value): value for value in held}  # macOS stores ö as o and ¨
+    words = [composed.get(word, word) if word not in known else word for word in words]
+    if strange := sorted(set(words) - known):
         if isinstance(reason, InputError) and not is_text(a) and words == list(listed):
             raise reason
         raise unknown(f"value of {a.name}", strange[0], held)

@@ -16,6 +16,7 @@ from fert.surveys.files import cells, layout, missing
 from fert.surveys.files.sources import Calendar, Reading
 
 _MOST_LEVELS = 1000  # a column with more holds ids or free text, not categories
+_TYPED = r"(?i)[0-9０-９.…:]|true|false"  # one of these is in any column that is not plain words
 _EXACT = 2**53  # up to here, a float holds every whole number
 
 
@@ -133,9 +134,9 @@ class Converter:
             if name not in self.text:
                 coded |= written.isin(self.codes.as_text)
                 made = made[~coded[made.index]]
-        lost = coded | (blank & (written == "NA") & (made.dtype.kind == "O"))
-        tally = pd.Series(counts[lost], written[lost].tolist()).groupby(level=0).sum()
-        self.notes += missing.counted(name, tally)
+        if (lost := coded | (blank & (written == "NA")) if made.dtype.kind == "O" else coded).any():
+            tally = pd.Series(counts[lost], written[lost].tolist()).groupby(level=0).sum()
+            self.notes += missing.counted(name, tally)
         made = as_text(made) if made.dtype.kind == "O" else made
         spread = made.reindex(written.index).take(places).set_axis(column.index).rename(name)
         return self._from_numbers(spread) if spread.dtype.kind == "f" else spread
@@ -146,6 +147,8 @@ class Converter:
         forced = name in self.numbers
         if clues.neighbours is None and not forced:
             return self._dates(distinct)
+        if not forced and not distinct.str.contains(_TYPED).any():
+            return None
         plain, numbers = distinct, cells.quick_numbers(distinct, decimal)
         if numbers is None:
             truth = distinct.str.lower()

@@ -5,9 +5,7 @@ those with a blank row, a cell of several lines or an error, and the last, which
 """
 
 import csv
-import logging
 import re
-import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,17 +19,18 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from fert.core.errors import InputError
+from fert.core.progress import progress
 from fert.core.words import some
 from fert.surveys.files import cells, layout
 from fert.surveys.files.layout import LOOK_AT, Row, Table
-from fert.surveys.files.lines import Cursor, Text
+from fert.surveys.files.lines import BLOCK, Cursor, Text
 from fert.surveys.files.sources import LAYOUT, Grid, Reading, Source
 
 _SPELT = {"tab": "\t", "\\t": "\t", "space": " "}
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _PROMISED = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
+_FEW_BLOCKS = 20  # are read too quickly to show progress
 _MOST_CELLS = 200_000  # that are looked at to find the table
-_QUIET = 5  # seconds between two reports of progress
 
 
 def open_text(path: Path, options: Reading) -> Source:
@@ -53,7 +52,10 @@ def open_text(path: Path, options: Reading) -> Source:
 
     def load(chosen: Sequence[int]) -> pd.DataFrame:
         cursor = Cursor(text, delimiter, options.quotes)
-        whole = pa.concat_tables(_pieces(cursor, table, chosen, options, notes))
+        pieces = _pieces(cursor, table, chosen, options, notes)
+        if (blocks := path.stat().st_size // BLOCK + 2) > _FEW_BLOCKS:
+            pieces = progress(pieces, "blocks of the file", blocks)
+        whole = pa.concat_tables(pieces)
         if cursor.stray_quotes:
             places = some([str(line) for line in cursor.stray_quotes])
             notes.append(f"Quotation marks were read as part of the text in line {places}.")
@@ -128,7 +130,6 @@ def _pieces(
 ) -> Iterator[pa.Table]:
     """The chosen columns of each block, with the line that each row starts in."""
     width, first = len(table.names), table.body[0].line
-    count, said = 0, time.monotonic()
     while not cursor.at_end:
         block = cursor.block()
         if skipped := max(first - cursor.line, 0):
@@ -142,10 +143,6 @@ def _pieces(
                 rows, notes[:] = rows[:end], notes + remarks
             piece = _from_rows(rows, width, chosen)
         yield piece
-        count += len(piece)
-        if time.monotonic() > said + _QUIET:
-            logging.getLogger("fert").info(f"Read {count:,} rows so far.")
-            said = time.monotonic()
 
 
 def _regular(block: bytes, cursor: Cursor, width: int, chosen: Sequence[int]) -> pa.Table | None:

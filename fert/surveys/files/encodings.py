@@ -34,6 +34,8 @@ def detect(raw: bytes) -> str:
     utf8 = _decoded(raw, "utf-8")
     if raw.startswith(codecs.BOM_UTF8) or (utf8 is not None and not _is_chinese(utf8, raw)):
         return "utf-8"
+    if utf8 is None and _is_damaged_utf8(raw):
+        return "utf-8"
     words = list(dict.fromkeys(_WORDS.findall(raw)))[:_MOST_WORDS]
     evidence = b" ".join(words)
     scores, familiar = _scores(evidence), _familiar(evidence)
@@ -99,6 +101,12 @@ def _decoded(raw: bytes, encoding: str) -> str | None:
         return raw.decode(encoding)
     except UnicodeError:
         return None
+
+
+def _is_damaged_utf8(raw: bytes) -> bool:
+    """A few stray bytes are no reason to garble all the other letters."""
+    text = raw.decode(errors="replace")
+    return len(re.findall(r"[^\0-\x7f\ufffd]", text)) > 4 * text.count("\ufffd")
 
 
 def _is_chinese(utf8: str, raw: bytes) -> bool:

@@ -63,7 +63,9 @@ def counted(name: object, counts: pd.Series) -> list[str]:
 
 def suspects(column: pd.Series) -> list[int]:
     """The surveys' codes in a column, if they are most of its negative values or stand out."""
-    negative = column[column < 0]
+    if not (below := column.to_numpy() < 0).any():
+        return []
+    negative = column[below]
     known = negative.isin(_KNOWN)
     codes = negative[known].value_counts()
     if 0 < codes.sum() <= 0.8 * len(negative):

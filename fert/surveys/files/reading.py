@@ -87,17 +87,15 @@ class _File:
     def load(self, chosen: Collection[str], converter: Converter) -> pd.DataFrame:
         source, grid, made = self.source, self.source.grid, {}
         places = [i for i, name in enumerate(self.names) if name in chosen]
-        neighbours = cells.Neighbours(grid) if grid else None
+        neighbours, marks = (cells.Neighbours(grid), grid.marks) if grid else (None, {})
         with naming(self.path):
-            stored = source.load(places or [0])
-            if not len(stored):
+            stored = [column for _, column in source.load(places or [0]).items()]
+            if not (rows := len(stored[0])):
                 raise InputError("it has column names but no rows")
             converter.notes += [f"{self.name}: {note}" for note in source.notes]
-            for i, key in zip(places, list(stored), strict=False):
-                clues = Clues(
-                    neighbours, grid.marks.get(i) if grid else None, source.calendars.get(i)
-                )
-                column = converter.convert(stored.pop(key).rename(self.names[i]), clues)
+            for i in places:
+                clues = Clues(neighbours, marks.get(i), source.calendars.get(i))
+                column = converter.convert(stored.pop(0).rename(self.names[i]), clues)
                 pa.default_memory_pool().release_unused()  # or the fit could not use that memory
                 # A column with no name and no values is a margin, or a delimiter that ends lines.
                 if source.names[i].strip() or column.notna().any():
@@ -105,7 +103,7 @@ class _File:
         renamed = [(source.names[i], self.names[i]) for i in places if source.names[i].strip()]
         if changes := [f"{old} as {new}" for old, new in renamed if fold(old) != fold(new)]:
             converter.notes.append(f"Read from {self.name}: {some(changes)}.")
-        return pd.DataFrame(made, pd.RangeIndex(len(stored)), copy=False)
+        return pd.DataFrame(made, pd.RangeIndex(rows), copy=False)
 
 
 @contextmanager

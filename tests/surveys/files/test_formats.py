@@ -104,6 +104,11 @@ def test_chinese_bytes_in_a_stata_file(tmp_path, version):
     assert data.attrs["value_labels"]["age"] == {30: "三十"} and list(data.age) == list(CLEAN.age)
 
 
+def test_one_stray_byte_does_not_garble_a_file_in_utf8(tmp_path):
+    with pytest.raises(fert.InputError, match="not in utf-8"):
+        read_bytes(tmp_path, "town\nKöln\nMünchen\nZürich\nGießen\nFürth\n".encode() + b"Bo\xeb")
+
+
 def test_small_integers_do_not_overflow(tmp_path):
     CLEAN.astype({"age": "int8"}).to_stata(tmp_path / "bytes.dta")
     assert (fert.read(tmp_path / "bytes.dta").age ** 2)[0] == 900

@@ -4,6 +4,8 @@ import gzip
 import os
 import sys
 import zipfile
+from itertools import count
+from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
@@ -12,7 +14,7 @@ from openpyxl.chart import BarChart
 
 import fert
 from fert.core.files import read_toml, write_text
-from fert.surveys.files import archives, delimited, lines
+from fert.surveys.files import archives, delimited
 
 
 def test_a_file_that_unpacks_to_far_more_than_its_size(read_text, tmp_path, monkeypatch):
@@ -48,11 +50,11 @@ def test_a_workbook_with_a_chart_and_a_space_in_its_last_cell(tmp_path):
 
 
 def test_long_reading_shows_progress(read_text, monkeypatch, caplog):
-    monkeypatch.setattr(delimited, "_QUIET", 0)
-    monkeypatch.setattr(lines, "TAIL", 16)
+    monkeypatch.setattr(delimited, "_FEW_BLOCKS", 0)
+    monkeypatch.setattr("fert.core.progress.time", SimpleNamespace(monotonic=count(0, 9).__next__))
     with caplog.at_level("INFO", "fert"):
         read_text("a,b\n" + "1,2\n" * 1000)
-    assert "Read 1,000 rows" in caplog.text
+    assert "blocks of the file" in caplog.text
 
 
 @pytest.mark.parametrize(
