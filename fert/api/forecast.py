@@ -138,6 +138,8 @@ class _Setting:
 
     def _run(self, model: str, policy: Policy) -> Run:
         spec = registry().models[model]
+        if not kinds(policy) <= spec.instruments.keys():
+            raise InputError(f"{spec.label or model} does not model this kind of policy")
         if reason := refusal(
             spec, in_force(spec, self.baseline, policy), self.income and self.income.amount
         ):

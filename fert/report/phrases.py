@@ -17,8 +17,8 @@ PRESENT_VALUE = (
     "children who would have been born anyway."
 )
 _VERDICTS = {
-    "above": "which is above that",
-    "below": "which is below that",
+    "above": "which is too high",
+    "below": "which is too low",
     "within": "which is within that range",
     "fitted": "but it was fitted to that, so this is no test",
 }
@@ -120,8 +120,8 @@ def doubts(scenario: Scenario, *results: Outcomes) -> Iterator[str]:
     for name, value in doubted.items():
         low, high = scenario.spec.believable[name]
         yield (
-            f"Warning: do not rely on this result. {spoken(name)} is {number(value)} in "
-            f"{scenario.spec.name}, which can be believed only from {low:g} to {high:g}."
+            f"Warning: do not rely on this result of {scenario.spec.name}. {spoken(name)} is "
+            f"{number(value)}, but the model can be believed only from {low:g} to {high:g}."
         )
 
 
@@ -147,9 +147,9 @@ def record(scores: Sequence[Score]) -> str:
     fact = f"Observed: {lowered(case.summary)} was {observed(case)}{when}."
     if len(scores) == 1:
         given = measured(case, first.predicted)
-        return f"{fact} {first.model} gives {given}, {_VERDICTS[first.verdict]}."
+        return f"{fact} For this, the model gives {given}, {_VERDICTS[first.verdict]}."
     each = (f"{s.model} {measured(case, s.predicted)} ({s.verdict})" for s in scores)
-    return f"{fact} The models give: {listed(each)}."
+    return f"{fact} For this, the models give: {listed(each)}."
 
 
 def lowered(sentence: str) -> str:
@@ -158,10 +158,10 @@ def lowered(sentence: str) -> str:
     return first.lower() + space + rest if first in ("The", "A", "An") else sentence
 
 
-def skipped(pairs: Iterable[Mapping[str, str]], what: str) -> list[str]:
-    """One line for all that was left out, with each reason once."""
+def skipped(pairs: Iterable[Mapping[str, str]], what: str, named: bool) -> list[str]:
+    """One line for all that was left out, with each reason once and, if `named`, `what` it hit."""
     reasons: dict[str, list[str]] = {}
     for pair in pairs:
         reasons.setdefault(pair["reason"], []).append(pair[what])
-    parts = [f"{reason} ({some(list(dict.fromkeys(names)))})" for reason, names in reasons.items()]
+    parts = [f"{reason} ({some(names)})" if named else reason for reason, names in reasons.items()]
     return [f"Skipped: {'; '.join(parts)}."] if parts else []

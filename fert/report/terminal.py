@@ -29,9 +29,14 @@ def render(page: Page, colour: bool = False) -> str:
     width = shutil.get_terminal_size((80, 0)).columns
     prose = min(width, 100)
     clean = partial(_printable, encoding=encoding)
-    # Unless it is given a height too, rich takes a dumb terminal to be 80 columns wide.
     console = Console(
-        file=io.StringIO(), width=_ENDLESS, height=_ENDLESS, force_terminal=colour, highlight=False
+        file=io.StringIO(),
+        width=_ENDLESS,
+        height=_ENDLESS,  # without it, rich takes a dumb terminal to be 80 columns wide
+        force_terminal=colour,
+        force_jupyter=False,
+        legacy_windows=False,
+        highlight=False,
     )
 
     def paragraph(words: str, style: str = "", bullet: str = "") -> None:

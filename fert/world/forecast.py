@@ -64,14 +64,19 @@ class Outlook:
         return [each for each in self.estimates if each.run]
 
     @property
-    def leading(self) -> list[Estimate]:
-        """The lowest and the highest estimate of the best kind of source that there is."""
-        believable = [each for each in self.models if each.believable]
-        evidence, own = (
-            [e for e in self.estimates if e.source in kind] for kind in (EVIDENCE, [ASSUMED])
+    def best(self) -> list[Estimate]:
+        """The evidence; or else the user's assumption; or else the models that can be believed."""
+        evidence = [each for each in self.estimates if each.source in EVIDENCE]
+        assumed = [each for each in self.estimates if each.source == ASSUMED]
+        return (
+            evidence or assumed or [each for each in self.models if each.believable] or self.models
         )
-        best = sorted(evidence or own or believable or self.models, key=lambda each: each.effect)
-        return list(dict.fromkeys([best[0], best[-1]]))
+
+    @property
+    def leading(self) -> list[Estimate]:
+        """The lowest and the highest of the best estimates."""
+        ordered = sorted(self.best, key=lambda each: each.effect)
+        return list(dict.fromkeys([ordered[0], ordered[-1]]))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

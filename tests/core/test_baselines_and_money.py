@@ -139,7 +139,7 @@ def test_a_comparison_in_cny_on_the_three_child_rule(cli):
         "a quota of 3 children",
         "million CNY",
         "on a finer grid",
-        "the quota holds back",
+        "quota holds back",
     ):
         assert words in printed
 

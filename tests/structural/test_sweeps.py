@@ -24,6 +24,7 @@ def test_a_sweep_is_a_grid_and_a_failed_point_is_a_row(cli):
         ("sweep --vary=a=1,2 --jobs=2 --scheduler=x", "either jobs or a scheduler"),
         ("sweep --vary=a=one,two", "valid number"),
         ("reach --policy=2cp --target=fertility=2 --dose=country", "cannot be a dose"),
+        ("sweep --vary=a=1,2 --checkpoint=same --report=same", "would both write"),
         ("sweep", "something to vary"),
         ("reach --policy=2cp --target=fertility=2", "has no dose"),
         ("reach --policy=child_allowance --target=fertilty=2", "Did you mean 'fertility'"),

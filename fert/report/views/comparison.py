@@ -1,9 +1,8 @@
 """A comparison on a page."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
-from math import inf
 
 import pandas as pd
 
@@ -79,36 +78,22 @@ class ComparisonView(View[Comparison]):
             yield phrases.record([score for key, score in scores.items() if key[0] == name])
 
     def _winners(self, runs: Sequence[Run]) -> str:
-        contests = [
-            own for _, group in groupby(runs, lambda r: r.model) if len(own := list(group)) > 1
-        ]
-        if not contests:
+        by_model = [list(own) for _, own in groupby(runs, lambda run: run.model)]
+        most = [[r.policy for r in own if self.result.rank(r) == 1] for own in by_model if own[1:]]
+        if not most:
             return (
                 "No model of fertility takes more than one of these policies, so none can rank "
                 "them."
             )
-
-        def tally(best: Callable[[list[Run]], list[str]], verb: str, among: list[list[Run]]) -> str:
-            won = Counter(tuple(best(own)) for own in among)
-            parts = (
-                f"{names[0] if len(names) == 1 else f'{listed(names)} tie'} "
-                f"{verb * (len(names) == 1)}"
-                f"in {n} of {len(among)} {'model' if len(among) == 1 else 'models'}"
-                for names, n in won.most_common()
-            )
-            return f"{'; '.join(parts)}."
-
-        def most(own: list[Run]) -> list[str]:
-            return [run.policy for run in own if self.result.rank(run) == 1]
-
-        def cheapest(own: list[Run]) -> list[str]:
-            return [min(own, key=lambda run: run.cost_per_extra_birth or inf).policy]
-
-        priced = [own for own in contests if sum(bool(r.cost_per_extra_birth) for r in own) > 1]
-        finding = tally(most, "gives the most births ", contests)
+        finding = f"The most births come from {_tally(most)}."
+        costs = [{r.policy: x for r in own if (x := r.cost_per_extra_birth)} for own in by_model]
+        # Costs that are within 2% of each other print alike, and so count as a tie.
+        cheapest = [
+            [p for p in own if own[p] <= 1.02 * min(own.values())] for own in costs if len(own) > 1
+        ]
         return (
-            f"{finding} {tally(cheapest, 'costs the least for each extra birth ', priced)}"
-            if priced
+            f"{finding} Money buys a birth most cheaply through {_tally(cheapest)}."
+            if cheapest
             else finding
         )
 
@@ -163,20 +148,21 @@ class ComparisonView(View[Comparison]):
                 "Policies rank by the rise in fertility, or in a model's first outcome, whatever "
                 "they cost."
             )
-        for run in runs:
-            if share := run.diagnostics.get("quota_binds"):
-                yield (
-                    f"Under {run.policy}, the quota holds back {100 * share:.3g}% of parents in "
-                    f"{run.model}."
-                )
-            if run.idle:
-                yield f"{run.policy} changes no outcome in {run.model}."
+        for model in self._models:
+            held = {r.policy: r.diagnostics.get("quota_binds") for r in runs if r.model == model}
+            if shares := [f"{x:.0%} of parents under {policy}" for policy, x in held.items() if x]:
+                yield f"In {model}, the quota holds back {listed(shares)}."
+        yield from (f"{run.policy} changes no outcome in {run.model}." for run in runs if run.idle)
         yield from dict.fromkeys(note for run in runs for note in run.scenario.setting_notes)
         for model, run in self._models.items():
             yield from phrases.settings_note(run.scenario, f"{model} uses")
             if caveat := run.scenario.spec.caveat:
                 yield f"{model}: {caveat}"
-        yield from phrases.skipped(self.result.skipped, "policy")
+        yield from phrases.skipped(
+            self.result.skipped,
+            "policy",
+            named=len({*(r.policy for r in runs), *(s["policy"] for s in self.result.skipped)}) > 1,
+        )
 
     def chart(self) -> Chart:
         rows = [
@@ -233,6 +219,16 @@ class ComparisonView(View[Comparison]):
                 f"The results for {listed(extended)} include our extensions of the papers."
             )
         return " ".join(parts)
+
+
+def _tally(winners: Sequence[Sequence[str]]) -> str:
+    """As in "3cp in 2 of 3 models, and 2cp and 3cp alike in 1"."""
+    total = f" of {len(winners)} {'model' if len(winners) == 1 else 'models'}"
+    parts = [
+        f"{listed(sorted(names))}{' alike' if len(names) > 1 else ''} in {count}"
+        for names, count in Counter(map(frozenset, winners)).most_common()
+    ]
+    return "; ".join([parts[0] + total, *parts[1:]])
 
 
 def _range_of_effects(runs: Sequence[Run]) -> str:

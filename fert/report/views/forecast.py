@@ -84,64 +84,67 @@ class ForecastView(View[Forecast]):
             notes_title="What is assumed",
         )
 
+    def _name(self, outlook: Outlook) -> str:
+        if len(self.result.outlooks) > 1:
+            return f'"{phrases.policy_label(outlook.policy)}"'
+        return "the policy" if outlook.policy.instruments else "this change"
+
     def _answer(self, outlook: Outlook) -> Iterator[str]:
-        forecast, ends = self.result, outlook.leading
-        name = outlook.policy.name if len(forecast.outlooks) > 1 else "the policy"
-        for run in (each.run for each in outlook.estimates if each.run):
-            yield from phrases.doubts(run.scenario, run.outcomes)
-        effects = [each.effect for each in ends]
+        runs = [each.run for each in outlook.estimates if each.run]
+        doubts = [doubt for run in runs for doubt in phrases.doubts(run.scenario, run.outcomes)]
+        models_lead = outlook.best[0].run is not None
+        yield from doubts if models_lead else ()
+        yield self._births(outlook)
+        yield from self._too_large(outlook)
+        if costs := " ".join(self._costs(outlook)):
+            yield costs
+        if any(each.effect for each in outlook.leading):
+            yield self._population(outlook.leading)
+        if runs and not models_lead:
+            effects = span((each.effect for each in outlook.models), percent)
+            yield (
+                f"The models put the effect on births at {effects}. They are shown in the table, "
+                "and nothing is averaged."
+            )
+            yield from doubts
+
+    def _births(self, outlook: Outlook) -> str:
+        if outlook.cases:
+            basis = "Going by what real policies did,"
+        elif outlook.best[0].run:
+            basis = "No evidence from real policies applies here, so only models speak. By them,"
+        else:
+            basis = "On your assumption,"
+        opening, ends = f"{basis} {self._name(outlook)} would", outlook.leading
+        if not any(effects := [each.effect for each in ends]):
+            return f"{opening} not change births."
         change = _more(
             effects, "raise births by {}", "lower births by {}", "change births by {}", "%"
         )
-        births = _more([forecast.extra_births(each) for each in ends], "{} more", "{} fewer", "{}")
-        if outlook.cases:
-            opening = f"Going by what real policies did, {name} would {change}"
-        elif ends[0].run:
-            opening = (
-                f"There is no evidence from real policies to scale to {name}, so only models "
-                f"speak. By them, it would {change}"
-            )
-        else:
-            opening = (
-                f"On your assumption, {name if outlook.policy.instruments else 'this'} would "
-                f"{change}"
-            )
-        yield (
-            f"{opening}. That is {births} births a year."
-            if any(effects)
-            else f"{opening.removesuffix(change)}not change births."
-        )
-        if costs := " ".join(self._costs(outlook)):
-            yield costs
-        if any(effects):
-            yield self._population(ends)
-        if outlook.models and not ends[0].run:
-            yield (
-                f"The models give {span((each.effect for each in outlook.models), percent)} on "
-                "births. They are shown beside "
-                f"{'the evidence' if outlook.cases else 'your assumption'}, and nothing is "
-                "averaged."
-            )
-        if (dose := forecast.dose_over_gdp(outlook)) > min(
-            (c.largest_dose for c in outlook.cases), default=dose
-        ):
-            limit = min(case.largest_dose for case in outlook.cases)
+        births = _more(list(map(self.result.extra_births, ends)), "{} more", "{} fewer", "{}")
+        return f"{opening} {change}. That is {births} births a year."
+
+    def _too_large(self, outlook: Outlook) -> Iterator[str]:
+        dose = self.result.dose_over_gdp(outlook)
+        if dose > (limit := min((case.largest_dose for case in outlook.cases), default=dose)):
             yield (
                 "Warning: this policy is larger than the evidence supports. It is worth "
-                f"{dose:.0%} of GDP per head for each child. "
-                "Large payments have done less for their money than small ones, so above about "
-                f"{limit:.0%} this range is too hopeful."
+                f"{dose:.0%} of GDP per head for each child. Large payments have done less for "
+                f"their money than small ones, so above about {limit:.0%} this range is too "
+                "hopeful."
             )
 
     def _costs(self, outlook: Outlook) -> Iterator[str]:
         forecast, income = self.result, self.result.income
-        if costs := [each.cost for each in outlook.leading if each.cost]:
-            years = f"{span(costs)} years of household income"
-            amounts = (
-                income and f"{span(income.amount * x for x in costs)} {phrases.currency(income)}"
-            )
-            yield f"Each extra birth would cost {f'{amounts}, or {years}' if amounts else years}."
-        if income and (budget := forecast.budget(outlook, forecast.medium, forecast.start)):
+        if costs := [each.cost for each in outlook.best if each.cost]:
+            cost = f"{span(costs)} years of household income"
+            if income:
+                cost = (
+                    f"{span(income.amount * x for x in costs)} {phrases.currency(income)}, or "
+                    f"{cost}"
+                )
+            yield f"Each extra birth would cost {cost}."
+        if budget := forecast.budget(outlook, forecast.medium, forecast.start):
             yield (
                 f"The budget is about {rough(budget)} {phrases.currency(income)} a year in "
                 f"{forecast.start}."
@@ -162,12 +165,14 @@ class ForecastView(View[Forecast]):
         forecast, year, rows = self.result, horizon(self.result), []
         several, unit = len(forecast.outlooks) > 1, phrases.cost_unit(forecast.income)
         for outlook in forecast.outlooks:
-            rows += [{"source": outlook.policy.name}] * several
+            rows += [{"source": phrases.policy_label(outlook.policy)}] * several
             for each in outlook.estimates:
                 cost = forecast.in_money(each.cost) or each.cost
                 rows.append(
                     {
-                        "source": "  " * several + source_label(each),
+                        "source": "  " * several
+                        + source_label(each)
+                        + " (doubtful)" * (not each.believable),
                         "births": percent(each.effect),
                         "births a year": rough_change(forecast.extra_births(each)),
                         f"people in {year}": rough_change(forecast.extra_people(each, year)),
@@ -201,17 +206,18 @@ class ForecastView(View[Forecast]):
             old = [100 * people.old_age_ratio[at] for people in [forecast.medium, *ends]]
             change = span((other - old[0] for other in old[1:]), rough_change)
             rows.append((f"Aged 65+ per 100 aged 20 to 64, {year}", rough(old[0], 3), change))
-        caption = "People" + f" under {outlook.policy.name}" * (len(forecast.outlooks) > 1)
+        caption = "People" + f" under {self._name(outlook)}" * (len(forecast.outlooks) > 1)
         return Grid(caption, ["", "UN projection", "change"], rows, [False, True, True])
 
     def _episodes(self) -> Iterator[Grid]:
         for outlook in self.result.outlooks:
             if near := self.result.episodes(outlook):
                 rows = [(each.name, f"{100 * each.dose:+g}%", each.effect) for each in near]
-                dose = (
-                    f"{outlook.policy.name}, {rough(100 * self.result.dose_over_gdp(outlook), 3)}%"
+                dose = f"{rough(100 * self.result.dose_over_gdp(outlook), 3)}% of GDP per head"
+                caption = (
+                    f"The real policies nearest in size to {self._name(outlook)}, which is worth "
+                    f"{dose}"
                 )
-                caption = f"The real policies that are nearest in size to this one ({dose})"
                 header = ["policy", "value, of GDP per head", "births"]
                 yield Grid(caption, header, rows, [False, True, True])
 
@@ -223,8 +229,10 @@ class ForecastView(View[Forecast]):
         )
         yield (
             "Births are derived from the UN's counts of young children, and can differ from "
-            "national records. The UN's births for China in 2025 are 10% above the official count."
+            "national records."
         )
+        if forecast.country == "China":
+            yield "The UN's births for China in 2025 are 10% above the official count."
         if any(outlook.cases for outlook in outlooks):
             yield (
                 "The effect on births is taken to last. The evidence is about a few years' "
@@ -239,12 +247,11 @@ class ForecastView(View[Forecast]):
             yield from phrases.income_note(forecast.income) or [
                 "For costs in money, give a household's mean income with --income."
             ]
-        yield from phrases.skipped(
-            [each for outlook in outlooks for each in outlook.skipped], "policy"
-        )
+        skipped = [each for outlook in outlooks for each in outlook.skipped]
+        yield from phrases.skipped(skipped, "policy", named=len(outlooks) > 1)
 
     def _on_the_policy(self, outlook: Outlook) -> Iterator[str]:
-        name = outlook.policy.name
+        name = self._name(outlook)
         yield from outlook.notes
         if outlook.dose:
             income, worth = self.result.income, self.result.in_money(outlook.dose)

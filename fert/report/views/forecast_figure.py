@@ -15,7 +15,6 @@ from fert.world.forecast import Forecast
 from fert.world.projection import AGES, STEP, YEARS, Array, Population, period_of
 
 _GREY = "#8c8c8c"
-_POLICY_COLOURS = (COLOURS[1], *COLOURS[2:], COLOURS[0])
 _CREDIT = "Population: United Nations, World Population Prospects 2024, medium variant."
 
 
@@ -32,6 +31,10 @@ def draw(forecast: Forecast, title: str) -> Figure:
     return figure
 
 
+def _colour(policy: int) -> str:
+    return COLOURS[(policy + 1) % len(COLOURS)]
+
+
 def _scale(values: Array) -> tuple[float, str]:
     largest = values.max()
     return (1e6, "Millions") if largest >= 2e6 else (1e3, "Thousands")
@@ -40,7 +43,7 @@ def _scale(values: Array) -> tuple[float, str]:
 def _effects(ax: Axes, forecast: Forecast) -> None:
     places, labels = [], []
     for index, outlook in enumerate(forecast.outlooks):
-        colour = _POLICY_COLOURS[index % len(_POLICY_COLOURS)]
+        colour = _colour(index)
         rows = {source_label(each): [each.effect] for each in outlook.estimates}
         if outlook.cases:
             low, high, *others = rows
@@ -50,9 +53,8 @@ def _effects(ax: Axes, forecast: Forecast) -> None:
             if len(effects) > 1:
                 ax.plot(effects, [place] * 2, color=colour, lw=9, solid_capstyle="butt")
             else:
-                ax.plot(
-                    effects, place, "o", color=colour if len(forecast.outlooks) > 1 else COLOURS[0]
-                )
+                dot = colour if len(forecast.outlooks) > 1 else COLOURS[0]
+                ax.plot(effects, place, "o", color=dot, clip_on=False, zorder=3)
             words = phrases.span(effects, percent)
             ax.annotate(
                 words, (max(effects), place), (7, 0), textcoords="offset points", va="center"
@@ -74,7 +76,7 @@ def _over_time(
     size, unit = _scale(medium)
     for index, outlook in enumerate(forecast.outlooks):
         ends = [measure(each.population) / size for each in outlook.leading]
-        colour = _POLICY_COLOURS[index % len(_POLICY_COLOURS)]
+        colour = _colour(index)
         name = (
             phrases.policy_label(outlook.policy)
             if len(forecast.outlooks) > 1
@@ -98,13 +100,14 @@ def _pyramid(ax: Axes, forecast: Forecast) -> None:
     outlook, largest = max(pairs, key=lambda pair: abs(pair[1].effect))
     medium, changed = (p.people[period_of(year)] for p in (forecast.medium, largest.population))
     size, unit = _scale(medium)
+    colour = _colour(forecast.outlooks.index(outlook))
     kind = "Extra people" if largest.effect >= 0 else "People not born"
     whose = f", {phrases.policy_label(outlook.policy)}" * (len(forecast.outlooks) > 1)
     for sex, side in enumerate([1 / size, -1 / size]):
         shared, gap = side * np.minimum(medium, changed)[sex], side * abs(changed - medium)[sex]
         ax.barh(AGES + STEP / 2, shared, 4.4, color=("#9fb4cc", "#c3cfdd")[sex])
         label = f"{kind} at {percent(largest.effect)}{whose}" if sex else None
-        ax.barh(AGES + STEP / 2, gap, 4.4, shared, color=COLOURS[1], label=label)
+        ax.barh(AGES + STEP / 2, gap, 4.4, shared, color=colour, label=label)
     reach = 1.05 * np.maximum(medium, changed).max() / size
     ax.set_xlim(-reach, reach)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):,g}"))

@@ -90,7 +90,7 @@ class HindcastView(View[Hindcast]):
                 "JSON has the reasons."
             )
         else:
-            yield from phrases.skipped(lost, "case")
+            yield from phrases.skipped(lost, "case", named=True)
 
     def figure(self) -> Figure:
         from fert.report import figures
