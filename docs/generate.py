@@ -4,6 +4,7 @@ A block runs from `<!-- generated: NAME ARGUMENT -->` to `<!-- end -->`. NAME is
 """
 
 import re
+from functools import cache
 from pathlib import Path
 
 import click
@@ -12,11 +13,13 @@ import pandas as pd
 import fert
 from fert.api.descriptions import field_table
 from fert.cli import main
-from fert.core.reforms import takers
+from fert.core.reforms import refusal, takers
 from fert.core.registry import registry
 from fert.core.words import text
+from fert.report import phrases
 from fert.surveys.files.missing import SURVEYS
 from fert.surveys.files.sources import Reading
+from fert.world.money import COUNTRIES
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md")])
@@ -25,7 +28,11 @@ BLOCK = re.compile(r"(<!-- generated: (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 def table(rows, code=1):
     """Markdown, with the first `code` columns in code style."""
-    frame = pd.DataFrame(rows, dtype=object)
+    frame = (
+        rows.astype(object)
+        if isinstance(rows, pd.DataFrame)
+        else pd.DataFrame(list(rows), dtype=object)
+    )
 
     def line(cells):
         return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |\n"
@@ -61,11 +68,20 @@ def instrument_fields():
             "read by": _short(
                 model
                 for model, spec in registry().models.items()
-                if name in spec.instruments and row["name"] in spec.instruments[name].fields
+                if _reads(spec, name, row["name"])
             ),
         }
         for name in registry().instruments
         for row in field_table(registry().instruments.load(name))
+    )
+
+
+def _reads(spec, name, field):
+    """Also through a conversion, as of an amount in a country's money."""
+    dose = {"amount": 1.0} if field == "until_age" else {}
+    policy = fert.Policy("", {name: dose | {field: 1.0}})
+    return not refusal(spec, policy) or (
+        field in ("amount", "until_age") and not refusal(spec, policy, 1e9)
     )
 
 
@@ -78,11 +94,69 @@ def mappings():
             for model, spec in models.items()
         }
         for name in registry().instruments
+        if any(name in spec.instruments for spec in models.values())
     )
 
 
 def _short(models):
     return ", ".join(model.split("_")[0] for model in models)
+
+
+def incomes():
+    return table(
+        (
+            {
+                "country": c.names[0],
+                "income": f"{c.income.amount:,} {c.currency}",
+                "how": c.income.source,
+            }
+            for c in COUNTRIES
+        ),
+        code=0,
+    )
+
+
+def declarations():
+    return table(
+        {
+            "model": name,
+            "years paid for a child": spec.paid_years,
+            "years behind public cost": spec.cost_years,
+            "believable range": [
+                f"{k} {low:g} to {high:g}" for k, (low, high) in spec.believable.items()
+            ],
+            "settings for today": [f"{key}={value}" for key, value in spec.today.items()],
+        }
+        for name, spec in registry().models.items()
+    )
+
+
+def cases():
+    first = {case.name: case for case in reversed(list(registry().evidence.values()))}
+    return table(
+        {
+            "case": name,
+            "what": f"{c.summary}, in {c.horizon}",
+            "why the comparison is loose": c.caveat,
+            "source": c.source,
+        }
+        for name, c in reversed(first.items())
+    )
+
+
+@cache
+def scores():
+    """The track record: a row for each case, and a column for each model."""
+    rows = {}
+    for score in fert.hindcast().scores:
+        row = rows.setdefault(
+            score.case.name, {"case": score.case.name, "observed": phrases.observed(score.case)}
+        )
+        predicted = phrases.measured(score.case, score.predicted)
+        row[score.scenario.spec.label.split()[0]] = (
+            f"**{predicted}**" if score.verdict == "within" else predicted
+        )
+    return table(rows.values()) + "\nA prediction in bold is within the observed range.\n"
 
 
 def estimators():
