@@ -47,6 +47,8 @@ def test_a_new_user_can_install_it_every_way(tmp_path):
     assert "pip install" in run("fert survey serve goldstein_us --db a.db 2>&1 || true")
 
     printed = run("".join(shell_blocks("docs/tutorials/plugins.md")))
-    assert "8 of 8 checks pass" in printed and "stylised couples" in printed and "passed" in printed
+    assert (
+        "20 of 20 checks pass" in printed and "stylised couples" in printed and "passed" in printed
+    )
     run(f"pip install --quiet {checkout / 'examples/sons_and_retirement'}")
-    assert "8 of 8 checks pass" in run("fert plugin check sons_and_retirement")
+    assert "10 of 10 checks pass" in run("fert plugin check sons_and_retirement")

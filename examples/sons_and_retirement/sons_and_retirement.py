@@ -7,17 +7,20 @@ Klein's model, which says what it does to work after 45.
     fert run --model sons_and_retirement --policy 2cp
 """
 
+from dataclasses import replace
+
 import fert
 
 
 class SonsAndRetirement:
-    def __init__(self):
-        self.Parameters = fert.Parameters  # none of its own: each paper keeps its defaults
+    def __init__(self) -> None:
+        self.births = fert.model("li_sex_ratio").model
+        self.Parameters = self.births.Parameters  # so --set reaches Li's; the other's stay fixed
         self.units = {"hours_45_59": "hours a week", "share_with_son": "share of couples"}
 
-    def solve(self, parameters, policy):
-        births = fert.run("li_sex_ratio", policy).outcomes
-        share = {"share_with_son": births["share_with_son"]}
+    def solve(self, parameters: fert.Parameters, policy: fert.Policy) -> fert.Solution:
+        births = self.births.solve(parameters, policy)
+        share = {"share_with_son": births.outcomes["share_with_son"]}
         old_age = fert.run("huang_retirement", parameters=share)
         return fert.Solution(
             {"hours_45_59": old_age.outcomes["hours_45_59"], **share},
@@ -26,20 +29,16 @@ class SonsAndRetirement:
 
 
 @fert.hookimpl
-def fert_models():
-    quota = fert.Takes(
-        "Sets the share of couples with a son, as in Li (2011).",
-        fields=("children", "second_if_girl"),
-        example={"birth_quota.children": 2},
-        extension=True,
-    )
+def fert_models() -> list[fert.ModelSpec]:
+    li = fert.model("li_sex_ratio").spec
+    quota = replace(li.instruments["birth_quota"], extension=True)
     return [
         fert.ModelSpec(
             "sons_and_retirement",
             "Li's share of couples with a son, in Huang and Klein's old age",
             SonsAndRetirement,
             instruments={"birth_quota": quota},
-            status_quo="one child for every couple, and no pension",
+            status_quo=f"{li.status_quo}; no pension",
             population="rural China, 2005",
         )
     ]

@@ -29,7 +29,7 @@ def report(page: Page, figure: Figure | None, command: str) -> bytes:
         document.add_paragraph(_text(line))
     for grid in page.grids:
         _table(document, grid)
-    _section(document, "Notes", page.notes)
+    _section(document, page.notes_title, page.notes)
     if figure is not None:
         figure.savefig(image := io.BytesIO(), format="png", dpi=192)
         document.add_picture(image, width=Inches(min(figure.get_figwidth(), _TEXT_WIDTH)))

@@ -3,6 +3,8 @@ import os
 import subprocess
 import sys
 import tomllib
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,6 +15,8 @@ import fert
 from fert import testing
 from fert.core.registry import registry
 
+ROOT = Path(__file__).parents[2]
+
 
 def install(folder, name, module):
     """What pip would leave behind, for a module that is in this folder."""
@@ -22,7 +26,7 @@ def install(folder, name, module):
 
 
 def python(folder, *arguments):
-    environment = os.environ | {"PYTHONPATH": str(folder)}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), *sys.path])}
     command = [sys.executable, *arguments]
     return subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
 
@@ -120,7 +124,7 @@ class Undocumented(Toy):
         (spec(), []),
         (spec(population=""), ["follows"]),
         (spec(model=Deaf), ["each"]),
-        (spec(model=Restless), ["status", "order", "one"]),
+        (spec(model=Restless), ["status", "order", "a", "one"]),
         (spec(model=Undocumented), ["parameters", "results"]),
     ],
 )
@@ -137,23 +141,97 @@ def test_the_conflict_check_can_fail(toy, monkeypatch):
         testing.conflicts_are_refused("toy")
 
 
-def test_a_generated_plugin_passes_its_tests_and_joins_a_comparison(cli, tmp_path):
+@pytest.fixture
+def generated(cli, tmp_path):
     cli("plugin", "new", "my_model", "--dir", tmp_path)
-    project = tomllib.loads((tmp_path / "pyproject.toml").read_text())["project"]
-    install(tmp_path, *project["entry-points"]["fert"].popitem())
-    assert len((tmp_path / "fert_my_model/model.py").read_text().splitlines()) < 60
-    assert " passed" in (tests := python(tmp_path, "-m", "pytest", "-q")).stdout
-    assert tests.returncode == 0, tests.stdout
-    compared = python(tmp_path, "-m", "fert", "compare", "--policy=3cp", "--model=my_model")
-    assert "stylised couples" in compared.stdout
-    assert "exists already" in cli.error("plugin", "new", "my_model", "--dir", tmp_path)
-    assert "lower-case" in cli.error("plugin", "new", "../x", "--dir", tmp_path)
-    assert "is taken" in cli.error("plugin", "new", "yin_olg", "--dir", tmp_path)
+    return tmp_path
+
+
+def test_a_generated_model_needs_no_more_code_to_meet_the_world(
+    cli, generated, scratch_registry, monkeypatch
+):
+    monkeypatch.syspath_prepend(generated)
+    scratch_registry.add("my_model", import_module("fert_my_model"))
+    assert testing.check("my_model").title == "my_model: 20 of 20 checks pass"
+    for other in set(scratch_registry.models) - {"my_model"}:
+        scratch_registry.remove(other)
+    assert "cash" in {case["case"] for case in cli.json("hindcast", "my_model")["cases"]}
+    # With no quota that binds, births rise as the price falls: from 0.1 to 0.09.
+    run = cli.json(
+        *("run", "--model=my_model", "--policy=child_allowance", "--baseline=no_limit"),
+        "--country=china",
+    )
+    assert run["outcomes"]["fertility"] / run["baseline"]["fertility"] == pytest.approx(1 / 0.9)
+    assert run["cost_per_extra_birth_money"] > 0
+    forecast = cli.json("forecast", "--country=china", "--policy=child_allowance")
+    effects = {each["source"]: each["effect_percent"] for each in forecast["estimates"]}
+    assert 0 < effects["my_model"] < 100 / 9  # the quota of three holds the richest back
+
+
+def test_a_new_plugin_overwrites_nothing(cli, generated):
+    assert len((generated / "fert_my_model/model.py").read_text().splitlines()) < 60
+    assert "exists already" in cli.error("plugin", "new", "my_model", "--dir", generated)
+    assert "lower-case" in cli.error("plugin", "new", "../x", "--dir", generated)
+    assert "is taken" in cli.error("plugin", "new", "yin_olg", "--dir", generated)
+
+
+@pytest.mark.slow
+def test_a_generated_plugin_passes_its_own_tests(generated):
+    project = tomllib.loads((generated / "pyproject.toml").read_text())["project"]
+    install(generated, *project["entry-points"]["fert"].popitem())
+    tests = python(generated, "-m", "pytest", "-q")
+    assert tests.returncode == 0 and "23 passed" in tests.stdout, tests.stdout
+
+
+@pytest.mark.slow
+def test_a_generated_plugin_passes_mypy(generated):
+    """From the project's folder, whose settings are strict and whose cache saves a minute."""
+    (wrong := generated / "wrong.py").write_text("import fert\nfert.rnu('x')\n")
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent"]
+    found = subprocess.run(
+        [*command, generated / "fert_my_model", wrong], cwd=ROOT, capture_output=True, text=True
+    )
+    errors = [line for line in found.stdout.splitlines() if ": error:" in line]
+    assert len(errors) == 1 and "rnu" in errors[0], found.stdout + found.stderr
+
+
+def test_a_registered_model_can_be_wrapped(toy):
+    base = fert.model("toy")
+
+    class Halved:
+        Parameters = base.model.Parameters
+
+        def solve(self, p, policy):
+            return fert.Solution(
+                {"fertility": base.model.solve(p, policy).outcomes["fertility"] / 2}
+            )
+
+    fert.register(replace(base.spec, name="halved", target=Halved))
+    assert fert.run("halved", "child_allowance", {"a": 2}).outcomes == {"fertility": 2.1 / 2}
+    with pytest.raises(fert.InputError, match="unknown model"):
+        fert.model("toi")
+
+
+def test_a_hook_can_ask_for_a_built_in_model_and_load_no_numerics(tmp_path):
+    (tmp_path / "a_copy.py").write_text(
+        "import dataclasses, fert\n@fert.hookimpl\ndef fert_models():\n"
+        "    return [dataclasses.replace(fert.model('yin_olg').spec, name='copy')]"
+    )
+    install(tmp_path, "a_copy", "a_copy")
+    script = "import sys, fert; print(fert.model('copy').spec.label, 'numpy' in sys.modules)"
+    assert python(tmp_path, "-c", script).stdout == "Yin (2023) False\n"
+
+
+def test_the_toolkit_is_in_the_manual():
+    manual = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+    members = [name for name in vars(fert.toolkit.Sample) if not name.startswith("_")]
+    for name in (*fert.toolkit.__all__, *members, *fert.ModelSpec.__dataclass_fields__):
+        assert f"`{name}" in manual, name
 
 
 def test_every_public_name_is_typed_and_in_the_manual():
     stub = Path(fert.__file__).read_text()
-    manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     for name in fert.__all__:
         assert getattr(fert, name).__doc__ and f"import {name} as {name}" in stub
         assert f"`fert.{name}" in manual, name
