@@ -1,32 +1,52 @@
-"""`fert survey`: a vignette survey from design to estimates."""
+"""`fert survey`: thin commands over the functions of `fert.survey`."""
 
-import logging
-from pathlib import Path
-from typing import Any
+from __future__ import annotations
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from fert.cli import options
+from fert.cli.flags import pairs
 from fert.core.errors import InputError
+
+if TYPE_CHECKING:
+    from fert.core.results.result import Result
 
 _TABLE = "(.csv, .dta or .parquet)"
 _respondents = click.option(
-    "--respondents", type=click.IntRange(min=1), required=True, help="How many take part."
+    "--respondents",
+    type=click.IntRange(min=1),
+    required=True,
+    help="The number of respondents, at most 1,000,000.",
 )
 _design = click.option(
-    "--design", metavar="DESIGN", help="A name or TOML file; a registered one is recognised."
+    "--design",
+    metavar="DESIGN",
+    help="The design's name or TOML file. Without it, the built-in design that fits is used.",
 )
-_weights = click.option("--weights", metavar="COLUMN", help="Default: the column weight, if any.")
+_weights = click.option(
+    "--weights", metavar="COLUMN", help="Column of weights. By default, a column weight is used."
+)
+_db = click.option("--db", metavar="FILE", required=True, help="The survey's database.")
+_plot = options.output_file("--plot", "Draw the figure (.png, .svg or .pdf).")
+_report = options.output_file("--report", "Write a self-contained HTML page.")
 
 
-def _write(table: Any, out: str, kind: str) -> None:
-    from fert.surveys.files.writing import write_table
+def _api() -> ModuleType:
+    """Loaded when a command runs, so that help need not wait for pandas."""
+    return import_module("fert.api.survey")
 
-    write_table(table, out)
-    people = table.respondent.nunique()
-    logging.getLogger("fert").info(
-        "Wrote %d %s of %d respondents to %s.", len(table), kind, people, out
-    )
+
+def _show(result: Result, form: str, plot: str | None, report: str | None) -> None:
+    """For the commands whose --out is a data file, and not a folder of results."""
+    options.print_result(result, form)
+    if report is not None:
+        result.report(report, click.get_current_context().meta["command"])
+    if plot is not None:
+        result.plot(plot)
 
 
 @click.group(cls=options.Group)
@@ -34,6 +54,9 @@ def survey() -> None:
     """Design, field and check a vignette survey.
 
     DESIGN is a name from `fert list designs`, or a TOML file.
+
+    \b
+    Example: fert survey design goldstein_us --respondents 600 --copy mine.toml
     """
 
 
@@ -41,92 +64,171 @@ def survey() -> None:
 @click.argument("design")
 @_respondents
 @options.seed
-@options.output_file("--out", f"Who sees what {_TABLE}.")
-@options.output_file("--copy", "Write the design's own TOML file, to edit.")
+@options.output_file("--out", f"Write who sees which vignettes {_TABLE}.")
+@options.output_file("--copy", "Write the design's own TOML file, for you to edit.")
 @options.output_format
-def design_(
-    design: str, respondents: int, seed: int, out: str | None, copy: str | None, form: str
-) -> None:
-    """Assign vignettes to respondents, and report the balance."""
-    from fert.core.files import read_text, write_text
-    from fert.surveys.vignettes import assignment
-    from fert.surveys.vignettes.design import design_file
+@_plot
+@_report
+def design_(form: str, plot: str | None, report: str | None, **given: Any) -> None:
+    """Assign vignettes to respondents, and report the balance.
 
-    assigned = assignment.assign(design, respondents, seed)
-    if copy is not None:
-        text, target = read_text(design_file(design)), Path(copy).expanduser()
-        if target.exists() and target.read_bytes() != text.encode():
-            raise InputError(f"{copy} exists and differs; name another file for --copy")
-        write_text(copy, text)
-    if out is not None:
-        _write(assigned, out, "vignettes")
-    options.print_result(assignment.balance(design, assigned), form)
-
-
-@survey.command()
-@click.argument("design")
-@options.output_file("--db", "The SQLite file for the answers; made if need be.", required=True)
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, help="8000; 0 takes any.")
-@click.option("--seed", type=click.IntRange(min=0), help="Of the assignment, in a new database.")
-def serve(**given: Any) -> None:
-    """Field the survey on a web server, until Ctrl-C."""
-    from fert.surveys.vignettes import server
-
-    server.serve(**given)
-
-
-@survey.command()
-@click.argument("database", required=False)
-@click.option("--db", metavar="FILE", help="The database, given as for serve.")
-@options.output_file("--out", f"The answers {_TABLE}.", required=True)
-def export(database: str | None, db: str | None, out: str) -> None:
-    """Write the answers so far, with a row for each vignette."""
-    from fert.surveys.vignettes import store
-
-    if (database is None) == (db is None):
-        raise InputError("name one database, as in `fert survey export --db FILE --out FILE`")
-    _write(store.export(database or db or ""), out, "vignettes")
+    \b
+    Example: fert survey design goldstein_us --respondents 600 --out plan.csv
+    """
+    _show(_api().design(**given), form, plot, report)
 
 
 @survey.command()
 @click.argument("design")
 @_respondents
 @options.seed
-@options.output_file("--out", f"One simulated survey {_TABLE}.")
+@options.output_file("--out", f"Write one simulated survey {_TABLE}.")
 @click.option("--repeat", type=click.IntRange(min=2), help="Report power from this many surveys.")
-@options.output_file("--plot", "Draw the power (.png, .svg or .pdf).")
 @options.output_format
-def simulate(
-    out: str | None, repeat: int | None, plot: str | None, form: str, **given: Any
-) -> None:
-    """Draw answers from a design, or find a sample's power."""
-    from fert.surveys.vignettes import simulation
+@_plot
+@_report
+def simulate(form: str, plot: str | None, report: str | None, **given: Any) -> None:
+    """Draw answers from a design, or find a sample's power.
 
-    if repeat is None and (out is None or plot or form != "table"):
+    \b
+    Example: fert survey simulate goldstein_us --respondents 600 --repeat 200
+    """
+    if given["repeat"] is not None:
+        _show(_api().simulate(**given), form, plot, report)
+    elif given["out"] is None or plot or report or form != "table":
         raise InputError(
-            "give --out for one survey; --plot and --format go with --repeat, for power"
+            "give --out to write one simulated survey, or --repeat to find the power. "
+            "Only the power can be shown with --format, --plot or --report"
         )
-    if out is not None:
-        _write(simulation.simulate(**given), out, "simulated answers")
-    if repeat is not None:
-        study = simulation.power(repeat=repeat, **given)
-        options.print_result(study, form)
-        if plot is not None:
-            study.plot(plot)
+    else:
+        _api().simulate(**given)
+
+
+@survey.command()
+@click.argument("design")
+@options.output_file("--db", "The SQLite file for the answers. It is made if new.", required=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    help="Port to listen on (default 8000). Use 0 to pick a free one.",
+)
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    help="Random seed for assigning vignettes. It is used only when the database is created.",
+)
+def serve(**given: Any) -> None:
+    """Field the survey on a web server, until Ctrl-C.
+
+    To correct the wording or change a quota, stop the server, edit the design and serve it again
+    with the same database.
+
+    \b
+    Example: fert survey serve mine.toml --db answers.db
+    """
+    _api().serve(**given)
+
+
+@survey.command()
+@_db
+@options.shows_result
+def status(db: str) -> Result:
+    """Show who finished, was turned away or dropped out, and the quotas.
+
+    \b
+    Example: fert survey status --db answers.db
+    """
+    return _api().status(db)
+
+
+@survey.command()
+@_db
+@click.option("--reopen", is_flag=True, help="Let new respondents enter again.")
+@options.shows_result
+def close(**given: Any) -> Result:
+    """Stop new entries. Those who have started can still finish.
+
+    \b
+    Example: fert survey close --db answers.db
+    """
+    return _api().close(**given)
+
+
+@survey.command()
+@_db
+@click.option("--respondent", type=int, metavar="NUMBER", help="The person's number in an export.")
+@click.option("--panel-id", metavar="ID", help="The person's id from the panel, instead.")
+@options.shows_result
+def withdraw(**given: Any) -> Result:
+    """Erase one person's answers and id from the database for good.
+
+    \b
+    Example: fert survey withdraw --db answers.db --respondent 17
+    """
+    return _api().withdraw(**given)
+
+
+@survey.command()
+@click.argument("database", required=False)
+@click.option("--db", metavar="FILE", help="The survey's database, if not given as DATABASE.")
+@options.output_file("--out", f"Write the answers here {_TABLE}.", required=True)
+@click.option("--panel-ids", is_flag=True, help="Add each person's id from the panel.")
+def export(database: str | None, db: str | None, **given: Any) -> None:
+    """Write the answers so far, with a row for each vignette.
+
+    \b
+    Example: fert survey export --db answers.db --out answers.csv
+    """
+    if (database is None) == (db is None):
+        raise InputError("name one database, as in `fert survey export --db FILE --out FILE`")
+    _api().export(database or db or "", **given)
+
+
+@survey.command("import", cls=options.ReadsFiles)
+@click.argument("data", metavar="FILE")
+@click.option("--design", metavar="DESIGN", required=True, help="The design's name or TOML file.")
+@options.output_file("--out", f"Write the answers here {_TABLE}.", required=True)
+@pairs(
+    "--column",
+    "column",
+    "NAME=THEIRS",
+    "What the file calls an attribute or question, as in children=Q5; repeatable.",
+)
+@click.option("--keep", metavar="LIST", default="", help="Further columns to carry over.")
+@options.output_format
+@_plot
+@_report
+def import_(form: str, plot: str | None, report: str | None, **given: Any) -> None:
+    """Turn a wide Qualtrics export into a row for each vignette.
+
+    The cells can hold the design's levels or their labels. The answers are then checked, as by
+    `fert survey check`.
+
+    \b
+    Example: fert survey import qualtrics.csv --design mine.toml --out answers.csv
+    """
+    _show(_api().check(_api().import_(**given), given["design"]), form, plot, report)
 
 
 @survey.command(cls=options.ReadsFiles)
 @click.argument("data", metavar="FILE")
 @_design
 @_weights
-@click.option("--min-seconds", type=click.FloatRange(0, 3600), help="Less a vignette is speeding.")
+@click.option(
+    "--min-seconds",
+    type=click.FloatRange(0, 3600),
+    help="Flag respondents who spend fewer seconds than this on their median vignette.",
+)
 @options.shows_result
-def check(**given: Any) -> Any:
-    """Report completion, careless answers, consistency and means."""
-    from fert.surveys.vignettes import quality
+def check(**given: Any) -> Result:
+    """Report completion, careless answers, consistency and means.
 
-    return quality.check(**given)
+    \b
+    Example: fert survey check answers.csv --design mine.toml
+    """
+    return _api().check(**given)
 
 
 @survey.command(cls=options.ReadsFiles)
@@ -137,8 +239,10 @@ def check(**given: Any) -> Any:
 @options.settings
 @options.params
 @options.shows_result
-def validate(**given: Any) -> Any:
-    """Set the survey's responses to policy beside a model's."""
-    from fert.surveys.vignettes import validation
+def validate(**given: Any) -> Result:
+    """Compare the survey's responses to policy with a model's.
 
-    return validation.validate(**given)
+    \b
+    Example: fert survey validate answers.csv --model goldstein_lifecycle
+    """
+    return _api().validate(**given)

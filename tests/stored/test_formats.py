@@ -16,7 +16,8 @@ from pytest import approx
 
 import fert
 from fert.surveys.vignettes.design import find_design
-from fert.surveys.vignettes.store import Store, export
+from fert.surveys.vignettes.records import export
+from fert.surveys.vignettes.store import Store
 
 FIRST = Path(__file__).with_name("1")
 

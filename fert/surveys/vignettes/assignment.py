@@ -1,5 +1,6 @@
-"""Who sees which environments: one drawn evenly from all, then one factor changed at each step."""
+"""Who sees which environments: a walk that changes one factor at each step, or pairs."""
 
+from functools import cached_property, lru_cache
 from math import prod
 from typing import Any
 
@@ -8,31 +9,116 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fert.core.errors import InputError
-from fert.core.results.solution import Panel, Solution
-from fert.core.results.study import Study
+from fert.core.progress import progress
 from fert.surveys.vignettes.design import Design, DesignLike, find_design
-from fert.surveys.vignettes.parts import plain
+from fert.surveys.vignettes.parts import Level
 
 Picks = NDArray[np.intp]
 """Environments, as the index of each factor's combination along the last axis."""
+Chances = NDArray[np.float64]
 
+MOST_RESPONDENTS = 1_000_000
+MOST_ROWS = 10_000_000
 BLOCK = 1000  # drawn together, so that nobody's vignettes depend on the size of the sample
 _TRIES = 2000
 
 
-def assign(design: DesignLike, respondents: int, seed: int = 0) -> pd.DataFrame:
-    """A row for each respondent and position, with the levels shown there."""
-    design = find_design(design)
+def require_size(design: Design, respondents: int, seed: int) -> None:
     if respondents < 1 or seed < 0:
         raise InputError(f"cannot assign {respondents} respondents with the seed {seed}")
-    picks = np.concatenate([block(design, seed, n) for n in range(-(-respondents // BLOCK))])
-    return pd.DataFrame(
-        {
-            "respondent": np.arange(1, respondents + 1).repeat(design.vignettes),
-            "position": np.tile(np.arange(1, design.vignettes + 1), respondents),
-            **levels(design, picks[:respondents].reshape(-1, picks.shape[-1])),
-        }
+    if respondents > MOST_RESPONDENTS:
+        raise InputError(f"the limit is {MOST_RESPONDENTS:,} respondents, not {respondents:,}")
+    if respondents > (most := MOST_ROWS // (design.vignettes * design.profiles)):
+        raise InputError(
+            f"the limit is {MOST_ROWS:,} rows, which is {most:,} respondents with this design"
+        )
+
+
+def assign(design: DesignLike, respondents: int, seed: int = 0) -> pd.DataFrame:
+    """A row for each respondent and position, or for each profile, with the levels shown there."""
+    design = find_design(design)
+    require_size(design, respondents, seed)
+    plan, blocks = Plan(design, seed), -(-respondents // BLOCK)
+    numbers = progress(range(blocks), "thousands of respondents", blocks)
+    picks = np.concatenate([plan.block(number) for number in numbers])[:respondents]
+    shape = (respondents, design.vignettes, design.profiles)[: len(design.keys)]
+    keys = dict(zip(design.keys, 1 + np.indices(shape).reshape(len(shape), -1), strict=True))
+    return pd.DataFrame(keys | levels(design, picks.reshape(-1, picks.shape[-1])))
+
+
+class Plan:
+    """The environments of every respondent under one seed."""
+
+    def __init__(self, design: Design, seed: int) -> None:
+        self.design, self.seed = design, seed
+        self._recent = lru_cache(1)(self.block)
+
+    def shown_to(self, respondent: int) -> list[dict[str, Level]]:
+        number, place = divmod(respondent - 1, BLOCK)
+        shown = levels(self.design, self._recent(number)[place])
+        rows = zip(*(column.tolist() for column in shown.values()), strict=True)
+        return [dict(zip(shown, row, strict=True)) for row in rows]
+
+    def block(self, number: int) -> Picks:
+        rng = np.random.default_rng([self.seed, number])
+        if self.design.paired:
+            return _pairs(self.design, rng)
+        if self.design.excluded and (evened := self._evened):
+            return rng.choice(evened[0], BLOCK, p=evened[1])
+        return _sequences(self.design, rng, BLOCK)
+
+    def ties_levels_to_pages(self) -> bool:
+        return bool(self.design.excluded) and not self.design.paired and self._evened is None
+
+    @cached_property
+    def _evened(self) -> tuple[Picks, Chances] | None:
+        """Many walks, and chances that make each level equally common on every page.
+
+        Exclusions leave some environments with few neighbours. A walk rarely steps onto those, so
+        their levels would be tied to the first page, and to any drift in the answers.
+        """
+        rng = np.random.default_rng([self.seed, 0, 1])
+        walks = _sequences(self.design, rng, max(2, 100 // self.design.vignettes) * BLOCK)
+        chances = _evening(walks)
+        return None if chances is None else (walks, chances)
+
+
+def _evening(walks: Picks) -> Chances | None:
+    """Entropy balancing (Hainmueller 2012): the most even chances that give equal shares.
+
+    None if there are none, or if they would lose a level or rest on few walks.
+    """
+    from scipy.optimize import minimize
+    from scipy.special import logsumexp, softmax
+
+    pages, sizes = walks.shape[1], walks.max(axis=(0, 1)) + 1
+    width = sizes.sum()
+    cells = (walks + sizes.cumsum() - sizes + width * np.arange(pages)[:, None]).reshape(
+        len(walks), -1
     )
+
+    def shares(chances: Chances) -> Chances:
+        weights = chances.repeat(cells.shape[1])
+        return np.bincount(cells.ravel(), weights, pages * width).reshape(pages, width) * 1.0
+
+    def uneven(table: Chances) -> Chances:
+        return (table - table.mean(axis=0)).ravel()
+
+    def scores(tilt: Chances) -> Chances:
+        return uneven(tilt.reshape(pages, width))[cells].sum(axis=1)
+
+    def dual(tilt: Chances) -> tuple[float, Chances]:
+        each = scores(tilt)
+        return float(logsumexp(each)), uneven(shares(softmax(each)))
+
+    options: Any = {"maxiter": 100, "gtol": 1e-4}
+    tilt = minimize(dual, np.zeros(pages * width), jac=True, method="L-BFGS-B", options=options).x
+    chances = softmax(scores(tilt))
+    before, after = shares(np.full(len(walks), 1 / len(walks))), shares(chances)
+    kept = (after.sum(axis=0) >= before.sum(axis=0) / 3).all() and chances @ chances < 20 / len(
+        walks
+    )
+    return chances if kept and abs(uneven(after)).max() < 2e-3 else None
 
 
 def levels(design: Design, picks: Picks) -> dict[str, NDArray[Any]]:
@@ -44,11 +130,28 @@ def levels(design: Design, picks: Picks) -> dict[str, NDArray[Any]]:
     return {attribute.name: found[attribute.name] for attribute in design.attributes}
 
 
-def block(design: Design, seed: int, number: int) -> Picks:
-    """The sequences of one block of respondents. Nobody sees an environment twice."""
-    rng = np.random.default_rng([seed, number])
-    picks, stuck = _walks(design, rng, BLOCK)
-    if len(stuck) > 0.9 * BLOCK:
+def _pairs(design: Design, rng: np.random.Generator) -> Picks:
+    """Each profile is drawn evenly from all environments, and drawn again if it is its partner."""
+    sizes = [len(factor.combinations) for factor in design.factors]
+    if prod(sizes) < 2 or (design.excluded and prod(sizes) < 1e5 and environments(design) < 2):
+        raise InputError("a pair needs two different profiles; add levels or exclude less")
+    pairs = np.zeros((BLOCK * design.vignettes, 2, len(sizes)), np.intp)
+    for side in (0, 1):
+        waiting = np.arange(len(pairs))
+        for _ in range(10 * _TRIES):
+            pairs[waiting, side] = offer = rng.integers(sizes, size=(len(waiting), len(sizes)))
+            twin = (offer == pairs[waiting, 0]).all(axis=1) & bool(side)
+            if not len(waiting := waiting[twin | ~_allowed(design, offer)]):
+                break
+        else:
+            raise InputError("the exclusions leave too few profiles to draw; exclude less")
+    return pairs.reshape(BLOCK, -1, len(sizes))
+
+
+def _sequences(design: Design, rng: np.random.Generator, count: int) -> Picks:
+    """So many walks, each from an evenly drawn start. Nobody sees an environment twice."""
+    picks, stuck = _walks(design, rng, count)
+    if len(stuck) > 0.9 * count:
         raise InputError(
             f"respondents have no new environment left for vignette {design.vignettes}; "
             "ask for fewer vignettes, add levels or exclude less"
@@ -65,7 +168,9 @@ def _walks(design: Design, rng: np.random.Generator, count: int) -> tuple[Picks,
     picks, going = np.zeros((count, design.vignettes, len(sizes)), np.intp), np.ones(count, bool)
     for position in range(design.vignettes):
         waiting = np.flatnonzero(going)
-        for _ in range(_TRIES):
+        # Exclusions make dead ends common. So many tries miss a way on once in 20,000 times.
+        brief = design.excluded and position
+        for _ in range(10 * len(sizes) * sizes.max() if brief else _TRIES):
             if not len(waiting):
                 break
             if position == 0:
@@ -85,8 +190,8 @@ def _walks(design: Design, rng: np.random.Generator, count: int) -> tuple[Picks,
 
 def _allowed(design: Design, picks: Picks) -> NDArray[np.bool_]:
     allowed = np.ones(len(picks), bool)
+    shown = levels(design, picks) if design.excluded else {}
     for rule in design.exclusions:
-        shown = levels(design, picks)
         allowed &= ~np.all([np.isin(shown[name], banned) for name, banned in rule.items()], axis=0)
     return allowed
 
@@ -100,34 +205,3 @@ def environments(design: Design) -> int:
     ]
     allowed = _allowed(design, np.indices(grid).reshape(len(grid), -1).T)
     return int(allowed.sum()) * prod(sizes) // prod(grid)
-
-
-def balance(design: DesignLike, assigned: pd.DataFrame) -> Study:
-    """How evenly the levels are shown, and how often each factor is the one that changes."""
-    design = find_design(design)
-    later = assigned.position > 1
-    shares, changes = [], []
-    for factor in design.factors:
-        name, columns = " + ".join(factor.attributes), assigned[list(factor.attributes)]
-        counts = columns.value_counts()
-        for combination in factor.combinations:
-            count, level = counts.get(combination, 0), ", ".join(map(plain, combination))
-            shares.append((name, level, count, count / len(assigned), 1 / len(factor.combinations)))
-        changes.append((name, (columns != columns.shift()).any(axis=1)[later].sum()))
-    table = pd.DataFrame(shares, columns=["attribute", "level", "shown", "share", "even_share"])
-    seen = len(assigned.drop_duplicates([a.name for a in design.attributes]))
-    lead = (
-        f"{assigned.respondent.nunique():,} respondents see {design.vignettes} vignettes each, "
-        f"which cover {seen:,} of the {environments(design):,} environments."
-    )
-    solution = Solution(
-        tables={"balance": table, "changes": pd.DataFrame(changes, columns=["attribute", "steps"])},
-        shown={"balance": "Balance", "changes": "What changes from one vignette to the next"},
-        notes=["Exclusions make some levels rarer than an even share."] if design.excluded else [],
-        panels=[
-            Panel(
-                "balance", "level", "share", "", "Share of vignettes", by="attribute", kind="bars"
-            )
-        ],
-    )
-    return Study(design.title, solution, {"environments": environments(design)}, [lead])

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,27 +13,87 @@ from fert.core.files import PathLike, naming, read_toml
 from fert.core.record import Record
 from fert.core.registry import registry
 from fert.surveys.vignettes import parts
-from fert.surveys.vignettes.parts import Level, Link, plain
+from fert.surveys.vignettes.parts import Level, Link, Question, listed, plain
+from fert.surveys.vignettes.wording import Wording
 
 OWN_COLUMNS = ("respondent", "position", "seconds", "answered_at", "weight", "simulated")
+CHOSEN = "chosen"
 
 
 class Design(Record):
     title: str
     language: str = Field("en", pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$")
     vignettes: int = Field(ge=1, le=100)
-    """How many environments each respondent sees."""
-    wording: parts.Wording = parts.Wording()
+    """How many environments, or pairs of them, each respondent sees."""
+    paired: bool = False
+    """Whether each vignette is a choice between two profiles."""
+    wording: Wording = Wording()
+    """What the design itself words. The pages use `words`."""
     attributes: tuple[parts.Attribute, ...] = Field(min_length=1)
     linked: tuple[Link, ...] = ()
     excluded: tuple[dict[str, Level | tuple[Level, ...]], ...] = ()
     """An environment is left out if it has all the levels that one of these names."""
-    background: tuple[parts.Question, ...] = ()
-    questions: tuple[parts.Question, ...] = Field(min_length=1)
+    background: tuple[Question, ...] = ()
+    questions: tuple[Question, ...] = ()
     sums: tuple[parts.Sum, ...] = ()
+    screening: parts.Condition = Field(default_factory=dict)
+    """The background answers with which a respondent may go on."""
+    quotas: tuple[parts.Quota, ...] = ()
+    recruitment: parts.Recruitment = parts.Recruitment()
     check: parts.Check = parts.Check()
     simulation: dict[str, parts.Response] = Field(default_factory=dict)
     validation: parts.Validation | None = None
+
+    @property
+    def words(self) -> Wording:
+        """The design's own wording, and the standard wording of its language for the rest."""
+        return self.wording.completed(self.language, returning=bool(self.recruitment.redirect))
+
+    @property
+    def profiles(self) -> int:
+        return 2 if self.paired else 1
+
+    @property
+    def first_page(self) -> int:
+        """Page 0 has the background questions, and page n has the nth vignette."""
+        return 0 if self.background else 1
+
+    @property
+    def asked(self) -> tuple[Question, ...]:
+        """The questions on a vignette's page. With two profiles, the choice comes first."""
+        if not self.paired:
+            return self.questions
+        words = self.words
+        labels = words.first_profile, words.second_profile
+        choice = Question(
+            name=CHOSEN, label=words.choose, kind="choice", levels=(1, 2), labels=labels
+        )
+        return choice, *self.questions
+
+    @property
+    def answer_columns(self) -> list[Question]:
+        """The answers to a vignette as an export has them. A profile is chosen (1) or not (0)."""
+        chosen = Question(name=CHOSEN, label=CHOSEN, kind="choice", levels=(0, 1))
+        return [chosen] * self.paired + [column for q in self.questions for column in q.columns]
+
+    @property
+    def background_columns(self) -> list[Question]:
+        return [column for q in self.background for column in q.columns]
+
+    @property
+    def keys(self) -> list[str]:
+        """The columns that identify a row of an export."""
+        return ["respondent", "position", "profile"][: 1 + self.profiles]
+
+    def free_name(self, name: str) -> str:
+        """The name for a further column of an export. It gives way to the design's own names."""
+        while name in self._names():
+            name += "_"
+        return name
+
+    def meets(self, condition: parts.Condition, answers: Mapping[str, Level | None]) -> bool:
+        questions = {q.name: q for q in (*self.background, *self.questions)}
+        return all(questions[name].accepts(one, answers) for name, one in condition.items())
 
     @property
     def factors(self) -> list[Link]:
@@ -48,21 +108,40 @@ class Design(Record):
 
     @property
     def exclusions(self) -> list[dict[str, tuple[Level, ...]]]:
-        return [
-            {name: levels if isinstance(levels, tuple) else (levels,) for name, levels in r.items()}
-            for r in self.excluded
-        ]
+        return [{name: listed(levels) for name, levels in rule.items()} for rule in self.excluded]
 
     def fielded(self) -> dict[str, Any]:
         """All that respondents meet. The plan of analysis can change without touching it."""
-        return self.model_dump(mode="json", exclude={"check", "simulation", "validation"})
+        document = self.model_dump(mode="json", exclude={"check", "simulation", "validation"})
+        return document | {"wording": self.words.model_dump()}
+
+    def cautions(self) -> list[str]:
+        """What a researcher should hear before this design goes into the field."""
+        found = self.wording.cautions(self.language)
+        for ending, possible in (("screened_out", self.screening), ("quota_full", self.quotas)):
+            field = f"redirect_{ending}"
+            if possible and self.recruitment.redirect and not getattr(self.recruitment, field):
+                found.append(
+                    f"[recruitment] has no {field}, so respondents who leave in that way are not "
+                    "sent back to the panel."
+                )
+        return found
+
+    def _names(self) -> list[str]:
+        several = [q for q in (*self.background, *self.questions) if q.kind == "multiple"]
+        columns = (*self.background_columns, *self.answer_columns, *several)
+        return [item.name.lower() for item in (*self.attributes, *columns, *self.sums)]
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        items = (*self.attributes, *self.background, *self.questions, *self.sums)
-        for name, count in Counter([*OWN_COLUMNS, *(item.name.lower() for item in items)]).items():
+        for name, count in Counter([*{*OWN_COLUMNS, *self.keys}, *self._names()]).items():
             if count > 1:
                 raise InputError(f"the name {name!r} is taken already")
+        if not (self.questions or self.paired):
+            raise InputError("a design needs a table [[questions]], unless it has paired = true")
+        if self.paired and (self.sums or self.validation):
+            raise InputError("a design with paired = true cannot have [[sums]] or [validation]")
+        self._check_conditions()
         self._check_environments()
         numbers = _numeric(*self.attributes, *self.questions)
         for line in self.sums:
@@ -70,6 +149,13 @@ class Design(Record):
             numbers.append(line.name)
         self._check_analysis()
         return self
+
+    def _check_conditions(self) -> None:
+        for condition in (self.screening, *(quota.where for quota in self.quotas)):
+            _require_answers("background question", condition, self.background)
+        _require_answers("question", self.check.attention, (*self.background, *self.questions))
+        if len({quota.name for quota in self.quotas}) < len(self.quotas):
+            raise InputError("two quotas have the same name")
 
     def _check_environments(self) -> None:
         for name, count in Counter(n for link in self.linked for n in link.attributes).items():
@@ -94,7 +180,7 @@ class Design(Record):
         _require("attribute", self.check.means_by, [a.name for a in self.attributes])
         compared = [*(self.check.consistency or ()), *self.check.among]
         _require("numeric background question", compared, _numeric(*self.background))
-        asked = (*self.background, *self.questions)
+        asked = (*self.background_columns, *self.answer_columns)
         for name, response in self.simulation.items():
             if response.family == "binary":
                 _require("choice of two", [name], [q.name for q in asked if len(q.levels) == 2])
@@ -113,12 +199,43 @@ class Design(Record):
                     )
 
     def _require_levels(self, name: str, levels: Iterable[Level]) -> None:
-        known = {a.name: a.levels for a in self.attributes}
+        known = {a.name: a for a in self.attributes}
         _require("attribute", [name], known)
-        for level in levels:
-            if level not in known[name]:
-                choices = ", ".join(map(plain, known[name]))
-                raise InputError(f"{name} has no level {level!r}; its levels are {choices}")
+        _require_among(known[name], levels)
+
+
+def _require_among(item: parts.Levelled, levels: Iterable[Level]) -> None:
+    for level in levels:
+        if level not in item.levels:
+            choices = ", ".join(map(plain, item.levels))
+            raise InputError(f"{item.name} has no level {level!r}; its levels are {choices}")
+
+
+def _require_answers(kind: str, condition: parts.Condition, questions: Iterable[Question]) -> None:
+    """A condition that nobody can meet would turn every respondent away."""
+    known = {q.name: q for q in questions}
+    _require(kind, condition, known)
+    for name, accepted in condition.items():
+        q = known[name]
+        if accepted == ():
+            raise InputError(f"the list of accepted answers to {name} is empty")
+        if isinstance(accepted, parts.Range):
+            if not q.numeric:
+                raise InputError(f"the answer to {name} is not a number, so it cannot have a range")
+            ends = [end for end in (accepted.min, accepted.max) if end is not None]
+            tried = q.levels or [min(max(end, q.min), q.max) for end in ends]
+            if not any(float(answer) in accepted for answer in tried):
+                raise InputError(f"no possible answer to {name} lies in the range given for it")
+        elif q.levels:
+            _require_among(q, listed(accepted))
+        elif q.numeric and (
+            len(values := listed(accepted)) > 1
+            or isinstance(values[0], str)
+            or not q.min <= values[0] <= q.max
+        ):  # [20, 45] looks like a range, and would admit two ages
+            raise InputError(
+                f"{name} needs one possible number, or a range such as {{ min = 20, max = 45 }}"
+            )
 
 
 def _numeric(*items: parts.Levelled) -> list[str]:

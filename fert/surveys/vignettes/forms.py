@@ -1,55 +1,71 @@
-"""Checking what a browser sends. Nothing is trusted to the page's own checks."""
+"""Checking what a browser sends. Nothing is left to the page's own checks."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import isclose
 
-from fert.surveys.vignettes.parts import Level, Question, Wording, plain
+from fert.surveys.vignettes.numerals import Numerals, is_unclear
+from fert.surveys.vignettes.parts import Answers, Level, Question, plain
+from fert.surveys.vignettes.wording import Wording, fill
 
-Answers = dict[str, Level | None]
-
-_NUMBER = re.compile(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_PLACEHOLDER = re.compile(r"\$?\{.*\}|\[.*\]")
 
 
-def fill(text: str, **values: Level) -> str:
-    """Put values in their {places}. Unlike `str.format`, it gives a design's text no powers."""
-    for name, value in values.items():
-        text = text.replace(f"{{{name}}}", plain(value))
-    return text
+class _Refused(Exception):
+    """Holds the text that tells the respondent why."""
 
 
 def parse(
-    questions: Iterable[Question], form: Mapping[str, str], wording: Wording
+    questions: Iterable[Question],
+    form: Mapping[str, Sequence[str]],
+    wording: Wording,
+    numerals: Numerals,
 ) -> tuple[Answers, dict[str, str]]:
-    """The answers, and a message for each question that has none that can be stored."""
+    """The answers, and a message for each question whose answer cannot be stored."""
     answers: Answers = {}
     errors = {}
     for q in questions:
-        text = form.get(q.name, "").strip()
-        answers[q.name] = _value(q, text) if text else None
-        if answers[q.name] is None and (text or q.required):
-            wrong = wording.bad_text if q.kind == "text" else wording.bad_number
-            message = wrong if text and q.kind != "choice" else wording.missing
-            errors[q.name] = fill(message, min=q.min, max=q.max, step=q.step)
+        texts = [text.strip() for text in form.get(q.name, ()) if text.strip()]
+        try:
+            if (q.required and not texts) or (len(texts) > 1 and q.kind != "multiple"):
+                raise _Refused(wording.missing)
+            values = [_value(q, text, wording, numerals) for text in texts]
+        except _Refused as reason:
+            limits = {name: numerals.write(getattr(q, name)) for name in ("min", "max", "step")}
+            example = numerals.write(1500.5 if q.step % 1 else 1500)
+            errors[q.name] = fill(str(reason), example=example, **limits)
+            continue
+        if q.kind == "multiple":
+            ticks = zip(q.columns, q.levels, strict=True)
+            answers |= {column.name: int(level in values) for column, level in ticks}
+        else:
+            answers[q.name] = values[0] if values else None
     return answers, errors
 
 
-def _value(q: Question, text: str) -> Level | None:
-    if q.kind == "choice":
-        return {plain(level).strip(): level for level in q.levels}.get(text)
+def _value(q: Question, text: str, wording: Wording, numerals: Numerals) -> Level:
+    if q.levels:
+        if (level := {plain(level).strip(): level for level in q.levels}.get(text)) is None:
+            raise _Refused(wording.missing)
+        return level
     if q.kind == "text":
-        return text if len(text) <= q.max and not _CONTROL.search(text) else None
-    text = text.replace(",", ".")
-    if (
-        len(text) > 40
-        or not _NUMBER.fullmatch(text)
-        or not q.min <= (number := float(text)) <= q.max
-    ):
-        return None
-    if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) and q.min <= 1000 * number <= q.max:
-        return None  # 1,500 or 1.500 could be either
+        if len(text) > q.max or _CONTROL.search(text):
+            raise _Refused(wording.bad_text)
+        return text
+    if len(text) > 40:
+        raise _Refused(wording.bad_number)
+    if (number := numerals.read(text, q.fine)) is None:
+        raise _Refused(wording.unclear_number if is_unclear(text) else wording.bad_number)
     steps = (number - q.min) / q.step
-    if not isclose(steps, round(steps), rel_tol=1e-14, abs_tol=1e-9):
-        return None
+    if not (q.min <= number <= q.max and isclose(steps, round(steps), rel_tol=1e-14, abs_tol=1e-9)):
+        raise _Refused(wording.bad_number)
     return int(number) if number.is_integer() else number
+
+
+def panel_id(values: Iterable[str]) -> str | None:
+    """The one id in a link. If a placeholder that the panel left unfilled counted as an id,
+    every respondent would share one entry."""
+    found, *others = {value.strip() for value in values} or {""}
+    usable = 0 < len(found) <= 200 and found.isprintable() and "\ufffd" not in found
+    return found if usable and not others and not _PLACEHOLDER.fullmatch(found) else None

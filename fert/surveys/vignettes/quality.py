@@ -11,6 +11,7 @@ from fert.core.results.solution import Panel, Solution
 from fert.core.results.study import Study
 from fert.surveys.vignettes import answers
 from fert.surveys.vignettes.design import Design, DesignLike
+from fert.surveys.vignettes.parts import Question
 
 
 def check(
@@ -19,9 +20,15 @@ def check(
     *,
     weights: str | None = None,
     min_seconds: float | None = None,
-    reading: Mapping[str, Any] | None = None,
+    reading: Mapping[str, object] | None = None,
 ) -> Study:
-    """Completion, speeders, constant answers, consistency and means. It flags, and drops nobody."""
+    """Report completion, careless answers, consistency and mean answers.
+
+    `data` is a file or a DataFrame. Without a `design`, the registered one that fits it is used.
+    `weights` names a column, and `reading` has the options of `fert.read`. A respondent whose
+    median vignette took under `min_seconds` is flagged. Nobody is dropped for a flag, and the
+    table `respondents` has each one's flags.
+    """
     loaded = answers.load(data, design, weights, reading)
     design, table, notes = loaded.design, loaded.table, loaded.notes
     limit = design.check.min_seconds if min_seconds is None else min_seconds
@@ -37,10 +44,14 @@ def check(
     outcomes: dict[str, float | None] = {}
     lead = [f"{counts.completed:,} of {len(flags):,} respondents answered every vignette."]
     notes.append(
-        f"A speeder took under {limit:g} seconds for the median vignette."
+        f"A speeder is a respondent whose median vignette took under {limit:g} seconds."
         if "speeders" in flags
         else "The data has no times, so speeders cannot be found."
     )
+    if absent := [q.name for q in _attention(design) if q.name not in table]:
+        notes.append(f"The data lacks {', '.join(absent)}, so attention cannot be checked.")
+    if (version := design.free_name("wording_version")) in table and table[version].nunique() > 1:
+        notes.append(f"The wording changed in the field. The column {version} says who saw which.")
     if pair := design.check.consistency:
         if compared := _consistency(design, table):
             tables["consistency"], outcomes = compared
@@ -51,12 +62,14 @@ def check(
         else:
             notes.append(f"There are too few answers to correlate {' and '.join(pair)}.")
     tables["means"] = _means(design, table)
-    if any(q.numeric for q in design.questions):
+    if any(q.numeric for q in design.answer_columns):
         shown["means"] = "Weighted mean answers" if loaded.weighted else "Mean answers, unweighted"
     tables["policies"] = tables["means"].assign(policy=_cell_names(design, tables["means"]))
     panels = [
-        Panel("policies", "policy", q.name, "", f"Mean of {q.name}", q.name, kind="bars")
-        for q in design.questions
+        Panel(
+            "policies", "policy", q.name, "", "Mean answer", q.name.replace("_", " "), kind="bars"
+        )
+        for q in design.answer_columns
         if q.numeric
     ]
     solution = Solution(outcomes, tables, notes, panels=panels, shown=shown)
@@ -65,8 +78,10 @@ def check(
 
 def _flags(design: Design, table: pd.DataFrame, min_seconds: float) -> pd.DataFrame:
     """A row for each respondent."""
-    who, names = table.respondent, [q.name for q in design.questions]
-    required = [q.name for q in design.questions if q.required]
+    if design.paired:  # a row for each page, on which a constant choice is always the same side
+        table = table[table.profile == 1]
+    who, names = table.respondent, [q.name for q in design.answer_columns]
+    required = [q.name for q in design.answer_columns if q.required]
     done = table[required].notna().all(axis=1) & table[names].notna().any(axis=1)
     flags = {"completed": done.groupby(who).sum() == design.vignettes}
     if "seconds" in table and table.seconds.notna().any():
@@ -76,7 +91,26 @@ def _flags(design: Design, table: pd.DataFrame, min_seconds: float) -> pd.DataFr
     flags |= {f"constant_{name}": constant[name] for name in names}
     flags["constant_answers"] = constant.all(axis=1)
     flags["out_of_range"] = answers.out_of_range(design, table).groupby(who).any()
+    if (checks := [q.name for q in _attention(design)]) and set(checks) <= set(table):
+        flags["failed_attention"] = _inattentive(design, table).groupby(who).any()
     return pd.DataFrame(flags)
+
+
+def _attention(design: Design) -> list[Question]:
+    asked = (*design.background, *design.questions)
+    return [column for q in asked if q.name in design.check.attention for column in q.columns]
+
+
+def _inattentive(design: Design, table: pd.DataFrame) -> pd.Series:
+    """Rows with a wrong answer to an attention check. A check that has no answer is not failed."""
+    wrong = pd.Series(False, table.index)
+    for q in (*design.background, *design.questions):
+        if (right := design.check.attention.get(q.name)) is not None:
+            names = [column.name for column in q.columns]
+            for answer, rows in table.groupby(names):
+                if not q.accepts(right, dict(zip(names, answer, strict=True))):
+                    wrong[rows.index] = True
+    return wrong
 
 
 def _consistency(
@@ -109,7 +143,7 @@ def _consistency(
 
 
 def _means(design: Design, table: pd.DataFrame) -> pd.DataFrame:
-    names = [q.name for q in design.questions if q.numeric]
+    names = [q.name for q in design.answer_columns if q.numeric]
     cells = [table[name] for name in design.check.means_by] or [
         pd.Series("all", table.index, name="vignettes")
     ]

@@ -1,7 +1,4 @@
-"""The SQLite file behind a survey. A method returns only once its change is on the disk.
-
-The journal is SQLite's default and not WAL, so that the one file holds every answer.
-"""
+"""Changing a survey's database. A function returns only once its change is on the disk."""
 
 import hashlib
 import hmac
@@ -13,58 +10,50 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from functools import lru_cache, partial
-from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from fert.core.errors import InputError
 from fert.core.files import PathLike, as_input, as_output
-from fert.surveys.vignettes import assignment
+from fert.surveys.vignettes import corrections, database, quotas
+from fert.surveys.vignettes.assignment import Plan
 from fert.surveys.vignettes.design import Design
-from fert.surveys.vignettes.forms import Answers
-from fert.surveys.vignettes.parts import Level
-
-FORMAT = 1
-_APPLICATION = int.from_bytes(b"fert")
-_TABLES = (
-    "CREATE TABLE survey (design TEXT NOT NULL, seed TEXT NOT NULL, secret BLOB NOT NULL)",
-    """CREATE TABLE respondents (
-        id INTEGER PRIMARY KEY, token TEXT NOT NULL UNIQUE, environments TEXT NOT NULL,
-        consented REAL NOT NULL)""",
-    # Page 0 holds the background questions, and page n the nth vignette.
-    """CREATE TABLE pages (
-        respondent INTEGER NOT NULL REFERENCES respondents, page INTEGER NOT NULL,
-        answers TEXT NOT NULL, submitted REAL NOT NULL, PRIMARY KEY (respondent, page))""",
-)
+from fert.surveys.vignettes.parts import Answers, Ending, Level
 
 
 @dataclass(frozen=True)
 class Respondent:
     id: int
     environments: list[dict[str, Level]]
+    """In the order shown. With paired profiles, each page takes two."""
     page: int
     """The next one to answer."""
+    ending: Ending | None
+    panel_id: str | None
+
+
+class TurnedAway(Exception):
+    """Nobody new can enter."""
+
+    def __init__(self, ending: Ending) -> None:
+        self.ending = ending
 
 
 class Store:
-    """Opens a survey's file, or starts it. Threads can share one store."""
+    """Opens a survey's file for serving, or starts it. Threads can share one store."""
 
     def __init__(self, file: PathLike, design: Design, seed: int | None = None) -> None:
         self.design, self._lock = design, threading.Lock()
-        with _explaining(file):
-            self._db = _connect(as_output(file), "rwc")
+        with database.explaining(file):
+            self._db = database.connect(as_output(file), "rwc")
             try:
                 with self._transaction() as db:
-                    if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
-                        _create(db, design, seed or 0)
-                    fielded, stored_seed, self._secret = _survey(db, file)
-                _require_same(file, fielded, design, stored_seed, seed)
+                    database.migrate(db, file, create=True)
+                    stored_seed, self._secret = _adopt(db, file, design, seed)
+                    self.wording = _wording_version(db, design)
+                    self._wordings = dict(db.execute("SELECT version, since FROM wordings"))
             except BaseException:
                 self.close()
                 raise
-        self._block = lru_cache(1)(partial(assignment.block, design, stored_seed))
+        self._plan = Plan(design, stored_seed)
 
     def close(self) -> None:
         with self._lock:
@@ -72,136 +61,155 @@ class Store:
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._lock, self._db:
-            self._db.execute("BEGIN IMMEDIATE")
+        with self._lock, database.transaction(self._db):
             yield self._db
 
-    def enrol(self, key: str) -> str:
+    def version_seen(self, mark: str | None) -> int:
+        """The wording that a form was shown in, which a restart may since have replaced."""
+        if mark is None and self._wordings[1] is None:
+            return 1  # only a server of format 1 sent forms without the mark
+        return {str(version): version for version in self._wordings}.get(mark or "", self.wording)
+
+    def arrive(self, panel_id: str | None) -> str | None:
+        """The token of one who has entered before, or None for one who may enter now."""
+        with self._lock:
+            return self._known(None, panel_id)
+
+    def enrol(self, key: str, panel_id: str | None, wording: int) -> str:
         """The token of the respondent who consented on the form with this random key.
 
-        A form that is sent twice enrols one respondent, and nobody can choose a token.
+        One form or one panel id enrols one respondent, and nobody can choose a token.
         """
         token = hmac.new(self._secret, key.encode(), hashlib.sha256).hexdigest()[:32]
+        if panel_id is not None:  # a browser can send one key for two ids
+            token = secrets.token_hex(16)
         with self._transaction() as db:
-            (before,) = db.execute("SELECT coalesce(max(id), 0) FROM respondents").fetchone()
-            number, place = divmod(before, assignment.BLOCK)
-            shown = assignment.levels(self.design, self._block(number)[place])
-            environments = [
-                {name: levels[position].item() for name, levels in shown.items()}
-                for position in range(self.design.vignettes)
-            ]
-            db.execute(
-                "INSERT INTO respondents VALUES (?, ?, ?, ?) ON CONFLICT (token) DO NOTHING",
-                (before + 1, token, json.dumps(environments), time.time()),
-            )
+            if known := self._known(token, panel_id):
+                return known
+            number, now = database.last_number(db) + 1, time.time()
+            row = number, token, json.dumps(self._plan.shown_to(number)), now, wording, panel_id
+            db.execute("INSERT INTO respondents VALUES (?, ?, ?, ?, ?, ?, NULL)", row)
+            if not self.design.background:
+                quotas.hold(db, self.design, number, 0, now)
         return token
+
+    def _known(self, token: str | None, panel_id: str | None) -> str | None:
+        query = "SELECT token FROM respondents WHERE token = ? OR panel_id = ?"
+        if row := self._db.execute(query, (token, panel_id)).fetchone():
+            return row[0]
+        if self._db.execute("SELECT 1 FROM survey WHERE closed IS NOT NULL").fetchone():
+            raise TurnedAway("closed")
+        if quotas.sample_is_full(self._db, self.design, time.time()):
+            raise TurnedAway("quota_full")
+        return None
 
     def find(self, token: str) -> Respondent | None:
         with self._lock:
             row = self._db.execute(
-                "SELECT id, environments, (SELECT max(page) FROM pages WHERE respondent = id) "
-                "FROM respondents WHERE token = ?",
+                "SELECT id, environments, (SELECT max(page) FROM pages WHERE respondent = id), "
+                "turned_away, panel_id FROM respondents WHERE token = ?",
                 (token,),
             ).fetchone()
         if row is None:
             return None
-        first = 0 if self.design.background else 1
-        return Respondent(row[0], json.loads(row[1]), first if row[2] is None else row[2] + 1)
+        number, environments, last, turned_away, panel_id = row
+        page = self.design.first_page if last is None else last + 1
+        ending = turned_away or ("finished" if page > self.design.vignettes else None)
+        return Respondent(number, json.loads(environments), page, ending, panel_id)
 
-    def submit(self, respondent: Respondent, page: int, answers: Answers) -> bool:
+    def submit(self, respondent: int, page: int, answers: Answers, wording: int) -> bool:
         """Store a page unless it is stored already. True if it now holds these answers."""
         with self._transaction() as db:
-            db.execute(
-                "INSERT INTO pages VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING",
-                (respondent.id, page, json.dumps(answers), time.time()),
-            )
             query = "SELECT answers FROM pages WHERE respondent = ? AND page = ?"
-            return json.loads(db.execute(query, (respondent.id, page)).fetchone()[0]) == answers
+            if stored := db.execute(query, (respondent, page)).fetchone():
+                return bool(json.loads(stored[0]) == answers)
+            query = "SELECT 1 FROM respondents WHERE id = ? AND turned_away IS NULL"
+            if not db.execute(query, (respondent,)).fetchone():
+                return False
+            now = time.time()
+            row = respondent, page, json.dumps(answers), now, wording
+            db.execute("INSERT INTO pages VALUES (?, ?, ?, ?, ?)", row)
+            turn_away = "UPDATE respondents SET turned_away = ? WHERE id = ?"
+            if page == 0 and not self.design.meets(self.design.screening, answers):
+                db.execute(turn_away, ("screened_out", respondent))
+            elif not quotas.hold(db, self.design, respondent, page, now):
+                db.execute(turn_away, ("quota_full", respondent))
+        return True
 
 
-def export(file: PathLike) -> pd.DataFrame:
-    """A row for each vignette assigned. One that is not answered yet has empty answers."""
-    with _explaining(file), closing(_connect(as_input(file), "rw")) as db:
-        db.execute("BEGIN")  # one moment's state, though the server may be running
-        design = _survey(db, file)[0]
-        people = db.execute("SELECT id, environments, consented FROM respondents").fetchall()
-        pages = {(i, page): rest for i, page, *rest in db.execute("SELECT * FROM pages")}
-    rows = []
-    for person, environments, consented in people:
-        background, last = pages.get((person, 0), ("{}", consented))
-        for position, environment in enumerate(json.loads(environments), 1):
-            row = (
-                {"respondent": person, "position": position} | environment | json.loads(background)
-            )
-            if (person, position) in pages:
-                answers, when = pages[person, position]
-                moment = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(when))
-                row |= json.loads(answers) | {
-                    "seconds": round(when - last, 3),
-                    "answered_at": moment,
-                }
-                last = when
-            rows.append(row)
-    items = (*design.attributes, *design.questions, *design.background)
-    numeric = {"respondent": True, "position": True} | {item.name: item.numeric for item in items}
-    numeric |= {"seconds": True, "answered_at": False}
-    table = pd.DataFrame(rows, columns=list(numeric))
-    return pd.DataFrame({name: _typed(table[name], numeric[name]) for name in table})
+def _adopt(
+    db: sqlite3.Connection, file: PathLike, design: Design, seed: int | None
+) -> tuple[int, bytes]:
+    """Make this the database's design if the rules allow it, and give the seed and the secret."""
+    document = json.dumps(design.fielded())
+    if not db.execute("SELECT 1 FROM survey").fetchone():
+        row = document, str(seed or 0), secrets.token_bytes(32)
+        db.execute("INSERT INTO survey VALUES (?, ?, ?, NULL)", row)
+    before = database.design_of(db)
+    stored_seed, secret = db.execute("SELECT seed, secret FROM survey").fetchone()
+    if parts := corrections.forbidden(before, design):
+        raise InputError(
+            f"{file} belongs to another design, {before.title!r}, which differs in its "
+            f"{', '.join(parts)}. Only the wording, the quotas and [recruitment] can change in "
+            "the field; serve that design, or give a new database"
+        )
+    if seed not in (None, int(stored_seed)):
+        raise InputError(f"{file} was started with the seed {stored_seed}, not {seed}")
+    db.execute("UPDATE survey SET design = ?", (document,))
+    if before.quotas != design.quotas:
+        quotas.recount(db, design)
+    return int(stored_seed), secret
 
 
-def _typed(column: pd.Series, numeric: bool) -> pd.Series:
-    if not numeric:
-        return column.astype(str).fillna("")
-    numbers = pd.to_numeric(column)
-    return numbers.convert_dtypes() if numbers.hasnans else numbers  # so that 2 is not written 2.0
-
-
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    address = f"{path.resolve().as_uri()}?mode={mode}"
-    db = sqlite3.connect(
-        address, timeout=30, uri=True, isolation_level=None, check_same_thread=False
-    )
-    db.execute("PRAGMA synchronous = EXTRA")
-    return db
+def _wording_version(db: sqlite3.Connection, design: Design) -> int:
+    """The number of this wording. One that was served before gets its old number back."""
+    texts, version = corrections.texts(design), 0
+    for version, stored in db.execute("SELECT version, design FROM wordings").fetchall():
+        if corrections.texts(database.as_design(stored)) == texts:
+            return version
+    row = version + 1, json.dumps(design.fielded()), time.time()
+    db.execute("INSERT INTO wordings VALUES (?, ?, ?)", row)
+    return version + 1
 
 
 @contextmanager
-def _explaining(file: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except sqlite3.Error as error:
-        raise InputError(f"cannot use {str(file)!r} as a survey's database: {error}") from None
+def _changing(file: PathLike) -> Iterator[sqlite3.Connection]:
+    with database.explaining(file), closing(database.connect(as_input(file), "rw")) as db:
+        yield db
 
 
-def _create(db: sqlite3.Connection, design: Design, seed: int) -> None:
-    for table in _TABLES:
-        db.execute(table)
-    db.execute(f"PRAGMA application_id = {_APPLICATION}")
-    db.execute(f"PRAGMA user_version = {FORMAT}")
-    row = json.dumps(design.fielded()), str(seed), secrets.token_bytes(32)
-    db.execute("INSERT INTO survey VALUES (?, ?, ?)", row)
+def set_closed(file: PathLike, closed: bool) -> None:
+    """Stop or allow new entries. A running server sees it at the next one."""
+    with _changing(file) as db, database.transaction(db):
+        database.migrate(db, file)
+        change = "UPDATE survey SET closed = CASE WHEN ? THEN coalesce(closed, ?) END"
+        db.execute(change, (closed, time.time()))
 
 
-def _survey(db: sqlite3.Connection, file: PathLike) -> tuple[Design, int, bytes]:
-    def pragma(name: str) -> Any:
-        return db.execute(f"PRAGMA {name}").fetchone()[0]
-
-    if pragma("application_id") != _APPLICATION:
-        raise InputError(f"{file} is not the database of a survey")
-    if (version := pragma("user_version")) != FORMAT:
-        raise InputError(f"{file} has format {version}, and this fert reads format {FORMAT}")
-    design, seed, secret = db.execute("SELECT * FROM survey").fetchone()
-    return Design.build(json.loads(design), "design field"), int(seed), secret
-
-
-def _require_same(
-    file: PathLike, stored: Design, design: Design, stored_seed: int, seed: int | None
-) -> None:
-    was, now = stored.fielded(), design.fielded()
-    if parts := [part for part in was if was[part] != now[part]]:
-        raise InputError(
-            f"{file} belongs to another design, {stored.title!r}, which differs in its "
-            f"{', '.join(parts)}; serve that design, or give a new database"
-        )
-    if seed not in (None, stored_seed):
-        raise InputError(f"{file} was started with the seed {stored_seed}, not {seed}")
+def erase(file: PathLike, respondent: int | None, panel_id: str | None) -> int:
+    """Erase the person with this number or this panel id, and give their number."""
+    with _changing(file) as db:
+        with database.transaction(db):
+            database.migrate(db, file)
+            if panel_id is not None:
+                query = "SELECT id FROM respondents WHERE panel_id = ?"
+                if not (row := db.execute(query, (panel_id.strip(),)).fetchone()):
+                    raise InputError(f"no respondent in {file} has that panel id")
+                (respondent,) = row
+            if respondent is None or not 1 <= respondent <= database.last_number(db):
+                raise InputError(f"{file} has no respondent {respondent}")
+            changes = db.total_changes
+            db.execute("DELETE FROM pages WHERE respondent = ?", (respondent,))
+            db.execute("DELETE FROM places WHERE respondent = ?", (respondent,))
+            db.execute("DELETE FROM respondents WHERE id = ?", (respondent,))
+            erased = db.total_changes > changes
+        try:
+            db.execute("VACUUM")  # SQLite leaves stale copies of a row when it moves one
+        except sqlite3.Error as error:
+            raise InputError(
+                f"respondent {respondent} is deleted, but traces may remain in {file} ({error}); "
+                f"withdraw respondent {respondent} again"
+            ) from None
+    if not erased:
+        raise InputError(f"respondent {respondent} is erased from {file} already")
+    return respondent

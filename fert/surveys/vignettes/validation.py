@@ -13,7 +13,6 @@ from fert.core.results.fit import Fit
 from fert.core.results.solution import Panel, Solution
 from fert.core.results.study import Study
 from fert.core.scenario import Scenario, Settings
-from fert.reducedform.estimators.panel.within import fe_poisson
 from fert.reducedform.inference.covariance import combine
 from fert.surveys.vignettes import answers
 from fert.surveys.vignettes.design import Design, DesignLike
@@ -28,11 +27,12 @@ def validate(
     *,
     params: Files | None = None,
     weights: str | None = None,
-    reading: Mapping[str, Any] | None = None,
+    reading: Mapping[str, object] | None = None,
 ) -> Study:
     """The rise in fertility under each of the design's policies, as stated and as modelled.
 
     The doses differ, so each rise is also given for each 1% of household income that is spent.
+    `parameters` and `params` set the model, as in `fert.run`. The other arguments are `check`'s.
     """
     loaded = answers.load(data, design, weights, reading)
     design, table = loaded.design, loaded.table
@@ -52,9 +52,10 @@ def validate(
     effects = pd.DataFrame(rows)
     effects["rise_per_cost"] = effects.rise / effects.cost.where(effects.cost > 0)
     notes += [
-        "rise is the change in children in %, cost is in % of household income, and rise_per_cost "
-        "is their ratio. The survey's costs are assumed in its design.",
-        f"The survey's rises are wishes, from a fixed-effects Poisson fit to {fit.nobs:,} "
+        "The column rise is the change in the number of children, in percent. The column cost is "
+        "in percent of household income, and rise_per_cost is their ratio. The survey's costs are "
+        "assumed in its design.",
+        f"The survey's rises are stated wishes, from a fixed-effects Poisson fit to {fit.nobs:,} "
         "answers. Their 95% intervals are clustered by respondent.",
         *(f"Left out {count:,} rows: {reason}." for reason, count in fit.dropped.items()),
     ]
@@ -74,10 +75,14 @@ def validate(
 
 def _within_respondents(design: Design, plan: Validation, table: pd.DataFrame) -> Fit:
     """On every level of every factor. Other answers are left out, since policy moves them too."""
+    from fert.reducedform.estimators.panel.within import fe_poisson  # slow to import
+
     factors = {
         "_".join(factor.attributes): table.groupby(list(factor.attributes)).ngroup()
         for factor in design.factors
     }
+    if design.excluded:  # they can tie a level to its page
+        factors["position"] = table.position
     compared = {contrast.attribute: table[contrast.attribute] for contrast in plan.contrasts}
     return fe_poisson(
         table.assign(**factors | compared),

@@ -1,13 +1,16 @@
 import re
+import secrets
 import subprocess
 import sys
 import threading
+import tomllib
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pytest
 
 from fert.surveys.vignettes.design import Design, find_design
-from fert.surveys.vignettes.server import application
+from fert.surveys.vignettes.pages import application
 from fert.surveys.vignettes.store import Store
 
 
@@ -35,6 +38,34 @@ def small():
     return build
 
 
+@pytest.fixture(scope="session")
+def data():
+    return Path(__file__).with_name("data")
+
+
+@pytest.fixture(scope="session")
+def panel(data):
+    """A Chinese study of paired profiles for an online panel, with some tables replaced."""
+    document = tomllib.loads((data / "panel.toml").read_text(encoding="utf-8"))
+    return lambda **changes: Design.build(document | changes, "design field")
+
+
+@pytest.fixture
+def db(tmp_path):
+    return tmp_path / "survey.db"
+
+
+@pytest.fixture(scope="session")
+def consent():
+    """Gives the link of a new respondent."""
+
+    def enter(client, key=None, **query):
+        form = {"_key": key or secrets.token_hex(16), "_consent": "yes"}
+        return client.post("/", data=form, query_string=query).location
+
+    return enter
+
+
 @pytest.fixture
 def site(tmp_path):
     """Opens a design's pages in this process, with the answers in `tmp_path / "survey.db"`."""
@@ -54,8 +85,10 @@ def serving():
     """Runs the real command on a free loopback port, for two minutes at most."""
 
     @contextmanager
-    def start(design, db, *flags):
+    def start(design, db, *flags, limits=()):
         command = [sys.executable, "-m", "fert", "survey", "serve", design, "--db", db, "--port", 0]
+        if limits:  # such as ("-n", 256)
+            command = ["sh", "-c", 'ulimit "$0" "$1" && shift && exec "$@"', *limits, *command]
         server = subprocess.Popen([*map(str, command), *flags], stderr=subprocess.PIPE, text=True)
         watchdog = threading.Timer(120, server.kill)
         watchdog.start()

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -5,9 +6,9 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare
 
 from fert import InputError
+from fert.api import survey
 from fert.surveys.vignettes.assignment import assign, environments
 from fert.surveys.vignettes.design import find_design
-from fert.surveys.vignettes.parts import Wording
 
 ATTRIBUTES = ["costly_care", "allowance", "wage", "partner_hours", "partner_earnings"]
 
@@ -25,10 +26,6 @@ def test_the_papers_designs_have_table_4s_levels_and_80_equally_likely_starts(na
     starts = table[table.position == 1].value_counts(ATTRIBUTES)
     assert len(starts) == environments(find_design(name)) == 80
     assert chisquare(starts).pvalue > 0.01
-
-
-def test_the_german_design_leaves_no_word_in_english():
-    assert find_design("goldstein_de").wording.model_fields_set == set(Wording.model_fields)
 
 
 @given(seed=st.integers(0, 2**70), respondents=st.integers(1, 300))
@@ -85,6 +82,11 @@ def total(*factors):
     return {"sums": [{"name": "bill", "label": "Bill", "terms": [factors]}]}
 
 
+def screening(**accepted):
+    sex = {"name": "sex", "label": "", "kind": "choice", "levels": ["f", "m"]}
+    return {"background": [{"name": "age", "label": ""}, sex], "screening": accepted}
+
+
 def contrast(**fields):
     one = {"label": "cut", "attribute": "fare", "before": 6, "after": 3, "cost": 1, "policy": "x"}
     plan = {"answer": "trips", "income": "bill", "contrasts": [one | fields]}
@@ -117,6 +119,21 @@ def contrast(**fields):
         ({"simulation": {"fare": {"family": "normal", "mean": 1}}}, "unknown numeric question"),
         ({"simulation": {"trips": {"family": "poisson", "mean": 0}}}, "positive mean"),
         (contrast(after=6), "two levels of an unlinked attribute"),
+        ({"questions": []}, "needs a table"),
+        ({"paired": True, **total("fare")}, "cannot have"),
+        ({"paired": True, **question(name="chosen")}, "'chosen' is taken"),
+        (question(name="fare", kind="multiple", levels=[1, 2]), "'fare' is taken"),
+        ({"screening": {"trips": 1}}, "unknown background question"),
+        (screening(age=[20, 45]), "a range such as"),
+        (screening(age={"min": 300}), "no possible answer"),
+        (screening(age={"min": 45, "max": 20}), "must not be above its max"),
+        (screening(sex="w"), "sex has no level 'w'"),
+        (screening(sex={"min": 1}), "cannot have a range"),
+        (screening(sex=[]), "is empty"),
+        ({"quotas": [{"name": "a", "limit": 1}] * 2}, "same name"),
+        ({"recruitment": {"redirect": "https://example.org/{id}"}}, "needs id_parameter"),
+        ({"recruitment": {"id_parameter": "p", "redirect": "https://example.org/{x}"}}, "only"),
+        ({"recruitment": {"redirect_closed": "example.org/done"}}, "must start with https"),
     ],
 )
 def test_a_faulty_design_is_refused(small, change, message):
@@ -145,3 +162,45 @@ def test_a_copy_never_overwrites_an_edited_design(cli, tmp_path):
     cli(*command)
     (tmp_path / "a.toml").write_text("edited")
     assert "exists and differs" in cli.error(*command)
+
+
+def test_exclusions_tie_no_level_to_a_page(data):
+    """An unweighted walk shows free care on 20, 17, 14 and 17% of the four pages."""
+    plan = survey.design(data / "excl.toml", 40_000, seed=2)
+    table = plan.assignment
+    for name in ("cash", "free", "leave"):
+        shares = pd.crosstab(table[name], table.position, normalize="columns")
+        assert np.ptp(shares.to_numpy(), axis=1).max() < 0.012
+    moved = table[["cash", "free", "leave"]].diff()[table.position > 1] != 0
+    assert (moved.sum(axis=1) == 1).all() and not (table.free * table.cash).any()
+    assert not table.duplicated(["respondent", "cash", "free", "leave"]).any()
+    assert table.free.mean() > 0.14 and not any("Control" in note for note in plan.notes)
+
+
+def test_a_level_that_can_only_come_first_or_last_is_kept_and_named(small):
+    design = small(vignettes=3, excluded=[{"seat": "hard", "fare": [3, 6]}])
+    plan = survey.design(design, 500)
+    hard = plan.assignment.query("seat == 'hard'")
+    assert set(hard.position) == {1, 3} and "factor(position)" in plan.notes[-1]
+
+
+def test_paired_profiles_are_drawn_evenly_and_never_alike(small):
+    design = small(paired=True, vignettes=5, excluded=[{"seat": "hard", "fare": 6}])
+    table = assign(design, 2000, seed=3)
+    profiles = (table.fare.astype(str) + table.seat).to_numpy().reshape(-1, 2)
+    pairs = pd.Series(map(tuple, profiles)).value_counts()
+    assert len(pairs) == 5 * 4 and chisquare(pairs).pvalue > 0.01
+    assert (profiles[:, 0] != profiles[:, 1]).all() and "6.0hard" not in profiles
+    assert table.head(10).equals(assign(design, 1, seed=3))
+    with pytest.raises(InputError, match="two different profiles"):
+        assign(small(paired=True, **attribute(), excluded=[{"fare": 1}]), 1)
+
+
+def test_too_large_a_job_is_refused_before_it_starts(cli, small):
+    for command in (["design"], ["simulate", "--repeat=2"]):
+        error = cli.error("survey", *command, "goldstein_us", "--respondents", 10**9)
+        assert "limit is 1,000,000 respondents" in error
+    with pytest.raises(InputError, match="100,000 respondents with this design"):
+        assign(small(paired=True, vignettes=50), 100_001)
+    with pytest.raises(InputError, match="to 100,000 repeats"):
+        survey.simulate("goldstein_us", 10, repeat=10**9)

@@ -12,21 +12,13 @@ import pytest
 from fert import InputError
 from fert.surveys.vignettes.assignment import assign
 from fert.surveys.vignettes.quality import check
-from fert.surveys.vignettes.store import Store, export
+from fert.surveys.vignettes.records import export
+from fert.surveys.vignettes.store import Store
 
 BACKGROUND = {"_page": 0, "female": 1, "age": 30, "actual_children": 0, "desired_children": 2}
 
 
-def consent(client, key=None):
-    return client.post("/", data={"_key": key or secrets.token_hex(16), "_consent": "yes"}).location
-
-
-@pytest.fixture
-def db(tmp_path):
-    return tmp_path / "survey.db"
-
-
-def test_a_respondent_resumes_and_the_server_follows_the_planned_assignment(site, us, db):
+def test_a_respondent_resumes_and_the_server_follows_the_planned_assignment(site, consent, us, db):
     client = site(us, seed=7)
     first, second = consent(client), consent(client)
     client.post(second, data=BACKGROUND | {"female": ""})
@@ -44,7 +36,7 @@ def test_a_respondent_resumes_and_the_server_follows_the_planned_assignment(site
     assert table.female.isna().all() and (table.age[4:] == 30).all()
 
 
-def test_the_server_times_each_vignette(site, small, db, monkeypatch):
+def test_the_server_times_each_vignette(site, consent, small, db, monkeypatch):
     client = site(small())
     monkeypatch.setattr("time.time", lambda: 100.0)
     link = consent(client)
@@ -54,7 +46,7 @@ def test_the_server_times_each_vignette(site, small, db, monkeypatch):
     assert export(db).seconds.tolist() == [12.5, 2.5]
 
 
-def test_repeats_are_stored_once_and_answers_never_change(site, small, db):
+def test_repeats_are_stored_once_and_answers_never_change(site, consent, small, db):
     client, key = site(small()), secrets.token_hex(16)
     link = consent(client, key)
     assert consent(client, key) == link != key
@@ -71,7 +63,7 @@ def test_repeats_are_stored_once_and_answers_never_change(site, small, db):
 @pytest.mark.parametrize(
     "typed", ["", "-1", "51", "2.5", "two", "nan", "1e999", "1_0", "٣", "0" * 99]
 )
-def test_the_server_checks_each_answer_itself(site, small, db, typed):
+def test_the_server_checks_each_answer_itself(site, consent, small, db, typed):
     client = site(small())
     response = client.post(consent(client), data={"_page": 1, "trips": typed})
     assert response.status_code == 422 and f'value="{typed}"' in response.text
@@ -79,7 +71,7 @@ def test_the_server_checks_each_answer_itself(site, small, db, typed):
     assert export(db).trips.isna().all()
 
 
-def test_choices_texts_and_fractional_steps_are_checked(site, small, db):
+def test_choices_texts_and_fractional_steps_are_checked(site, consent, small, db):
     questions = [
         {"name": "mode", "label": "", "kind": "choice", "levels": ["bus", "car"]},
         {"name": "why", "label": "", "kind": "text", "max": 5, "required": False},
@@ -102,7 +94,7 @@ def test_nothing_is_stored_without_consent(site, us, db, cli):
     assert pd.read_stata(db.with_suffix(".dta")).empty
 
 
-def test_a_link_opens_only_its_own_respondent(site, small, db):
+def test_a_link_opens_only_its_own_respondent(site, consent, small, db):
     client = site(small())
     mine, theirs = consent(client), consent(client)
     client.post(mine, data={"_page": 1, "trips": 37, "respondent": 2, "fare": 99})
@@ -115,7 +107,9 @@ def test_a_link_opens_only_its_own_respondent(site, small, db):
     assert client.post(mine, data={"trips": "1" * 300_000}).status_code == 413
 
 
-def test_text_stays_text_in_the_page_the_database_and_a_spreadsheet(site, small, cli, db, tmp_path):
+def test_text_stays_text_in_the_page_the_database_and_a_spreadsheet(
+    site, consent, small, cli, db, tmp_path
+):
     markup = "</title><script>'\"{{ 7 * 7 }}{0.__class__}"
     design = small(
         title=markup,
@@ -144,15 +138,16 @@ def test_text_stays_text_in_the_page_the_database_and_a_spreadsheet(site, small,
     assert pd.read_stata(tmp_path / "a.dta").why.tolist() == [*typed, "", ""]
 
 
-def test_a_failed_write_is_not_acknowledged(site, small, db):
+def test_a_failed_write_is_not_acknowledged(site, consent, small, db, caplog):
     client = site(small())
     link = consent(client)
     with closing(sqlite3.connect(db)) as other:
         other.execute(
-            "CREATE TRIGGER full BEFORE INSERT ON pages BEGIN SELECT RAISE(FAIL, 'x'); END"
+            "CREATE TRIGGER full BEFORE INSERT ON pages BEGIN SELECT RAISE(FAIL, 'disk full'); END"
         )
     response = client.post(link, data={"_page": 1, "trips": 1})
     assert response.status_code == 500 and "nothing was saved" in response.text
+    assert "asked to try again: disk full" in caplog.text and link not in caplog.text
 
 
 def test_a_database_remembers_its_design_seed_and_format(small, db, cli):
@@ -166,8 +161,8 @@ def test_a_database_remembers_its_design_seed_and_format(small, db, cli):
     with pytest.raises(InputError, match="seed 3, not 4"):
         Store(db, small(), seed=4)
     with closing(sqlite3.connect(db)) as other:
-        other.execute("PRAGMA user_version = 2")
-    with pytest.raises(InputError, match="has format 2"):
+        other.execute("PRAGMA user_version = 3")
+    with pytest.raises(InputError, match="has format 3"):
         export(db)
 
 
@@ -192,16 +187,8 @@ def test_a_busy_port_is_refused(cli, db):
     assert "cannot listen" in error and not db.exists()
 
 
-def test_a_decimal_comma_is_read_unless_it_could_mark_thousands(site, small, db):
-    client = site(small(questions=[{"name": "pay", "label": "", "max": 5000, "step": 0.5}]))
-    link = consent(client)
-    sent = [client.post(link, data={"_page": 1, "pay": pay}) for pay in ("1,500", "1.500", "1,5")]
-    assert [response.status_code for response in sent] == [422, 422, 303]
-    assert export(db).pay[0] == 1.5
-
-
 @pytest.mark.parametrize("levels", [["-10%", "+10%"], ["01", "02"], ["1", "2", "3+"]])
-def test_check_reads_back_any_export(site, small, cli, db, levels):
+def test_check_reads_back_any_export(site, consent, small, cli, db, levels):
     questions = [{"name": "long", "label": "", "kind": "text"}]
     design = small(attributes=[{"name": "a", "label": "", "levels": levels}], questions=questions)
     client = site(design)
@@ -212,3 +199,26 @@ def test_check_reads_back_any_export(site, small, cli, db, levels):
     assert "reserves the name long" in cli.error(
         "survey", "export", db, "--out", db.with_suffix(".dta")
     )
+
+
+def test_a_question_with_several_answers_has_a_column_for_each(site, consent, small, db):
+    ways = {"name": "way", "label": "", "kind": "multiple", "levels": ["bus", "car", "foot"]}
+    sums = ways | {"name": "pay", "levels": ["现金", "a card"], "required": False}
+    client = site(design := small(questions=[ways, sums]))
+    link = consent(client)
+    for bad in ([], ["bus", "ship"]):
+        refused = client.post(link, data={"_page": 1, "way": bad, "pay": "现金"})
+        assert refused.status_code == 422 and refused.text.count(" checked") == 1 + bool(bad)
+    client.post(link, data={"_page": 1, "way": ["foot", "bus"]})
+    client.post(link, data={"_page": 2, "way": "car", "pay": "a card"})
+    table = export(db)[["way_bus", "way_car", "way_foot", "pay_1", "pay_2"]]
+    assert table.to_numpy().tolist() == [[1, 0, 1, 0, 0], [0, 1, 0, 0, 1]]
+    assert check(export(db), design).tables["means"].way_car[0] == 0.5
+
+
+def test_further_columns_of_an_export_give_way_to_the_designs_names(site, consent, small, db):
+    names = "status", "profile", "chosen", "wording_version"
+    client = site(small(questions=[{"name": name, "label": ""} for name in names]))
+    client.post(consent(client), data={"_page": 1, **dict.fromkeys(names, 7)})
+    row = export(db).iloc[0]
+    assert [*row[list(names)], row.status_, row.wording_version_] == [7] * 4 + ["unfinished", 1]

@@ -1,7 +1,17 @@
 // Sliders and the calculator. The form works without them, and the server checks every answer.
 "use strict";
 
-const number = (text) => Number(text.replace(",", ".")) || 0;
+// What the server will read, from the server's own pattern. NaN if it will ask again.
+function number(field) {
+  if (!field.dataset.pattern) return Number(field.value);
+  const folded = JSON.parse(field.form.dataset.folded);
+  const text = Array.from(field.value, (sign) => folded[sign] ?? sign).join("").trim();
+  const found = text.match(field.dataset.pattern);
+  if (!found) return text ? NaN : 0;
+  const [, sign, whole, decimals, otherWhole, otherDecimals, exponent] = found.map((x) => x ?? "");
+  const digits = (whole + otherWhole).replace(/[^0-9]/g, "");
+  return Number(`${sign}${digits}.${decimals}${otherDecimals}${exponent}`);
+}
 
 // Whoever goes back to the consent form sends its old key again, and so resumes.
 const key = document.querySelector("[name=_key]");
@@ -14,12 +24,14 @@ for (const slider of document.querySelectorAll("input[type=range]")) {
   // The box holds the answer, so a slider that was never touched gives none.
   const box = document.getElementById(slider.dataset.for);
   const copy = () => {
-    box.value = slider.value;
+    box.value = slider.value.replace(".", box.form.dataset.decimal);
     box.dispatchEvent(new Event("input", { bubbles: true }));
   };
   slider.addEventListener("input", copy);
   slider.addEventListener("click", copy);
-  box.addEventListener("input", () => (slider.value = box.value ? number(box.value) : slider.min));
+  const follow = () => (slider.value = box.value && !isNaN(number(box)) ? number(box) : slider.min);
+  box.addEventListener("input", follow);
+  follow();
 }
 
 const calculator = document.querySelector(".calculator");
@@ -32,13 +44,14 @@ if (calculator) {
   });
   const update = () => {
     const values = new Map(environment);
-    for (const [name, text] of new FormData(form)) values.set(name, number(text));
+    for (const field of form.querySelectorAll(".number, :checked")) values.set(field.name, number(field));
     const value = (factor) => (typeof factor === "string" ? (values.get(factor) ?? 0) : factor);
     for (const output of calculator.querySelectorAll("output")) {
       const { sum, terms, format } = output.dataset;
       const products = JSON.parse(terms).map((term) => term.reduce((x, f) => x * value(f), 1));
-      values.set(sum, products.reduce((x, y) => x + y, 0));
-      output.textContent = format.split("{}").join(numbers.format(values.get(sum)));
+      const total = products.reduce((x, y) => x + y, 0);
+      values.set(sum, total);
+      output.textContent = isNaN(total) ? "?" : format.split("{}").join(numbers.format(total));
     }
   };
   document.addEventListener("input", update);
