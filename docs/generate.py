@@ -13,6 +13,7 @@ import pandas as pd
 import fert
 from fert.api.descriptions import field_table
 from fert.cli import main
+from fert.core.payments import ANY_INCOME
 from fert.core.reforms import refusal, takers
 from fert.core.registry import registry
 from fert.core.words import text
@@ -81,7 +82,7 @@ def _reads(spec, name, field):
     dose = {"amount": 1.0} if field == "until_age" else {}
     policy = fert.Policy("", {name: dose | {field: 1.0}})
     return not refusal(spec, policy) or (
-        field in ("amount", "until_age") and not refusal(spec, policy, 1e9)
+        field in ("amount", "until_age") and not refusal(spec, policy, ANY_INCOME)
     )
 
 

@@ -40,7 +40,7 @@ def compare(
     for name, reform in product(names, policies):
         try:
             spec = registry().models[name]
-            if not (reason := refusal(spec, in_force(spec, base, reform), money and money.amount)):
+            if not (reason := refusal(spec, in_force(spec, base, reform), money)):
                 scenario = Scenario.of(name, reform, own[name], baseline=base, income=money)
                 results.append(examined(scenario, solve))
                 continue

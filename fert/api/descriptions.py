@@ -154,7 +154,9 @@ def _estimator(name: str) -> Study:
     spec = registry().estimators[name]
     specification = instance(spec).Specification
     options = [
-        row | {"name": "--" + row["name"].replace("_", "-")} for row in field_table(specification)
+        row | {"name": "--" + row["name"].replace("_", "-")}
+        for row in field_table(specification)
+        if row["name"] not in getattr(specification, "refuses", ())
     ]
     roles = [{"role": role, "meaning": about} for role, about in specification.roles.items()]
     return _study(name, spec.summary, [], options=options, columns=roles)

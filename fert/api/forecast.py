@@ -128,7 +128,7 @@ class _Setting:
 
     def _dose(self, policy: Policy) -> float | None:
         """None if the policy pays nothing, or a share of a cost that only a model knows."""
-        paid = [each.as_share(self.income and self.income.amount) for each in payments(policy)]
+        paid = [each.as_share(self.income) for each in payments(policy)]
         spending = policy.instruments.keys() & {*CASH, *IN_KIND}
         if not paid or spending != {
             each.instrument for each in paid if each.once or each.until_age
@@ -140,9 +140,7 @@ class _Setting:
         spec = registry().models[model]
         if not kinds(policy) <= spec.instruments.keys():
             raise InputError(f"{spec.label or model} does not model this kind of policy")
-        if reason := refusal(
-            spec, in_force(spec, self.baseline, policy), self.income and self.income.amount
-        ):
+        if reason := refusal(spec, in_force(spec, self.baseline, policy), self.income):
             raise InputError(reason)
         scenario = Scenario.of(
             model, policy, spec.today, baseline=self.baseline, income=self.income

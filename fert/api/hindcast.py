@@ -35,7 +35,10 @@ def hindcast(
                 skipped.append(Frozen(model=name, case=case, reason=explain(found)))
                 failed |= not isinstance(found, InputError)
     if not scores:
-        reasons = "; ".join(dict.fromkeys(each["reason"] for each in skipped))
+        reasons = (
+            "; ".join(dict.fromkeys(each["reason"] for each in skipped))
+            or "no evidence is installed"
+        )
         raise (FertError if failed else InputError)(f"no case can be scored: {reasons}")
     order = list(dict.fromkeys([case.name for case in cases_for()] + [s.case.name for s in scores]))
     scores.sort(key=lambda each: order.index(each.case.name))

@@ -1,12 +1,14 @@
 """`fert list` and `fert describe`."""
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 import fert
 from fert.cli import options
+from fert.cli.flags import Command
 
 _KINDS = ("models", "policies", "estimators", "instruments", "designs", "evidence")
 
@@ -29,7 +31,7 @@ def list_(kind: str | None, form: str) -> None:
     options.print_result(found, form)
 
 
-def _for_a_file(flag: str, does: str, metavar: str = "COLUMN") -> Any:
+def _for_a_file(flag: str, does: str, metavar: str = "COLUMN") -> Callable[[Command], Command]:
     return click.option(flag, metavar=metavar, help=f"For a data file: {does}.")
 
 

@@ -8,6 +8,7 @@ import fert
 from fert.cli import options
 from fert.cli.flags import pairs
 from fert.core.errors import InputError
+from fert.core.results.result import Result
 
 
 @options.command()
@@ -28,7 +29,7 @@ from fert.core.errors import InputError
 )
 @options.workers
 @options.shows_result
-def run(saved: str | None, **given: Any) -> Any:
+def run(saved: str | None, **given: Any) -> Result:
     """Run a policy in one model.
 
     The result stands beside the baseline, which is the model's status quo unless you name one.
@@ -54,7 +55,7 @@ def run(saved: str | None, **given: Any) -> Any:
 @options.models
 @options.settings_by_model
 @options.shows_result
-def compare(**given: Any) -> Any:
+def compare(**given: Any) -> Result:
     """Run a policy in every model that takes it.
 
     \b
@@ -81,7 +82,7 @@ def compare(**given: Any) -> Any:
 @options.settings
 @options.params
 @options.shows_result
-def reach(**given: Any) -> Any:
+def reach(**given: Any) -> Result:
     """Find how much of a policy meets a target, and its cost.
 
     \b
@@ -110,7 +111,7 @@ def reach(**given: Any) -> Any:
 @options.workers
 @options.checkpoint
 @options.shows_result
-def sweep(**given: Any) -> Any:
+def sweep(**given: Any) -> Result:
     """Solve a model at many values of a parameter or a policy.
 
     \b
@@ -125,7 +126,7 @@ def sweep(**given: Any) -> Any:
 @options.settings
 @options.params
 @options.shows_result
-def experiment(**given: Any) -> Any:
+def experiment(**given: Any) -> Result:
     """Run one of a model's own studies.
 
     `fert describe MODEL` lists them.

@@ -6,6 +6,7 @@ import click
 
 import fert
 from fert.cli import options
+from fert.core.results.result import Result
 
 
 @options.command()
@@ -13,7 +14,7 @@ from fert.cli import options
 @options.settings_by_model
 @options.params
 @options.shows_result
-def hindcast(**given: Any) -> Any:
+def hindcast(**given: Any) -> Result:
     """Score one model, or all, against what real policies did.
 
     \b
@@ -42,7 +43,7 @@ def hindcast(**given: Any) -> Any:
 )
 @options.income
 @options.shows_result
-def forecast(**given: Any) -> Any:
+def forecast(**given: Any) -> Result:
     """Project a policy's births, people and cost in a country.
 
     The effect on births comes from real policies and from each model, side by side. The

@@ -71,7 +71,11 @@ def parameter(
 
 @dataclass(frozen=True)
 class Calibration:
-    """Defaults that replace the declared ones `when` some switches have these values."""
+    """Other defaults for a model, which a switch such as `country=de` selects.
+
+    when: the switches and their values. origin: where the defaults come from.
+    values: the defaults that replace the declared ones, by parameter.
+    """
 
     when: Mapping[str, object]
     origin: Origin
@@ -79,7 +83,10 @@ class Calibration:
 
 
 class Parameters(Record):
-    """A model's parameters. Subclass it, and declare each field with `parameter`."""
+    """A model's parameters. Subclass it, and declare each field with `fert.parameter`.
+
+    calibrations: a `fert.Calibration` for each set of other defaults.
+    """
 
     calibrations: ClassVar[tuple[Calibration, ...]] = ()
 

@@ -5,7 +5,7 @@ A payment is measured by its present value at the child's birth, at 3% a year.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import log
+from math import inf, log
 from typing import Literal
 
 from fert.core.errors import InputError, SolveError
@@ -32,6 +32,10 @@ class Income:
     source: str = "given by the user"
 
 
+ANY_INCOME = Income(inf)
+"""For asking whether a model takes amounts, which does not depend on their size."""
+
+
 def annuity(years: float) -> float:
     """The present value of 1 a year, paid steadily for so many years."""
     return float(1 - (1 + INTEREST) ** -years) / log(1 + INTEREST)
@@ -54,10 +58,10 @@ class Payment:
     def present_value(self, usual_years: float = 0) -> float:
         return self.size * (1 if self.once else annuity(self.until_age or usual_years))
 
-    def as_share(self, income: float | None) -> "Payment":
+    def as_share(self, income: Income | None) -> "Payment":
         if self.unit == "share" or income is None:
             return self
-        return replace(self, size=self.size / income, unit="share")
+        return replace(self, size=self.size / income.amount, unit="share")
 
 
 def payments(policy: Policy) -> list[Payment]:
@@ -72,7 +76,7 @@ def payments(policy: Policy) -> list[Payment]:
     return found
 
 
-def steady(policy: Policy, model: ModelSpec, income: float | None) -> Policy:
+def steady(policy: Policy, model: ModelSpec, income: Income | None) -> Policy:
     """The policy in a model's terms: no grant, no age limit and, given an income, no amount.
 
     Help in kind that is given in money is left at a share of 0, for `share_that_spends` to size.
@@ -122,7 +126,7 @@ def _yearly(payment: Payment, model: ModelSpec) -> float:
     return payment.present_value() / annuity(model.paid_years)
 
 
-def _require_per_child(policy: Policy, timed: list[Payment], income: float | None) -> None:
+def _require_per_child(policy: Policy, timed: list[Payment], income: Income | None) -> None:
     names = {each.instrument for each in timed}
     for name, fields in policy.instruments.items():
         if income is not None and "amount" in fields and name not in _AMOUNTS_A_YEAR:

@@ -2,17 +2,16 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
-from math import inf
 from operator import add
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from fert.core.errors import InputError
 from fert.core.files import PathLike, naming, read_toml
-from fert.core.payments import CASH, IN_KIND, steady
+from fert.core.payments import ANY_INCOME, CASH, IN_KIND, Income, steady
 from fert.core.policy import STATUS_QUO, Policy
 from fert.core.registry import registry
 from fert.core.specs import ModelSpec
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
     from fert.core.instruments import Instrument
 
 PolicyLike = Policy | PathLike
+One = TypeVar("One")
 QUOTA = "birth_quota"
 
 
@@ -39,14 +39,16 @@ def find_policy(policy: PolicyLike) -> Policy:
     return _read_policy(text) if is_file else _validated(registry().policies[text])
 
 
-def several(given: Any) -> list[Any]:
+def several(given: One | Sequence[One]) -> list[One]:
     """One policy or name, or a sequence of them, as a list without repeats."""
     if isinstance(given, list | tuple) and not given:
         raise InputError("name at least one policy")
-    return list(dict.fromkeys(given)) if isinstance(given, list | tuple) else [given]
+    return list(dict.fromkeys(given)) if isinstance(given, list | tuple) else [cast(One, given)]
 
 
-def alternatives(given: Any, settings: Mapping[str, Any]) -> list[tuple[Policy, dict[str, Any]]]:
+def alternatives(
+    given: PolicyLike | Sequence[PolicyLike], settings: Mapping[str, Any]
+) -> list[tuple[Policy, dict[str, Any]]]:
     """Each policy with its settings. An instrument that some of them have is set in those alone."""
     policies = [find_policy(each) for each in several(given)]
     for name, count in Counter(policy.name for policy in policies).items():
@@ -123,7 +125,7 @@ def amend(policy: Policy, settings: Mapping[str, Any], baseline: Policy = STATUS
     return Policy(renamed, amended.instruments, country=policy.country)
 
 
-def refusal(model: ModelSpec, policy: Policy, income: float | None = None) -> str:
+def refusal(model: ModelSpec, policy: Policy, income: Income | None = None) -> str:
     """Why a model cannot take a policy; empty if it can."""
     try:
         policy = steady(policy, model, income)
@@ -136,13 +138,13 @@ def refusal(model: ModelSpec, policy: Policy, income: float | None = None) -> st
         # A rule that is switched off asks nothing of a model that lacks it.
         for field in (f for f, value in fields.items() if f not in taken and value is not False):
             if field == "amount" and not model.currency:
-                ways = "add --country or --income, or " * (name in (*CASH, *IN_KIND))
+                ways = "add --country or --income, or " if name in (*CASH, *IN_KIND) else ""
                 return f"{model.name} has no currency of its own: {ways}give {name} as a share"
             return f"{model.name} reads {name} through {', '.join(taken)}, and not {field!r}"
     return ""
 
 
-def takers(policy: Policy, income: float | None = None) -> list[str]:
-    """The models that take a policy. Which they are does not depend on the size of the income."""
-    income = inf if policy.country or income else None
+def takers(policy: Policy, income: Income | None = None) -> list[str]:
+    """The models that take a policy."""
+    income = ANY_INCOME if policy.country or income else None
     return [name for name, spec in registry().models.items() if not refusal(spec, policy, income)]

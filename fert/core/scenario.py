@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import inf
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -15,6 +14,7 @@ from fert.core.frozen import Frozen
 from fert.core.parameter_file import ParameterFile
 from fert.core.parameters import Origin
 from fert.core.payments import (
+    ANY_INCOME,
     IN_KIND,
     STEADY,
     Income,
@@ -145,15 +145,10 @@ class Scenario:
                 "income"
             )
         for policy in (self.stated, self.under_baseline().stated):
-            if reason := refusal(self.spec, policy, self._income):
-                others = takers(policy, self._income)
-                raise InputError(
-                    reason + f". Models that take this policy: {', '.join(others)}" * bool(others)
-                )
-
-    @property
-    def _income(self) -> float | None:
-        return self.income.amount if self.income else None
+            if reason := refusal(self.spec, policy, self.income):
+                if others := takers(policy, self.income):
+                    reason += f". Models that take this policy: {', '.join(others)}"
+                raise InputError(reason)
 
     @property
     def passes_over_quota(self) -> bool:
@@ -166,10 +161,10 @@ class Scenario:
     @cached_property
     def applied(self) -> Policy:
         """What the model is given: the stated policy, with each payment in the model's terms."""
-        policy = steady(self.stated, self.spec, self._income)
+        policy = steady(self.stated, self.spec, self.income)
         for payment in payments(self.stated):
             if self.income and payment.instrument in IN_KIND:
-                policy = self._spending(policy, payment.as_share(self._income))
+                policy = self._spending(policy, payment.as_share(self.income))
         return policy
 
     def _spending(self, policy: Policy, payment: Payment) -> Policy:
@@ -239,7 +234,7 @@ class Scenario:
         fields = {**self.stated.instruments.get(name, {}), field: 1.0}
         if field in record.doses:
             fields = {k: v for k, v in fields.items() if k == field or k not in record.doses}
-        if reason := refusal(self.spec, Policy(name, {name: fields}), inf if self.income else None):
+        if reason := refusal(self.spec, Policy(name, {name: fields}), self.income and ANY_INCOME):
             raise InputError(reason)
         return record, field
 
@@ -281,7 +276,7 @@ class Scenario:
     @property
     def extensions(self) -> list[str]:
         """The instruments in force whose mapping goes beyond the paper."""
-        takes, policy = self.spec.instruments, steady(self.stated, self.spec, self._income)
+        takes, policy = self.spec.instruments, steady(self.stated, self.spec, self.income)
         return [n for n, fields in policy.instruments.items() if takes[n].extends(fields)]
 
     @property

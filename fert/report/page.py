@@ -3,9 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING
 
 from fert.core.words import numbers, text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Grid:
     """For each column, whether it is set flush right; left out, none is."""
 
     @classmethod
-    def of(cls, frame: Any, caption: str = "") -> "Grid":
+    def of(cls, frame: "pd.DataFrame", caption: str = "") -> "Grid":
         """From a DataFrame, with the numbers of each column rounded alike where they can be."""
         columns = [
             frame.iloc[:, i].astype(object).where(frame.iloc[:, i].notna(), None).tolist()

@@ -114,7 +114,7 @@ class Forecast(Result):
                 return float(people.yearly_births[period_of(year)])
             return people.children_under(payment.until_age, year)
 
-        paid = [each.as_share(self.income.amount) for each in payments(outlook.policy)]
+        paid = [each.as_share(self.income) for each in payments(outlook.policy)]
         return self.in_money(sum(each.size * eligible(each) for each in paid))
 
     def dose_over_gdp(self, outlook: Outlook) -> float:

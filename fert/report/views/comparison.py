@@ -236,8 +236,8 @@ def _range_of_effects(runs: Sequence[Run]) -> str:
     if not any(effects):
         return "The policy does not change births in any model."
     where = ", depending on the model" * (len(set(effects)) > 1)
-    cost = f" Each extra birth costs {x}." if (x := phrases.cost(runs)) else ""
-    return f"The policy changes births by {phrases.span(effects, percent)}{where}.{cost}"
+    finding = f"The policy changes births by {phrases.span(effects, percent)}{where}."
+    return f"{finding} Each extra birth costs {cost}." if (cost := phrases.cost(runs)) else finding
 
 
 def _cells(run: Run, outcome: str) -> dict[str, str]:

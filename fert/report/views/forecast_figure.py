@@ -23,9 +23,13 @@ def draw(forecast: Forecast, title: str) -> Figure:
     with figures.canvas(title, _CREDIT, 4, max(3.3, 0.22 * rows + 1)) as (figure, axes):
         _effects(axes[0], forecast)
         _over_time(
-            axes[1], forecast, "Births a year", YEARS[:-1] + STEP / 2, lambda p: p.yearly_births
+            axes[1],
+            forecast,
+            "Births a year",
+            (YEARS[:-1] + STEP / 2).astype(float),
+            lambda p: p.yearly_births,
         )
-        _over_time(axes[2], forecast, "Population", YEARS + 0.0, lambda p: p.total)
+        _over_time(axes[2], forecast, "Population", YEARS.astype(float), lambda p: p.total)
         _pyramid(axes[3], forecast)
         figures.legends(figure, axes, one=False)
     return figure
@@ -41,7 +45,8 @@ def _scale(values: Array) -> tuple[float, str]:
 
 
 def _effects(ax: Axes, forecast: Forecast) -> None:
-    places, labels = [], []
+    places: list[float] = []
+    labels = []
     for index, outlook in enumerate(forecast.outlooks):
         colour = _colour(index)
         rows = {source_label(each): [each.effect] for each in outlook.estimates}
@@ -111,6 +116,6 @@ def _pyramid(ax: Axes, forecast: Forecast) -> None:
     reach = 1.05 * np.maximum(medium, changed).max() / size
     ax.set_xlim(-reach, reach)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):,g}"))
-    for place, sex, side in ((0.02, "Men", "left"), (0.98, "Women", "right")):
-        ax.text(place, 0.97, sex, transform=ax.transAxes, ha=side, va="top", color=_GREY)
+    for place, words, edge in ((0.02, "Men", "left"), (0.98, "Women", "right")):
+        ax.text(place, 0.97, words, transform=ax.transAxes, ha=edge, va="top", color=_GREY)
     figures.name_axes(ax, f"People by age in {year}", unit, "Age")

@@ -36,7 +36,11 @@ class SweepView(View[Sweep]):
 
     @property
     def _outcomes(self) -> list[str]:
-        return [name for name in self.result.to_frame() if name not in (*self.result.axes, "error")]
+        return [
+            name
+            for name in self.result.to_frame().columns
+            if name not in (*self.result.axes, "error")
+        ]
 
     @property
     def _shown(self) -> list[str]:
