@@ -1,15 +1,22 @@
-"""What estimation adds to a model's time, how it scales, and whether its intervals cover."""
+"""What estimation adds to a model's time, how it scales, and whether its intervals cover.
 
+Name `speed`, `tidy` or `untidy` to run only that part.
+"""
+
+import runpy
+import sys
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import show, timed
+from harness import FERT, process, show, timed, unit
 
 import fert
 from fert.core.registry import instance, registry
 
+surveyed = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "untidy.py"))["surveyed"]
 FREE = {"g_u0": 1.1908, "chi": 0.1407, "c0": 0.3731, "q0": 0.2127}
 
 
@@ -62,8 +69,9 @@ def two_workers(targets):
 def coverage(what, estimates, truth):
     inside = [(table.conf_low <= truth) & (truth <= table.conf_high) for table in estimates]
     shares = 100 * np.mean(inside, axis=0)
-    for end, share in ("lowest", shares.min()), ("highest", shares.max()):
-        name = f"Coverage of 95% intervals, {what}, {len(inside)} samples: {end}"
+    ends = {": lowest": shares.min(), ": highest": shares.max()}
+    for end, share in ends.items() if len(shares) > 1 else [("", shares[0])]:
+        name = f"Coverage of 95% intervals, {what}, {len(inside)} samples{end}"
         show(name, share, "%", at_least=90, at_most=98)
 
 
@@ -105,9 +113,42 @@ def simulated_panels():
         yield fert.estimate("births", data=data, seed=seed, resamples=100, **options).coefficients
 
 
-if __name__ == "__main__":
+def untidy_panels(samples, **auxiliary):
+    """Goldstein et al.'s theta, with dropout, late entry, blanks and weights that follow hours."""
+    model, fits = "goldstein_lifecycle", []
+    options = {"free": "theta", "simulations": 2, "resamples": 50, **auxiliary}
+    for seed in range(samples):
+        data = surveyed(
+            fert.simulate(model, households=600, seed=seed), "age", "hours", seed + 1000
+        )
+        fits.append(
+            fert.estimate(model, method="indirect_inference", data=data, seed=seed, **options)
+        )
+    what = f"untidy panels, {auxiliary.get('auxiliary', 'default')} statistics"
+    coverage(what, [fit.coefficients for fit in fits], [0.45])
+    rejected = np.mean([fit.diagnostics["j_p"] < 0.05 for fit in fits])
+    show(f"J test at 5% rejects the true model, {what}", 100 * rejected, "%", at_most=10)
+
+
+def speed():
     targets = yin_targets()
     overhead(targets)
     two_workers(targets)
-    coverage("Yin's four parameters", noisy_targets(targets), list(FREE.values()))
+    command = [*FERT, "sensitivity", "--model", "yin_olg", "--policy", "3cp"]
+    show("`fert sensitivity` of Yin's model", process(command).seconds / unit(), "U", at_most=10)
+
+
+def tidy():
+    coverage("Yin's four parameters", noisy_targets(yin_targets()), list(FREE.values()))
     coverage("indirect inference", simulated_panels(), [1.0, 0.2])
+
+
+def untidy():
+    untidy_panels(300)
+    untidy_panels(200, auxiliary="ols", option={"outcome": "hours", "regressors": "age"})
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, tidy, untidy)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

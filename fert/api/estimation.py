@@ -18,6 +18,7 @@ from fert.core.reforms import PolicyLike
 from fert.core.registry import instance, registry
 from fert.core.results.fit import Fitted
 from fert.core.scenario import Scenario, Settings
+from fert.reducedform.presets import fit_of
 from fert.reducedform.sample.roles import Roles
 from fert.report.estimation import described
 from fert.structural import estimation
@@ -148,5 +149,5 @@ class _Coefficients:
     roles: Roles
 
     def __call__(self, data: pd.DataFrame) -> dict[str, float]:
-        table = self.estimator.fit(self.roles.apply(data), self.spec).coefficients
+        table = fit_of(self.estimator, self.roles.apply(data), self.spec).coefficients
         return dict(zip(table.equation + ": " + table.term, table.estimate, strict=True))

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fert import InputError
-from fert.core.columns import match
 from fert.plugins.goldstein_lifecycle.economics import AGES, LATE, YEARS, Array
 from fert.toolkit import as_numbers, find
 
@@ -62,13 +61,16 @@ def _spread(profile: Array) -> float:
 def statistics(data: pd.DataFrame) -> dict[str, float]:
     """Of a panel. Without `child_consumption`, consumption is split on the OECD scale."""
 
+    def has(name: str) -> bool:
+        return name in [label.strip().casefold() for label in data.columns]
+
     def column(name: str) -> Array:
         values = data[find(name, data.columns)]
         return np.asarray(values if values.dtype == float else as_numbers(values))
 
     # Rows of other ages, or of none, gather in a bin at either end.
     age = np.fmin(np.fmax(column("age") - (AGES[0] - 1), 0), len(AGES) + 1).astype(np.intp)
-    weight = column("weight") if match("weight", data.columns) else np.ones(len(data))
+    weight = column("weight") if has("weight") else np.ones(len(data))
     if not (weight >= 0).all():
         raise InputError("column 'weight' has a negative or missing value")
 
@@ -85,7 +87,7 @@ def statistics(data: pd.DataFrame) -> dict[str, float]:
         return sums / np.where(mass > 0, mass, np.nan)
 
     consumption = column("consumption")
-    if match("child_consumption", data.columns):
+    if has("child_consumption"):
         for_children = column("child_consumption")
     else:
         for_children = consumption * child_share(column("adults"), column("children"))
