@@ -12,7 +12,7 @@ import pandas as pd
 from fert.api.regression import regress
 from fert.core.errors import FertError, InputError, explain, unknown
 from fert.core.protocols import Estimator, Specification
-from fert.core.registry import instance, registry
+from fert.core.registry import Shelf, instance, registry
 from fert.core.results.fit import Fitted
 from fert.core.results.solution import Solution
 from fert.core.results.study import Study
@@ -180,7 +180,7 @@ class Checked(Study):
 
 def check(name: str, model_checks: Sequence[Check]) -> Checked:
     """Check a model, an estimator, or all the models and estimators of a plugin."""
-    kinds = {
+    kinds: dict[str, tuple[Shelf[Any], Sequence[Check]]] = {
         "model": (registry().models, model_checks),
         "estimator": (registry().estimators, ESTIMATOR_CHECKS),
     }

@@ -74,15 +74,17 @@ class Sample:
         Under a survey design they are a subpopulation, so the errors still count every unit.
         """
         rows = self.data if rows is None else rows
-        surveyed = any(options.get(name) for name in ("strata", "psu", "fpc"))
-        if not surveyed or len(rows) == len(self._whole):
+        design = [options.get(name) for name in ("strata", "psu", "fpc")]
+        if not any(design) or len(rows) == len(self._whole):
             return as_fit(regress(estimator, rows, **options))
-        inside = Sample(rows)
+        inside, drawn = Sample(rows), Sample(self._whole)
         inside.where(options.get("where"))
         rows = rows.iloc[inside.data.index]
-        others = self._whole.drop(index=rows.index)
+        drawn.need([*design, options.get("weights")])
+        others = drawn.data.drop(index=rows.index, errors="ignore")
         everyone = pd.concat([rows.assign(**{_CHOSEN: 1}), others.assign(**{_CHOSEN: 0})])
-        fit = as_fit(regress(estimator, everyone.sort_index(), **options | {"where": _CHOSEN}))
+        options["where"] = _CHOSEN
+        fit = as_fit(regress(estimator, everyone.sort_index(), **options))
         dropped = {why: count for why, count in fit.dropped.items() if _CHOSEN not in why}
         return replace(fit, dropped={**inside.dropped, **dropped})
 

@@ -137,3 +137,18 @@ def test_the_inverse_mills_ratio_holds_far_into_the_tail():
     assert toolkit.inverse_mills([0.5, -100]) == approx(
         [norm.pdf(0.5) / norm.cdf(0.5), 100.01], 1e-6
     )
+
+
+@pytest.mark.parametrize("errors", [{"cluster": "town"}, {"strata": "female", "psu": "town"}])
+def test_clusters_take_the_place_of_the_papers_iid_errors(errors):
+    answers = fert.survey.simulate("goldstein_us", 120, seed=1)
+    answers["town"] = answers.respondent % 20
+    answers["pay"] = (answers.partner_earnings / answers.partner_hours).fillna(0)
+    terms = "children,factor(wage),partner_hours,pay,allowance,costly_care"
+    preset = fert.regress("goldstein_hours", answers, where="town>2", **errors).coefficients
+    generic = fert.regress(
+        "fe_linear", answers, outcome="hours", regressors=terms, where="town>2", **errors
+    )
+    assert list(preset.std_error[preset.equation == "all"]) == approx(
+        list(generic.coefficients.std_error)
+    )

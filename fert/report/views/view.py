@@ -9,22 +9,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
 
-import pandas as pd
-
 from fert.core import export
 from fert.core.errors import InputError
 from fert.core.files import PathLike, as_output, write_text, writing
 from fert.core.results.result import Result
-from fert.core.results.solution import Panel
 from fert.report import latex, terminal
 from fert.report.formats import as_report, as_result_folder
 from fert.report.page import Page
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # `fert list` has a view too, and must load no numerics
+    import pandas as pd
     from matplotlib.figure import Figure
 
+    from fert.core.results.solution import Panel
+
 Shown = TypeVar("Shown", bound=Result)
-Chart: TypeAlias = tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]
+Chart: TypeAlias = "tuple[Sequence[Panel], Mapping[str, Mapping[str, pd.DataFrame]]]"
 """The panels to draw, and the sets of tables to draw them from, by label."""
 
 

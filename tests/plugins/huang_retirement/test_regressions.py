@@ -201,3 +201,13 @@ def test_figure_7_needs_comparable_mothers(mothers):
     unseen = (mothers.last_boy == 1) & (mothers.year == mothers.last_birth_year - 1)
     with pytest.raises(InputError, match="same year before birth"):
         fert.regress("huang_birth", mothers[~unseen])
+
+
+def test_a_test_of_a_sum_agrees_with_the_table_of_totals(survey):
+    data = survey.assign(village=survey.household % 60)
+    design = {"strata": "province", "psu": "village", "test": "no_son + no_son:age_60_plus = 0"}
+    fit = fert.regress("huang_no_son", data, outcome="hours", **design)
+    total, test = fit.tables["no_son_effect"].iloc[-1], fit.tables["tests"].iloc[0]
+    for name in ("estimate", "std_error", "conf_low"):
+        assert total[name] == pytest.approx(test[name])
+    assert fit.diagnostics["hours"]["df"] == 3 * 60 - 3

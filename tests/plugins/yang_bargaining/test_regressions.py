@@ -331,3 +331,22 @@ def test_a_presets_report_cites_the_paper_and_a_generic_one_does_not(panel, tmp_
         ols := tmp_path / "ols.html"
     )
     assert "Yang, Fangzhu (2023)" in own.read_text() and "Sources" not in ols.read_text()
+
+
+def test_the_wage_gap_under_a_survey_design_is_the_generic_triple_difference(panel):
+    """The older couples fill whole counties, which still count in the errors."""
+    older = panel.household <= 200
+    data = panel.assign(age=panel.age + 30 * older, county=panel.household // 50, w=1 + panel.ideal)
+    data = data.assign(region=data.county % 4, young=1 * ~older, post=1 * (data.year >= 2016))
+    design = {"strata": "region", "psu": "county", "weights": "w", "test": "strict:post:female=1"}
+    preset = fert.regress("yang_wage_gap", data, specifications=[1], **design)
+    generic = fert.regress(
+        "ddd",
+        data,
+        **{"outcome": "wage", "treated": "strict", "post": "post", "group": "female"},
+        **{"controls": "age,age^2,factor(education),children", "fe": "province,year"},
+        **{"trend": "province:year", "where": "young", **design},
+    )
+    assert preset.coefficients.std_error[0] == pytest.approx(generic.coefficients.std_error[0])
+    assert preset.tables["tests"].p_value[0] == pytest.approx(generic.tables["tests"].p_value[0])
+    assert preset.nobs + sum(preset.dropped.values()) == len(data)

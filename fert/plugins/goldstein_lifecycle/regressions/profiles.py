@@ -92,7 +92,7 @@ class Profiles:
         spending = "consumption" in rows or "saving" in values
         if spending and can_build("consumption", "adults", "children"):
             total = rows.consumption if "consumption" in rows else rows.income - values["saving"]
-            share = child_share(rows.adults, rows.children)
+            share = child_share(rows.adults.to_numpy(), rows.children.to_numpy())
             values |= {"adult_consumption": (1 - share) * total, "child_consumption": share * total}
         if "assets" in rows:
             values["assets"] = rows.assets.clip(

@@ -33,7 +33,7 @@ class Vignettes(fert.Preset):
         "costly_care": "1 if care is costly, 0 if it is free",
         "female": "1 for women and 0 for men; without it, all are fitted together",
     }
-    refuses = ("bootstrap", "seed")
+    refuses: ClassVar[tuple[str, ...]] = ("bootstrap", "seed")
     sandwich: ClassVar[str] = "clustered"
     """The `vcov` that allows for clusters and weights."""
 
@@ -91,7 +91,7 @@ class Children(OnAnswers):
     """Equation 15."""
 
     class Specification(Vignettes):
-        vcov: Literal["conditional", "clustered"] = Field(
+        vcov: Literal["conditional", "clustered"] = Field(  # type: ignore[assignment]
             "conditional",
             description="The kind of errors. The paper's look conditional, but clustered are safer",
         )
@@ -106,7 +106,7 @@ class Hours(OnAnswers):
     """Equation 16."""
 
     class Specification(Vignettes):
-        vcov: Literal["iid", "clustered"] = Field(
+        vcov: Literal["iid", "clustered"] = Field(  # type: ignore[assignment]
             "iid",
             description="The kind of errors. The paper does not say that it clusters, but that is "
             "safer",

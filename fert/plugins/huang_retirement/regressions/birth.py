@@ -86,4 +86,6 @@ def _difference(boys: Fit, girls: Fit) -> pd.DataFrame:
         raise InputError("mothers of boys and of girls are not seen in the same year before birth")
     both = boys.coefficients.merge(girls.coefficients, on="term")
     errors = np.hypot(both.std_error_x, both.std_error_y)
-    return coefficient_table("boy less girl", both.term, both.estimate_x - both.estimate_y, errors)
+    return coefficient_table(
+        "boy less girl", list(both.term), both.estimate_x - both.estimate_y, errors
+    )

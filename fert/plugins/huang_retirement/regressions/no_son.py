@@ -57,7 +57,7 @@ class NoSon:
         outcomes = spec.outcome or tuple(name for name in _OUTCOMES if name in data) or ("hours",)
         sample = Sample(data)
         sample.where(spec.where)
-        _keep_weighted(sample, spec.weights)
+        _keep_counted(sample, spec)
         if not spec.outcome and (absent := [name for name in _OUTCOMES if name not in data]):
             sample.notes.append(f"These outcomes are not in the data: {', '.join(absent)}.")
         sample.need([*_DESIGN, *outcomes, *spec.controls])  # one sample for all, as in the paper
@@ -107,11 +107,11 @@ class NoSon:
         return simulated_couples()
 
 
-def _keep_weighted(sample: Sample, weights: str | None) -> None:
-    """Rows without weight must not count towards the age bands or the sex ratio."""
-    if weights:
-        sample.need([weights])
-        sample.keep(sample.values(weights) != 0, "zero weight")
+def _keep_counted(sample: Sample, spec: Options) -> None:
+    """Rows that the regression would drop must not enter the age bands or the sex ratio."""
+    sample.need([spec.weights, spec.cluster if spec.cluster in sample.data else None])
+    if spec.weights:
+        sample.keep(sample.values(spec.weights) != 0, "zero weight")
 
 
 def _keep_bands(sample: Sample) -> list[str]:

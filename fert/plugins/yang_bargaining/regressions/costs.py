@@ -46,7 +46,7 @@ class ChildCosts(panel.OnPanel):
             if values.isna().all():
                 raise InputError(f"no couple gives {name} where {cell}")
         table = panel.means(groups, couples.household)
-        saved = {name: rows.estimate.tolist() for name, rows in table.groupby("equation")}
+        saved = {str(name): rows.estimate.tolist() for name, rows in table.groupby("equation")}
         (saved["care_share_wife"],) = saved["care_share_wife"]
         counts = {"couple_waves": len(couples), "with_care_hours": int(couples.care.count())}
         counts["with_education_cost"] = int(couples.education_cost.count())

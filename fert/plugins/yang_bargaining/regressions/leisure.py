@@ -34,8 +34,8 @@ class Leisure(panel.OnPanel):
             ) from None
         sample = panel.complete(data, ["person", "year", "province", *_PREDICTORS], ["leisure"])
         rows = sample.data
-        x = rows[_PREDICTORS[:-1]].assign(employed=rows.hours > 0)
-        terms, x = list(x), np.hstack([x, pd.get_dummies(rows.province)]).astype(float)
+        traits = rows[_PREDICTORS[:-1]].assign(employed=rows.hours > 0)
+        terms, x = list(traits), np.hstack([traits, pd.get_dummies(rows.province)]).astype(float)
         known = rows.leisure.notna()
         train = known & (rows.year == spec.wave)
         if train.sum() < 4 * _LEAF or rows.leisure[train].nunique() == 1:

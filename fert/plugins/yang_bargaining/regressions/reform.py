@@ -22,7 +22,7 @@ class Options(panel.ByStrictness, Preset):
         None, description="Cluster the errors on this column. The default is province"
     )
 
-    def sample(self, data: pd.DataFrame, *required: str, optional: Sequence[str] = ()) -> Sample:
+    def complete(self, data: pd.DataFrame, *required: str, optional: Sequence[str] = ()) -> Sample:
         sample = panel.complete(self.classify(data), [*_PLACE_AND_TIME, *required], optional)
         sample.data = sample.data.assign(post=(sample.data.year >= REFORM_YEAR).astype(int))
         return sample
@@ -78,14 +78,14 @@ class BirthRate(panel.OnPanel):
     Specification = BirthRateOptions
 
     def fit(self, data: pd.DataFrame, spec: BirthRateOptions) -> Fit:
-        sample = spec.sample(data, "strict", "birth_rate")
+        sample = spec.complete(data, "strict", "birth_rate")
         sample.where(spec.where)  # before one row is taken to stand for its province
         sample.need(terms := [term for term in (spec.weights, *spec.controls) if term])
         facts = sample.data[[*_PLACE_AND_TIME, "birth_rate"]].assign(**sample.matrix(terms))
         sample.keep(~facts.duplicated(), "repeats a province's year")
         facts = facts.drop_duplicates()
         if (twice := facts.duplicated(_PLACE_AND_TIME)).any():
-            province, year = facts.loc[twice.idxmax(), _PLACE_AND_TIME]
+            province, year = facts[twice].iloc[0][_PLACE_AND_TIME]
             rows = facts[(facts.province == province) & (facts.year == year)]
             name = rows.nunique(dropna=False).idxmax()
             raise InputError(
@@ -134,7 +134,7 @@ class WageGap(panel.OnPanel):
     def fit(self, data: pd.DataFrame, spec: WageGapOptions) -> Fit:
         needed = ["strict", "household", "female", "age", "education", "children"]
         optional = ["wage", "traditional"] if spec.heckman else ["wage"]
-        sample = spec.sample(data, *needed, optional=optional)
+        sample = spec.complete(data, *needed, optional=optional)
         panel.require_couples(sample.data)
         age = panel.age_at_reform(sample.data, female=1)
         if spec.placebo:
@@ -148,8 +148,8 @@ class WageGap(panel.OnPanel):
             _add_mills(sample, spec)
         outcome = "log(wage)" if spec.log else "wage"
         controls = ["mills"] if spec.heckman else []
-        pooled = spec.comparison(outcome, [*_PERSONAL, *controls]) | {"group": "female"}
-        within = spec.comparison(outcome, ["age^2", *controls]) | {"group": "female"}
+        pooled, within = (spec.comparison(outcome, [*x, *controls]) for x in (_PERSONAL, ["age^2"]))
+        pooled["group"] = within["group"] = "female"
         trend = None if spec.heckman else "province:year"  # as in Tables A.2 and D.7
         fits = {}
         for number in sorted(spec.specifications):
@@ -211,7 +211,7 @@ class Drinking(panel.OnPanel):
     Specification = DrinkingOptions
 
     def fit(self, data: pd.DataFrame, spec: DrinkingOptions) -> Fit:
-        sample = spec.sample(data, "strict", "female", "age", "education", "children", "alcohol")
+        sample = spec.complete(data, "strict", "female", "age", "education", "children", "alcohol")
         pooled, within = (spec.comparison("alcohol", x) for x in (_PERSONAL, ("age^2", "children")))
         fits, studies = {}, {}
         for spouse, female in (("husbands", 0), ("wives", 1)):

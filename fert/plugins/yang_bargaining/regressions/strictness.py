@@ -102,8 +102,8 @@ def excess_rates(data: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
     A woman counts in a year only if she is interviewed in the next one or later. `mothers` is the
     number who ever count.
     """
-    women = data[data.female == 1].sort_values("year").groupby("person")
-    women = women[["province", "year", "first_birth", "second_birth"]].last()
+    answers = data[data.female == 1].sort_values("year").groupby("person")
+    women = answers[["province", "year", "first_birth", "second_birth"]].last()
     if (women.second_birth.notna() & ~(women.first_birth <= women.second_birth)).any():
         raise InputError("a woman's second_birth has no first_birth in or before its year")
     shares, counted = {}, pd.Series(False, women.index)

@@ -56,9 +56,9 @@ class WageProcess(panel.OnPanel):
         }
         fit = side_by_side(fits)
         saved = {
-            f"{row.term}_{row.equation}": row.estimate
-            for row in fit.coefficients.itertuples()
-            if row.equation in fits and row.term != "lambda"
+            f"{row['term']}_{row['equation']}": row["estimate"]
+            for row in fit.coefficients.to_dict("records")
+            if row["equation"] in fits and row["term"] != "lambda"
         }
         dropped = {**sample.dropped, **fit.dropped}
         return replace(fit, dropped=dropped, covariance=None, parameters=(panel.MODEL, saved))
