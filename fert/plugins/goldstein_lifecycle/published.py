@@ -16,17 +16,24 @@ _BOUNDS = {
 }
 
 _PER_CHILD = (
-    "The text spends 100 per household, as here, but the US figures fit 100 per child better: "
-    "see `fert experiment goldstein_lifecycle cost_effectiveness`."
+    "The paper's text spends 100 on each household, as we do, but its US figures fit 100 for each "
+    "child better. See `fert experiment goldstein_lifecycle cost_effectiveness`."
 )
 _US_CARE = (
-    "The sign turns on whether the existing allowance, which the paper does not print, exceeds a "
-    "child's fixed cost. As fitted here the two nearly cancel."
+    "The sign depends on whether the existing allowance, which the paper does not print, exceeds a "
+    "child's fixed cost. With our fitted values, the two are nearly equal."
 )
 _CARE_PRICE = (
-    "German responses scale with the inverse of the price of care, which the paper does not print; "
-    "it is fitted here on the status quo alone."
+    "German responses are larger the cheaper care is, and the paper does not print its price. We "
+    "fitted that price to the status quo alone."
 )
+
+_ROUNDED = "It is the rise in percent again, as a rounded level."
+_CELLS = {
+    "fertility": "fertility",
+    "rise in fertility, %": "the change in fertility, in percent",
+    "extra daycare minutes": "the change in daycare_minutes",
+}
 
 _STATUS_QUO = {"us": (1.9, 176), "de": (1.4, 170)}  # children, and minutes of bought care
 _EXPERIMENTS = [
@@ -51,8 +58,24 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
     for country, (children, minutes) in _STATUS_QUO.items():
         births, care = solve(country)
         name = f"{country.upper()} status quo"
-        yield Figure(f"{name}: fertility", _SOURCE, children, births, _FINE, fitted=True)
-        yield Figure(f"{name}: daycare minutes", _SOURCE, minutes, care, 0.5, fitted=True)
+        yield Figure(
+            f"{name}: fertility",
+            _SOURCE,
+            children,
+            births,
+            _FINE,
+            fitted=True,
+            settings={"country": country},
+        )
+        yield Figure(
+            f"{name}: daycare minutes",
+            _SOURCE,
+            minutes,
+            care,
+            0.5,
+            fitted=True,
+            settings={"country": country},
+        )
     for country, policy, what, value, tolerance, reason in _EXPERIMENTS:
         (births, care), (usual_births, usual_care) = solve(country, policy), solve(country)
         computed = {
@@ -63,7 +86,18 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
         source = "Section 1" if what.endswith("%") else _SOURCE
         name = f"{country.upper()} {policy}: {what}"
         yield Figure(
-            name, source, value, computed, tolerance, reason=reason, bound=_BOUNDS[policy][what]
+            name,
+            source,
+            value,
+            computed,
+            tolerance,
+            reason=reason,
+            bound=_BOUNDS[policy][what],
+            rounding=10.0 ** -len(str(value).partition(".")[2]) / 2,
+            follows=_ROUNDED if (policy, what) == ("subsidy_100", "fertility") else "",
+            policy=policy,
+            settings={"country": country},
+            cell=_CELLS[what],
         )
     yield from _NEED_DATA
 
@@ -73,7 +107,8 @@ _NEED_DATA = [
         "Structural estimates and age profiles",
         "Table 3, Figures 2-5",
         None,
-        reason="The profiles come from the PSID, the SOEP and other surveys, and are only drawn.",
+        reason="The profiles come from the PSID, the SOEP and other surveys. "
+        "The paper draws them, but does not print them.",
     ),
     Figure(
         "Survey means and regressions",

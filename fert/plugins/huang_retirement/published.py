@@ -12,14 +12,15 @@ _MEANS = {
 }
 
 # Table 4, total hours: No Boy plus its interaction, held to the interaction's standard error.
+# Then the gap in the model's default calibration, from which it may move by one hour.
 _GAPS = {
     "hours_gap_45_59": (
-        ("45-59", 3.823 + 36.875, 9.584),
-        "The paper estimates no model, and our completion of it cannot get there: couples may not "
-        "borrow, so no transfer from 60 opens a gap of more than about 13 hours before then.",
+        ("45-59", 3.823 + 36.875, 9.584, 7.0),
+        "The paper estimates no model, and our model cannot reach its regression estimate. Couples "
+        "may not borrow, so no transfer from 60 opens a gap of more than about 13 hours before 60.",
     ),
     "hours_gap_60_plus": (
-        ("60+", 3.823 + 109.144, 37.091),
+        ("60+", 3.823 + 109.144, 37.091, 9.4),
         "The estimate is more than twice all the hours that the model's couples work at these "
         "ages, and no transfer can cut hours below zero.",
     ),
@@ -33,7 +34,9 @@ _INTERACTIONS = {
     "formal income": (7630.046, 10213.288),
 }
 _FIRST_STAGES = {"children": (0.312, 0.176), "no son": (0.362, 0.601)}
-_SURVEY = "Needs the China Health and Nutrition Survey, 1989-2009; then run `fert regress {}`."
+_SURVEY = (
+    "It needs the China Health and Nutrition Survey, 1989-2009. With it, run `fert regress {}`."
+)
 
 
 def figures(scenario: Scenario) -> Iterator[Figure]:
@@ -41,9 +44,20 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
     for outcome, (name, mean) in _MEANS.items():
         mean = round(mean, 2)
         yield Figure(name, "Table 2", mean, outcomes[outcome], round(mean / 100, 1), fitted=True)
-    for outcome, ((ages, gap, error), reason) in _GAPS.items():
+    for outcome, ((ages, gap, error, ours), reason) in _GAPS.items():
         name = f"Model's extra hours with no son, {ages}"
-        yield Figure(name, "Table 4", round(gap, 3), outcomes[outcome], error, reason=reason)
+        yield Figure(
+            name,
+            "Table 4",
+            round(gap, 3),
+            outcomes[outcome],
+            error,
+            reason=reason,
+            bound=1,
+            expected=ours,
+            policy="status_quo",
+            cell=outcome,
+        )
 
     needs = _SURVEY.format("huang_no_son")
     for index, table in enumerate(["Table 4", "Table 5"]):

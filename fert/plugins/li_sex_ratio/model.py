@@ -15,6 +15,7 @@ class LiSexRatio:
     Parameters = LiParameters
     rough = True  # a type of couple selects or it does not, so outcomes are step functions
     refinement = {"income_classes": 32}  # noqa: RUF012
+    replication_note = published.NOTE
     units = tables.UNITS
     experiments = experiments.EXPERIMENTS
 

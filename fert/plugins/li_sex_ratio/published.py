@@ -1,8 +1,10 @@
 """The figures that Li (2011) prints, and their computation."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import inf
-from typing import Any
+
+import pandas as pd
 
 from fert import Figure
 from fert.plugins.li_sex_ratio.experiments import CHANNELS, INSURED, QUOTAS
@@ -135,20 +137,35 @@ TABLE_4 = {
     "share of boys after a boy": (0.50, 0.51, 0.54),
     "share of boys after a girl": (0.50, 0.53, 0.70),
 }
-SECTION_4_3 = (  # policy, income, sex ratio, and why it differs
-    ("1cp", 1.7, 200, ""),
-    ("1cp", 2.5, 300, ""),
-    ("1cp", 3.0, 160, "The text gives 160 for the step of Figure 10 that is at 166.7 here."),
-    ("1.5cp", 1.7, 118, "The text's 118 is what the model gives at that income under 2cp."),
-    ("1.5cp", 5.2, 200, ""),
-    ("2cp" + INSURED, 5.2, 700, "The text's 700 is what the model gives there without insurance."),
+SECTION_4_3 = (  # policy, income and sex ratio
+    ("1cp", 1.7, 200),
+    ("1cp", 2.5, 300),
+    ("1cp", 3.0, 160),
+    ("1.5cp", 1.7, 118),
+    ("1.5cp", 5.2, 200),
+    ("2cp" + INSURED, 5.2, 700),
 )
+SLIPS = {  # by the printed ratio: the step that the model is on, and why the two differ
+    160: (166.7, "The text gives 160 for the step of Figure 10 that is at 166.7 here."),
+    118: (125, "The text's 118 is what the model gives at that income under 2cp."),
+    700: (100, "The text's 700 is what the model gives at that income without insurance."),
+}
 
 FIT = 0.15  # the tolerance of Table 2, wherever its cells are printed
+NOTE = (
+    "For li_sex_ratio, the tolerances of Tables 5 and 8 to 11 were set just above our own largest "
+    "gap in each table. They guard against a change in the code, and are no evidence of agreement."
+)
 NO_INPUTS = "The paper describes its inputs by census and group, but prints few of their values."
 LAST_ROW = (
-    "Table 11's last row is not attained. Its myopic pair at eta = 0.25 is what the model gives "
-    "for adaptive parents, so cells may be misplaced."
+    "We do not reach Table 11's last row. Its myopic pair at eta = 0.25 is what the model gives "
+    "for adaptive parents, so the paper may have misplaced some cells."
+)
+AGAIN = "It is a cell of Table 2 again, or the mean of two."
+FLOOR = "It is the floor of 100, which any model gives if nobody selects a son."
+LIKE_FITTED = (
+    "It equals or nearly equals a fitted figure, since the same types of couple make the same "
+    "choices."
 )
 
 
@@ -158,10 +175,20 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
         ("1.5cp", "1.5cp", "myopic", 106),
         ("1cp, adaptive", "1cp", "adaptive", 110),
     ]:
-        computed = scenario.vary({"expectations": beliefs}, policy).solve().outcomes["sex_ratio"]
-        yield Figure(f"sex ratio, {name}", "Abstract", value, computed, 0.5, fitted=True)
-    yield from _sex_ratios(scenario)
-    yield from _transfers(scenario)
+        settings = {"expectations": beliefs}
+        computed = scenario.vary(settings, policy).solve().outcomes["sex_ratio"]
+        yield Figure(
+            f"sex ratio, {name}",
+            "Abstract",
+            value,
+            computed,
+            0.5,
+            fitted=True,
+            follows=AGAIN,
+            settings=settings,
+        )
+    yield from _without_repeats(list(_sex_ratios(scenario)), FIT)
+    yield from _without_repeats(list(_transfers(scenario)), 0.05)
     yield from _by_income(scenario)
     for source, table in [("Table 3", TABLE_3), ("Table 4", TABLE_4)]:
         for row, values in table.items():
@@ -169,24 +196,47 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
                 yield Figure(f"{row}, {year}", source, printed, reason=NO_INPUTS)
 
 
-def _table(scenario: Scenario, policy: str, settings: Settings, name: str) -> Mapping[str, Any]:
-    return scenario.vary(settings, policy).solve().tables.columns(name)
+def _without_repeats(figures: Sequence[Figure], near: float) -> Iterator[Figure]:
+    """Mark the matches that say no more than the fitted figures do."""
+    fitted = [figure.published or 0 for figure in figures if figure.fitted]
+    for figure in figures:
+        printed = figure.published or 0
+        if figure.status == "match" and printed == 100:
+            figure = replace(figure, follows=FLOOR)
+        elif figure.status == "match" and min(abs(printed - one) for one in fitted) <= near:
+            figure = replace(figure, follows=LIKE_FITTED)
+        yield figure
+
+
+def _table(scenario: Scenario, policy: str, settings: Settings, name: str) -> pd.DataFrame:
+    return scenario.vary(settings, policy).solve().tables[name]
 
 
 def _cells(
     scenario: Scenario,
+    source: str,
     block: Block,
     settings: Settings,
     label: str = "",
     beliefs: Sequence[str] = BELIEFS,
-) -> Iterator[tuple[str, float, float]]:
-    """The name, the published and the computed sex ratio of each cell of a block."""
+) -> Iterator[Figure]:
+    """The sex ratio in each cell of a block, as yet with no tolerance."""
     for policy, row in zip(POLICIES[-len(block) :], block, strict=True):
         printed = iter(row)
         for belief in beliefs:
-            parts = _table(scenario, policy, {**settings, "expectations": belief}, "components")
-            for weighting, computed in zip(parts["weighting"], parts["sex_ratio"], strict=True):
-                yield _name(policy, belief, weighting, label), next(printed), computed
+            own = {**settings, "expectations": belief}
+            parts = _table(scenario, policy, own | {"weighting": "mean"}, "components")
+            for weighting, computed in zip(parts.weighting, parts.sex_ratio, strict=True):
+                yield Figure(
+                    _name(policy, belief, weighting, label),
+                    source,
+                    next(printed),
+                    computed,
+                    rounding=0.05,
+                    policy=policy,
+                    settings=own | {"weighting": weighting},
+                    cell="sex_ratio",
+                )
 
 
 def _name(policy: str, *details: str) -> str:
@@ -194,33 +244,35 @@ def _name(policy: str, *details: str) -> str:
 
 
 def _sex_ratios(scenario: Scenario) -> Iterator[Figure]:
-    benchmark = list(_cells(scenario, TABLE_2, {}))
-    for name, printed, computed in benchmark:
-        yield Figure(name, "Table 2", printed, computed, FIT, fitted=True)
+    cells = _cells(scenario, "Table 2", TABLE_2, {})
+    benchmark = [replace(cell, tolerance=FIT, fitted=True) for cell in cells]
+    yield from benchmark
 
-    for name, printed, computed in _cells(scenario, TABLE_5, {}, beliefs=["forward"]):
-        yield Figure(name, "Table 5", printed, computed, 0.5)
+    for cell in _cells(scenario, "Table 5", TABLE_5, {}, beliefs=["forward"]):
+        yield replace(cell, tolerance=0.5)
 
     for source, symbol, table in [("Table 8", "c", TABLE_8), ("Table 9", "phi", TABLE_9)]:
         for months, block in table.items():
-            cells = _cells(scenario, block, {symbol: months / MONTHS}, f"{symbol} {months} months")
-            for name, printed, computed in cells:
+            settings, label = {symbol: months / MONTHS}, f"{symbol} {months} months"
+            for cell in _cells(scenario, source, block, settings, label):
                 # At 6 months, 0.005 on the daughters' variation moves a cell by about 5%.
-                tolerance = {6: round(0.055 * printed, 1), 12: FIT, 24: 0.05}.get(months, 0.7)
-                yield Figure(name, source, printed, computed, tolerance, fitted=months == 12)
+                wide = round(0.055 * (cell.published or 0), 1)
+                tolerance, again = {6: wide, 12: FIT, 24: 0.05}.get(months, 0.7), months == 12
+                yield replace(cell, tolerance=tolerance, fitted=again, follows=AGAIN * again)
 
     for eta, block in TABLE_11.items():
-        settings = {"transfers": "endogenous", "eta": eta}
-        for name, printed, computed in _cells(scenario, block, settings, f"eta {eta}"):
-            reason = LAST_ROW if name.startswith("2cp insured") else ""
-            yield Figure(name, "Table 11", printed, computed, 1.5, reason=reason)
+        endogenous = {"transfers": "endogenous", "eta": eta}
+        for cell in _cells(scenario, "Table 11", block, endogenous, f"eta {eta}"):
+            reason = LAST_ROW if cell.policy == "2cp" + INSURED else ""
+            bound = 13 if cell.name == "2cp insured, myopic, adj, eta 0.25" else 5
+            yield replace(cell, tolerance=1.5, reason=reason, bound=bound)
 
-    for name, printed, computed in benchmark:
-        yield Figure(f"{name}, benchmark", "Table 12", printed, computed, FIT, fitted=True)
+    for cell in benchmark:
+        yield replace(cell, name=f"{cell.name}, benchmark", source="Table 12", follows=AGAIN)
     for channel, block in TABLE_12.items():
-        for name, printed, computed in _cells(scenario, block, CHANNELS[channel], channel):
-            fitted = channel == "attitudes" and "myopic" in name
-            yield Figure(name, "Table 12", printed, computed, 0.1, fitted=fitted)
+        for cell in _cells(scenario, "Table 12", block, CHANNELS[channel], channel):
+            fitted = channel == "attitudes" and cell.settings["expectations"] == "myopic"
+            yield replace(cell, tolerance=0.1, fitted=fitted)
 
 
 def _transfers(scenario: Scenario) -> Iterator[Figure]:
@@ -232,33 +284,56 @@ def _transfers(scenario: Scenario) -> Iterator[Figure]:
                 given = _table(scenario, policy, settings, "beliefs")
                 for moment, printed, tolerance in [("mean", mean, 0.16), ("sd", spread, 0.21)]:
                     name = _name(policy, belief, f"eta {eta}", f"transfer {moment} (%)")
-                    computed = 100 * given[f"transfer_{moment}"][0]
-                    yield Figure(name, "Table 10", printed, computed, tolerance, belief == "myopic")
+                    computed, fitted = 100 * given[f"transfer_{moment}"][0], belief == "myopic"
+                    yield Figure(
+                        name,
+                        "Table 10",
+                        printed,
+                        computed,
+                        tolerance,
+                        fitted,
+                        rounding=0.005,
+                        settings=settings,
+                    )
 
 
 def _by_income(scenario: Scenario) -> Iterator[Figure]:
     """What section 4.3 reads off Figure 10, for myopic parents and the Raw weighting."""
-    curves = {}
+    curves, settings = {}, {"weighting": "raw"}
     for policy in dict.fromkeys(policy for policy, *_ in SECTION_4_3):
-        table = _table(scenario, policy, {"weighting": "raw"}, "by_income")
-        curves[policy] = dict(zip(table["income"], table["sex_ratio"], strict=True))
+        table = _table(scenario, policy, settings, "by_income")
+        # The ratio is undefined where only boys are born, and where nobody has a child.
+        ratio = table.sex_ratio.fillna(inf).where(table.fertility > 0, 100)
+        curves[policy] = dict(zip(table.income, ratio, strict=True))
 
-    ratios = {income: inf if ratio is None else ratio for income, ratio in curves["1cp"].items()}
+    ratios = curves["1cp"]
     selecting = [income for income, ratio in ratios.items() if ratio > 100.5]
+    returned = [income for income, ratio in ratios.items() if income > 3 and ratio > 299]
     for name, printed, incomes, tolerance in [
         ("lowest income that selects", 1.2, selecting, 0.05),
         ("highest income that selects", 5.7, selecting[::-1], 0.05),
         # These two come one step of the grid later.
-        (
-            "income of the return to 300",
-            3.4,
-            [w for w in ratios if w > 3 and ratios[w] > 299],
-            0.11,
-        ),
+        ("income of the return to 300", 3.4, returned, 0.11),
         ("lowest income with no girls", 4.9, [w for w in ratios if ratios[w] == inf], 0.11),
     ]:
         first = next(iter(incomes), None)
-        yield Figure(f"1cp, {name}", "Section 4.3", printed, first, tolerance, fitted=True)
-    for policy, income, printed, reason in SECTION_4_3:
-        name = _name(policy, f"sex ratio at income {income}")
-        yield Figure(name, "Section 4.3", printed, curves[policy][income], 0.5, reason=reason)
+        yield Figure(
+            f"1cp, {name}", "Section 4.3", printed, first, tolerance, fitted=True, settings=settings
+        )
+    for policy, income, printed in SECTION_4_3:
+        step, reason = SLIPS.get(printed, (None, ""))
+        computed = curves[policy][income]
+        yield Figure(
+            _name(policy, f"sex ratio at income {income}"),
+            "Section 4.3",
+            printed,
+            computed if computed < inf else None,
+            0.5,
+            reason=reason,
+            bound=0.5,
+            expected=step,
+            rounding=0.5,
+            policy=policy,
+            settings=settings,
+            cell=f"by_income.sex_ratio@{income:g}",
+        )

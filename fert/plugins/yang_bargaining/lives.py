@@ -29,6 +29,10 @@ from fert.plugins.yang_bargaining.population import Couples, Traits, draw_couple
 from fert.plugins.yang_bargaining.solver import birth_odds
 from fert.toolkit import STATUS_QUO
 
+Part = tuple[int, int]
+"""Which of how many equal shares of the couples to follow; a share needs less memory."""
+ALL: Part = (0, 1)
+
 
 class Plan(NamedTuple):
     """The log odds of a birth that couples act on, and how they were learnt if they were."""
@@ -74,18 +78,28 @@ class Lives:
         return np.einsum("ctn,n->ct", self.family.size, amounts)
 
 
+def own_couples(p: YangParameters) -> Traits | None:
+    if p.couples is None:
+        return None
+    from fert.plugins.yang_bargaining.couples_file import read_couples
+
+    return read_couples(p.couples)
+
+
 def population_size(p: YangParameters, own: Traits | None) -> int:
     """Each of a user's couples lives equally often."""
     return p.lives if own is None else len(own) * ceil(p.lives / len(own))
 
 
 @lru_cache(maxsize=3)  # a policy, its baseline and the status quo
-def follow(p: YangParameters, policy: Policy, own: Traits | None, count: int, seed: int) -> Lives:
-    """The lives of `count` couples."""
-    expected, first = _until_reform(p, own, count, seed)
+def follow(
+    p: YangParameters, policy: Policy, own: Traits | None, count: int, seed: int, part: Part
+) -> Lives:
+    """The lives of `count` couples, or of a part of them."""
+    expected, first = _until_reform(p, own, count, seed, part)
     couples, earnings = expected.couples, 0.0
     if policy.value("child_allowance.share"):
-        earnings = follow(p, STATUS_QUO, own, population_size(p, own), p.seed).mean_earnings
+        earnings = follow(p, STATUS_QUO, own, population_size(p, own), p.seed, ALL).mean_earnings
     given = support(p, policy, earnings)
     world = World(p, couples, expected.before, later_regime(p, policy, given))
     earlier = np.where(couples.post[..., None], -np.inf, given_children(first.odds, couples))
@@ -102,9 +116,9 @@ def exact_odds(task: Task) -> np.ndarray:
 
 @lru_cache(maxsize=2)
 def _until_reform(
-    p: YangParameters, own: Traits | None, count: int, seed: int
+    p: YangParameters, own: Traits | None, count: int, seed: int, part: Part
 ) -> tuple[World, Plan]:
-    couples, regime = draw_couples(p, own, count, seed), expected_regime(p)
+    couples, regime = draw_couples(p, own, count, seed).part(*part), expected_regime(p)
     world = World(p, couples, regime, regime)
     return world, _plan(world, couples.married, np.full((*couples.post.shape, 3), -np.inf))
 

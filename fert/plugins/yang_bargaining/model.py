@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from fert import Figure, Policy, Solution
-from fert.plugins.yang_bargaining import auxiliary, experiments, published, simulation
+from fert.plugins.yang_bargaining import auxiliary, experiments, paper, published, simulation
 from fert.plugins.yang_bargaining.instruments import policy_notes
-from fert.plugins.yang_bargaining.lives import follow, population_size
+from fert.plugins.yang_bargaining.lives import ALL, follow, own_couples
 from fert.plugins.yang_bargaining.parameters import YangParameters
-from fert.plugins.yang_bargaining.population import Traits
 from fert.plugins.yang_bargaining.tables import UNITS, Report
 from fert.toolkit import STATUS_QUO, Scenario
 
@@ -26,6 +25,7 @@ _CAVEATS = {
 
 class YangBargaining:
     Parameters = YangParameters
+    replication_note = paper.NOTE
     units = UNITS
     time = auxiliary.TIME
     experiments = experiments.EXPERIMENTS
@@ -37,12 +37,9 @@ class YangBargaining:
         self, parameters: YangParameters, policy: Policy, baseline: Policy
     ) -> Solution:
         """As `solve`, with welfare measured against `baseline`, which `policy` includes."""
-        own = _own_couples(parameters)
-        sample = own, population_size(parameters, own), parameters.seed
-        lives = {one: follow(parameters, one, *sample) for one in (STATUS_QUO, baseline, policy)}
-        report = Report(lives[policy], lives[baseline], lives[STATUS_QUO])
+        report = Report.of(parameters, policy, baseline)
         notes = [*policy_notes(parameters, policy), _CAVEATS[parameters.calibration]]
-        if own is None:
+        if parameters.couples is None:
             notes.append(_SYNTHETIC)
         return report.solution(notes)
 
@@ -53,7 +50,7 @@ class YangBargaining:
     def simulate(
         self, parameters: YangParameters, policy: Policy, households: int, seed: int
     ) -> pd.DataFrame:
-        lives = follow(parameters, policy, _own_couples(parameters), households, seed)
+        lives = follow(parameters, policy, own_couples(parameters), households, seed, ALL)
         return simulation.panel(lives, seed)
 
     def auxiliary(self, data: pd.DataFrame) -> Mapping[str, float]:
@@ -61,11 +58,3 @@ class YangBargaining:
 
     def replicate(self, scenario: Scenario) -> Iterable[Figure]:
         return published.figures(scenario)
-
-
-def _own_couples(parameters: YangParameters) -> Traits | None:
-    if parameters.couples is None:
-        return None
-    from fert.plugins.yang_bargaining.couples_file import read_couples
-
-    return read_couples(parameters.couples)

@@ -1,6 +1,6 @@
 """The couples: synthetic ones matched to Table 1, or a user's own, each with a path of wages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from math import factorial
 from statistics import NormalDist
@@ -38,6 +38,12 @@ class Couples:
 
     def __len__(self) -> int:
         return len(self.strict)
+
+    def part(self, index: int, parts: int) -> "Couples":
+        """One of so many equal shares of these couples."""
+        rows = np.array_split(np.arange(len(self)), parts)[index]
+        arrays = (getattr(self, field.name) for field in fields(self))
+        return Couples(*(array.take(rows, axis=min(array.ndim - 1, 1)) for array in arrays))
 
     @cached_property
     def year(self) -> np.ndarray:

@@ -1,164 +1,195 @@
 """The figures that Yang (2023) prints, each beside the one computed here."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from math import nan
 
 import pandas as pd
 
 from fert import Figure, Solution
-from fert.toolkit import Scenario
+from fert.plugins.yang_bargaining import paper
+from fert.plugins.yang_bargaining.tables import SPOUSES, Report
+from fert.toolkit import STATUS_QUO, Scenario, Settings
 
 _LIVES = 100_000  # so that the draw of couples decides no figure's status
-_SPOUSES = ("wife", "husband")
+_AT_ONCE = 12_500  # couples, to save memory
+# The paper's simulated slopes come out only on wages without the reporting error.
+_TRUE_WAGES = {"error_variance_wife": 0, "error_variance_husband": 0}
 
-_LEVEL = (
-    "Under Table 8, most couples who both want one child do best to stay childless. The paper's "
-    "levels rest on its own learnt rule, which neither solver finds. See --set calibration=refit."
-)
-_LOSS = (
-    "The wife's weight responds to wage gaps in CNY, so her loss scales with the level of wages, "
-    "which the paper omits. Tables 12 and 13 also disagree with each other."
-)
-_SCHOOLING = "The synthetic couples' ideals are independent of their schooling; the CFPS's are not."
-_UNITS = "Utility depends on units, ages and wage levels that the paper omits."
-_HOURS = "Here a further child takes her time from paid work as well as from leisure."
-_CARE = "Here equal care moves hours to the spouse with the higher wage, and both lose."
-_CFPS = (
-    "Needs the China Family Panel Studies, which are restricted; the birth rates need them for the "
-    "list of strict provinces. The estimators yang_* run these on your copy."
-)
 
-# Under 2cp, then under the status quo.
-_FERTILITY = {"strict": (1.5650, 1.3043), "loose": (1.6722, 1.5477)}
-_TIME_USE = {
-    ("wife", "hours", 1.5): (33.58, 33.43),
-    ("husband", "hours", 1.5): (49.90, 50.18),
-    ("wife", "leisure", 3): (20.52, 20.96),
-    ("husband", "leisure", 3): (27.04, 26.86),
-    ("wife", "leisure_share", 0.03): (0.424, 0.431),
-    ("wife", "consumption_share", 0.01): (0.380, 0.387),
-}
-# The wife's, then the husband's. Table 12 prints losses; these are gains.
-_WELFARE = {
-    "all": (-0.0600, 0.0723),
-    "high_education": (-0.0820, 0.0841),
-    "low_education": (-0.0394, 0.0610),
-    "ideal_1": (-0.1000, 0.0750),
-    "ideal_2": (-0.0480, 0.0671),
-}
-_UTILITY = {
-    "status_quo": (864.94, 911.44),
-    "2cp": (861.93, 917.84),
-    "education_grant": (863.98, 920.00),
-    "free_care": (873.63, 929.89),
-}
-_SHARE_SLOPES = {
-    "initial_gap": -0.011,
-    "shock_gap": -0.018,
-    "wage_wife": 0.007,
-    "wage_husband": -0.006,
-    "children": -0.043,
-}
-_REGRESSIONS = (
-    ("Excess fertility on ideal children", "Table D.4", 0.0988),
-    ("Strictness and fines, correlation", "Table D.5", -0.28),
-    ("Birth rate", "Table A.1", 0.6985),
-    ("Birth rate, with trends", "Table A.1", 0.6309),
-    ("Wage gap", "Table A.2", -2.357),
-    ("Wage gap, within industry", "Table A.2", -2.307),
-    ("Wage gap, within person", "Table A.2", -1.715),
-    ("Wage gap, wives over 40", "Table D.6", -1.476),
-    ("Wage gap, with selection", "Table D.7", -2.208),
-    ("Husbands' drinking", "Table A.3", 0.0435),
-    ("Wives' drinking", "Table A.3", 0.0056),
-    ("Persistence of husbands' wages", "Table 5", 0.7416),
-    ("The wife's share of care", "Table 4", 0.73),
-)
+@dataclass(frozen=True)
+class _Runs:
+    """The same couples under 2cp and under the status quo, each solved in equal parts."""
+
+    settings: Settings
+    solutions: dict[str, Sequence[Solution]]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "_Runs":
+        settings = {"lives": scenario.given.get("lives", _LIVES)}
+        reform = scenario.vary(settings | _TRUE_WAGES, "2cp")
+        p, solutions = reform.parameters, {"2cp": [], "status_quo": []}
+        # A learnt rule belongs to all the couples, so they cannot be taken in parts.
+        parts = max(p.lives // _AT_ONCE, 1) if p.solver == "exact" else 1
+        for part in range(parts):
+            for policy in (reform.policy, STATUS_QUO):
+                solved = Report.of(p, policy, STATUS_QUO, (part, parts)).solution([])
+                wanted = ["time_use", *["weight", "welfare", "moments"] * (policy != STATUS_QUO)]
+                tables = {name: solved.tables[name] for name in wanted}
+                solutions[policy.name].append(Solution(solved.outcomes, tables))
+        return cls(settings, solutions)
+
+    def value(self, cell: str, policy: str = "2cp") -> float:
+        parts = self.solutions[policy]
+        return sum(_value(part, cell) for part in parts) / len(parts)
+
+    def level(
+        self,
+        name: str,
+        source: str,
+        published: float,
+        tolerance: float,
+        cell: str,
+        policy: str = "2cp",
+    ) -> Figure:
+        computed = self.value(cell, policy)
+        return Figure(
+            name,
+            source,
+            published,
+            computed,
+            tolerance,
+            rounding=paper.ROUNDING[source],
+            policy=policy,
+            settings=self.settings,
+            cell=cell,
+        )
+
+    def change(
+        self, name: str, source: str, pair: Sequence[float], tolerance: float, cell: str
+    ) -> Figure:
+        """The effect of 2cp, where the paper prints the `pair` of levels with and without it."""
+        level = self.level(name, source, round(pair[0] - pair[1], 4), tolerance, cell)
+        computed = self.value(cell) - self.value(cell, "status_quo")
+        return replace(level, computed=computed, cell=f"the change in {cell}")
 
 
 def figures(scenario: Scenario) -> Iterator[Figure]:
-    reform = scenario.vary(policy="2cp")
-    after, before = (s.vary({"lives": _LIVES}).solve() for s in (reform, scenario.status_quo()))
-    yield from _fertility(after, before)
-    yield from _time_use(after, before)
-    yield from _welfare(after, before)
+    runs, reform = _Runs.of(scenario), scenario.vary(policy="2cp")
+    yield from _fertility(runs)
+    yield from _time_use(runs)
+    yield from _welfare(runs)
     yield from _fit(reform)
     yield from _experiments(reform)
-    for name, source, value in _REGRESSIONS:
-        yield Figure(name, source, value, reason=_CFPS)
+    for name, source, value in paper.REGRESSIONS:
+        yield Figure(name, source, value, reason=paper.CFPS)
 
 
-def _cell(run: Solution, table: str, column: str, *key: Any) -> float:
-    frame = pd.DataFrame(run.tables[table])
-    return frame.loc[(frame.iloc[:, : len(key)] == list(key)).all(axis=1), column].item()
+def _value(run: Solution, cell: str) -> float:
+    """An outcome, or a cell such as `welfare.wife@strict/all`. NaN if it has no couples."""
+    if cell in run.outcomes:
+        return nan if (outcome := run.outcomes[cell]) is None else outcome
+    place, key = cell.split("@")
+    table, column = place.split(".")
+    frame, keys = run.tables[table], key.split("/")
+    found = frame.loc[(frame.iloc[:, : len(keys)].astype(str) == keys).all(axis=1), column]
+    return float(found.astype(float).mean())
 
 
-def _outcome(run: Solution, name: str) -> float:
-    value = run.outcomes[name]
-    assert value is not None
-    return value
+def _utility(spouse: str) -> str:
+    return f"time_use.lifetime_utility_strict@{spouse}"
 
 
-def _utility(run: Solution, spouse: str) -> float:
-    return _cell(run, "time_use", "lifetime_utility_strict", spouse)
+def _claim(name: str, source: str, holds: bool, follows: str = "") -> Figure:
+    return Figure(f"{name} (1 if so)", source, 1, float(holds), 0, follows=follows)
 
 
-def _claim(name: str, source: str, holds: bool, reason: str = "") -> Figure:
-    return Figure(f"{name} (1 if so)", source, 1, float(holds), 0, reason=reason)
+def _fertility(runs: _Runs) -> Iterator[Figure]:
+    for province, pair in paper.FERTILITY.items():
+        name, source, cell = f"Fertility, {province}", "Section 6.1", f"fertility_{province}"
+        new = runs.level(f"{name}, 2cp", source, pair[0], 0.08, cell)
+        old = runs.level(f"{name}, status quo", source, pair[1], 0.08, cell, "status_quo")
+        yield replace(new, reason=paper.LEVEL, bound=0.4)
+        yield replace(old, reason=paper.LEVEL, bound=0.4, follows=paper.DIFFERENCE)
+        yield runs.change(f"{name}, change", source, pair, 0.08, cell)
+    for source, table, reason in (
+        ("Table D.8", paper.TABLE_D8, paper.LEVEL),
+        ("Table D.9", paper.TABLE_D9, paper.SLOPES),
+    ):
+        for moment, value, error, bound in table:
+            name = moment.replace("_", " ").replace("excess", "excess fertility").capitalize()
+            figure = runs.level(name, source, value, error, f"moments.value@{moment}")
+            settings = {**runs.settings, **(_TRUE_WAGES if table is paper.TABLE_D9 else {})}
+            yield replace(figure, reason=reason, bound=bound, settings=settings)
 
 
-def _fertility(after: Solution, before: Solution) -> Iterator[Figure]:
-    for province, (high, low) in _FERTILITY.items():
-        new, old = (_outcome(run, f"fertility_{province}") for run in (after, before))
-        name, source = f"Fertility, {province}", "Section 6.1"
-        yield Figure(f"{name}, 2cp", source, high, new, 0.08, reason=_LEVEL)
-        yield Figure(f"{name}, status quo", source, low, old, 0.08, reason=_LEVEL)
-        yield Figure(f"{name}, change", source, round(high - low, 4), new - old, 0.08)
-
-
-def _time_use(after: Solution, before: Solution) -> Iterator[Figure]:
-    for (spouse, column, tolerance), (first, second) in _TIME_USE.items():
-        new, old = (_cell(run, "time_use", column, spouse) for run in (after, before))
-        name, change = f"{spouse.title()}'s {column.replace('_', ' ')}", round(first - second, 3)
-        yield Figure(f"{name}, 2cp", "Table 11", first, new, tolerance)
-        yield Figure(f"{name}, status quo", "Table 11", second, old, tolerance)
-        if column.endswith("share"):
-            yield Figure(f"{name}, change", "Table 11", change, new - old, 0.002)
-        elif (spouse, column) == ("wife", "hours"):
-            yield Figure(f"{name}, change", "Table 11", change, new - old, 0.15, reason=_HOURS)
-    weight = {p: [_cell(after, "weight", p, year) for year in (2010, 2020)] for p in _FERTILITY}
-    yield Figure("Wife's weight, strict, 2010", "Section 1", 0.39, weight["strict"][0], 0.07)
-    yield Figure("Wife's weight, strict, 2020", "Section 1", 0.27, weight["strict"][1], 0.07)
-    strict, loose = (start - end for start, end in weight.values())
+def _time_use(runs: _Runs) -> Iterator[Figure]:
+    for (spouse, column, tolerance), pair in paper.TIME_USE.items():
+        name, cell = f"{spouse.title()}'s {column.replace('_', ' ')}", f"time_use.{column}@{spouse}"
+        is_share = column.endswith("share")
+        new = runs.level(f"{name}, 2cp", "Table 11", pair[0], tolerance, cell)
+        old = runs.level(f"{name}, status quo", "Table 11", pair[1], tolerance, cell, "status_quo")
+        change = runs.change(f"{name}, change", "Table 11", pair, 0.002 if is_share else 0.15, cell)
+        reason, bound = paper.TIME_GAPS.get((spouse, column), ("", 0))
+        for figure in (
+            new,
+            replace(old, follows=paper.DIFFERENCE),
+            replace(change, reason=reason, bound=bound),
+        ):
+            yield replace(figure, rounding=0.0005) if is_share else figure
+    for year, value in ((2010, 0.39), (2020, 0.27)):
+        name, cell = f"Wife's weight, strict, {year}", f"weight.strict@{year}"
+        yield replace(
+            runs.level(name, "Section 1", value, 0.03, cell), reason=paper.WEIGHT, bound=0.08
+        )
+    strict, loose = (
+        runs.value(f"weight.{p}@2010") - runs.value(f"weight.{p}@2020") for p in paper.FERTILITY
+    )
     yield _claim("It falls more if strict", "Section 5.6", strict > loose)
 
 
-def _welfare(after: Solution, before: Solution) -> Iterator[Figure]:
-    gain = {(s, g): _cell(after, "welfare", s, "strict", g) for s in _SPOUSES for g in _WELFARE}
-    for group, values in _WELFARE.items():
-        reasons = _LOSS, _SCHOOLING if group == "low_education" else ""
-        for spouse, value, reason in zip(_SPOUSES, values, reasons, strict=True):
+def _welfare(runs: _Runs) -> Iterator[Figure]:
+    def gain(spouse: str, group: str) -> float:
+        return runs.value(f"welfare.{spouse}@strict/{group}")
+
+    for group, values in paper.WELFARE.items():
+        gaps = (paper.LOSS, 0.12), (paper.SCHOOLING * (group == "low_education"), 0.025)
+        for spouse, value, (reason, bound) in zip(SPOUSES, values, gaps, strict=True):
             name = f"{spouse.title()}'s gain, {group.replace('_', ' ')}"
-            yield Figure(name, "Table 12", value, gain[spouse, group], 0.015, reason=reason)
-    hers = {group: gain["wife", group] for group in _WELFARE}
-    yield _claim("Wives lose", "Table 12", hers["all"] < 0)
-    yield _claim("More with schooling", "Table 12", hers["high_education"] < hers["low_education"])
-    yield _claim("More if they want one child", "Table 12", hers["ideal_1"] < hers["ideal_2"])
-    for g, (spouse, reason) in enumerate(zip(_SPOUSES, (_LOSS, ""), strict=True)):
-        name, new, old = (
+            figure = runs.level(name, "Table 12", value, 0.015, f"welfare.{spouse}@strict/{group}")
+            follows = paper.DIFFERENCE * ((spouse, group) == ("husband", "ideal_2"))
+            yield replace(figure, reason=reason, bound=bound, follows=follows)
+    yield Figure(
+        "Husband's gain, ideal 1 less ideal 2",
+        "Table 12",
+        round(paper.WELFARE["ideal_1"][1] - paper.WELFARE["ideal_2"][1], 4),
+        gain("husband", "ideal_1") - gain("husband", "ideal_2"),
+        0.005,
+        reason=paper.IDEALS,
+        bound=0.02,
+        policy="2cp",
+        settings=runs.settings,
+        cell="welfare.husband@strict/ideal_1 less welfare.husband@strict/ideal_2",
+    )
+    hers, claim = partial(gain, "wife"), partial(_claim, source="Table 12", follows=paper.SIGN)
+    yield claim("Wives lose", holds=hers("all") < 0)
+    yield claim("More with schooling", holds=hers("high_education") < hers("low_education"))
+    yield claim("More if they want one child", holds=hers("ideal_1") < hers("ideal_2"))
+    for g, (spouse, reason, bound) in enumerate((("wife", paper.LOSS, 135), ("husband", "", 60))):
+        name, pair = (
             f"{spouse.title()}'s utility",
-            *(_utility(r, spouse) for r in (after, before)),
+            (paper.UTILITY["2cp"][g], paper.UTILITY["status_quo"][g]),
         )
-        level, change = _UTILITY["2cp"][g], round(_UTILITY["2cp"][g] - _UTILITY["status_quo"][g], 2)
-        yield Figure(f"{name}, 2cp", "Table 13", level, new, 10, reason=_UNITS)
-        yield Figure(f"{name}, change", "Table 13", change, new - old, 0.5, reason=reason)
+        level = runs.level(f"{name}, 2cp", "Table 13", pair[0], 10, _utility(spouse))
+        change = runs.change(f"{name}, change", "Table 13", pair, 0.5, _utility(spouse))
+        yield replace(level, reason=paper.UNITS, bound=bound)
+        yield replace(change, reason=reason, bound=10, follows=paper.TABLE_12)
 
 
 def _fit(reform: Scenario) -> Iterator[Figure]:
     wages = reform.simulate(reform.parameters.lives, reform.parameters.seed).groupby("female").wage
-    # Table 9's simulated slopes are those on wages without the reporting error.
-    run = reform.vary({"error_variance_wife": 0, "error_variance_husband": 0}).solve()
-    moment = pd.DataFrame(run.tables["moments"]).set_index("moment").value
+    moment = reform.vary(_TRUE_WAGES).solve().tables["moments"].set_index("moment").value
     for spouse, female, wage, hours in (("wife", 1, 18.64, 33.94), ("husband", 0, 28.01, 48.77)):
         name = f"{spouse.title()}'s mean"
         yield Figure(f"{name} wage", "Table 1", wage, wages.mean()[female], 0.5, fitted=True)
@@ -167,30 +198,54 @@ def _fit(reform: Scenario) -> Iterator[Figure]:
         )
     yield Figure("Wife's share of hours", "Table 9", 0.4099, moment["hours_share"], 0.01)
     # These chose two readings: wages in levels, and no reporting error.
-    for term, value in _SHARE_SLOPES.items():
-        name = f"Its slope on {term.replace('_', ' ')}"
+    for term, value in paper.SHARE_SLOPES.items():
+        name, computed = f"Its slope on {term.replace('_', ' ')}", moment[f"share_on_{term}"]
         yield Figure(
-            name, "Table 9", value, moment[f"share_on_{term}"], abs(value) / 2, fitted=True
+            name, "Table 9", value, computed, abs(value) / 2, fitted=True, settings=_TRUE_WAGES
         )
 
 
 def _experiments(reform: Scenario) -> Iterator[Figure]:
+    """Section 6.4's measures, each on top of 2cp."""
+    cells = ("fertility", *map(_utility, SPOUSES), *(f"welfare_{s}_strict" for s in SPOUSES))
+
+    def found(policy: str) -> pd.Series:
+        run = reform.vary(policy=policy).solve()
+        return pd.Series({cell: _value(run, cell) for cell in cells})
+
     names = ("equal_pay", "education_grant", "free_care", "equal_care", "equal_weights")
-    base, runs = reform.solve(), {n: reform.vary(policy=f"2cp+{n}").solve() for n in names}
-    births = {
-        n: _outcome(run, "fertility") - _outcome(base, "fertility") for n, run in runs.items()
-    }
-    gain = {(n, s): _utility(runs[n], s) - _utility(base, s) for n in names for s in _SPOUSES}
+    base, levels = found("2cp"), {name: found(f"2cp+{name}") for name in names}
+    effect = {name: level - base for name, level in levels.items()}
+
+    def of(figure: Figure, policy: str, cell: str, reason: str, bound: float) -> Figure:
+        cell = f"{cell}, less the same under 2cp"
+        return replace(figure, reason=reason, bound=bound, policy=f"2cp+{policy}", cell=cell)
+
     for policy in ("education_grant", "free_care"):
-        for g, spouse in enumerate(_SPOUSES):
-            name = f"{spouse.title()}'s utility, + {policy}"
-            change = round(_UTILITY[policy][g] - _UTILITY["2cp"][g], 2)
-            yield Figure(name, "Table 13", change, gain[policy, spouse], change / 10, reason=_UNITS)
-    ranked = all(gain["free_care", s] > gain["education_grant", s] > 0 for s in _SPOUSES)
-    yield _claim("Care helps both more", "Section 6.4", ranked)
-    ranked = births["free_care"] > births["education_grant"] > 0
-    yield _claim("Care raises births more", "Section 6.4", ranked)
-    both = all(_outcome(runs["equal_pay"], f"welfare_{s}_strict") > 0 for s in _SPOUSES)
+        for g, spouse in enumerate(SPOUSES):
+            name, cell = f"{spouse.title()}'s utility, + {policy}", _utility(spouse)
+            change = round(paper.UTILITY[policy][g] - paper.UTILITY["2cp"][g], 2)
+            figure = Figure(name, "Table 13", change, effect[policy][cell], round(change / 10, 3))
+            yield of(figure, policy, cell, paper.UNITS, round(0.4 * change, 2))
+    care, grant, claim = (
+        effect["free_care"],
+        effect["education_grant"],
+        partial(_claim, source="Section 6.4"),
+    )
+    ranked = all(care[cell] > grant[cell] > 0 for cell in map(_utility, SPOUSES))
+    yield claim("Care helps both more", holds=ranked, follows=paper.SIGN)
+    yield claim("Care raises births more", holds=care.fertility > grant.fertility > 0)
+    both = all(levels["equal_pay"][f"welfare_{spouse}_strict"] > 0 for spouse in SPOUSES)
     yield _claim("Both gain under equal pay", "Section 6.3", both)
-    yield _claim("Equal weights lower fertility", "Section 6.4", births["equal_weights"] < 0)
-    yield _claim("Wives gain from equal care", "Section 6.4", gain["equal_care", "wife"] > 0, _CARE)
+
+    fall = -effect["equal_weights"].fertility
+    yield claim("Equal weights lower fertility", holds=fall > 0)
+    sharp = claim("Equal weights cut fertility by over 0.1", holds=fall > 0.1)
+    yield of(sharp, "equal_weights", "fertility", paper.EQUAL, 1)
+    for name, cell in (
+        ("Wives gain from equal care", _utility("wife")),
+        ("Equal care raises births", "fertility"),
+    ):
+        yield of(
+            claim(name, holds=effect["equal_care"][cell] > 0), "equal_care", cell, paper.CARE, 1
+        )

@@ -1,18 +1,28 @@
 """From lives to outcomes, tidy tables, figures and notes."""
 
+import logging
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fert import Panel, Solution
+from fert import Panel, Policy, Solution
 from fert.plugins.yang_bargaining import auxiliary
 from fert.plugins.yang_bargaining.economics import CHILDREN, COMPLETED, PERIODS
 from fert.plugins.yang_bargaining.learning import TERMS
-from fert.plugins.yang_bargaining.lives import Lives, exact_odds
+from fert.plugins.yang_bargaining.lives import (
+    ALL,
+    Lives,
+    Part,
+    exact_odds,
+    follow,
+    own_couples,
+    population_size,
+)
+from fert.plugins.yang_bargaining.parameters import YangParameters
 from fert.plugins.yang_bargaining.population import WAVES
-from fert.toolkit import Table
+from fert.toolkit import STATUS_QUO, Table
 
 _GAIN = "gain, as a share of consumption"
 UNITS = {
@@ -28,6 +38,7 @@ UNITS = {
     "value_lost_before": "share of consumption",
     "value_lost_after": "share of consumption",
 }
+_FEWEST_BIRTHS = 0.01  # for a couple in a period; the exact solution has several times as many
 SPOUSES = ("wife", "husband")
 _BY_PROVINCE = {"strict": "strict provinces", "loose": "loose provinces"}
 _PANELS = (
@@ -65,6 +76,13 @@ class Report:
     status_quo: Lives
     """Whose wages and earnings measure the public cost."""
 
+    @classmethod
+    def of(cls, p: YangParameters, policy: Policy, baseline: Policy, part: Part = ALL) -> "Report":
+        own = own_couples(p)
+        sample = own, population_size(p, own), p.seed, part
+        lives = {one: follow(p, one, *sample) for one in (STATUS_QUO, baseline, policy)}
+        return cls(lives[policy], lives[baseline], lives[STATUS_QUO])
+
     def solution(self, notes: list[str]) -> Solution:
         tables: dict[str, Table] = {
             "children": self.children,
@@ -81,11 +99,26 @@ class Report:
             tables["learning"], shown["rule"] = self.learning, "Log odds of a birth (Table 6)"
             outcomes |= {f"value_lost_{era}": self.lost(era, x.rule) for era, x in lessons.items()}
             panels.append(_LEARNING)
+            notes = [*self._barren_rule(), *notes]
         destitute = self.lives.expected.destitute[self.lives.world.couples.together].mean()
         if destitute > 1e-4:
             notes = [*notes, f"In {destitute:.2%} of periods couples cannot pay for schooling."]
         diagnostics = {"couples": len(self.lives.odds), "share_destitute": float(destitute)}
         return Solution(outcomes, tables, notes, diagnostics, panels, shown)
+
+    def _barren_rule(self) -> list[str]:
+        """Algorithm 1 as printed ends in a rule under which almost nobody has a child."""
+        births = self.lives.family.births.sum(axis=-1)[self.lives.world.couples.post].mean()
+        if births >= _FEWEST_BIRTHS:
+            return []
+        warning = (
+            f"The learnt rule gives almost no births from 2016: {births:.1%} of couples have one "
+            "in "
+            "a period. So this run says nothing about a policy's effect on fertility. Use --set "
+            "gradient=reduced_variance or --set solver=exact."
+        )
+        logging.getLogger("fert").warning(warning)
+        return [warning]
 
     @cached_property
     def provinces(self) -> dict[str, np.ndarray]:

@@ -24,12 +24,18 @@ FORCES = {
 """The driving forces in the paper's order, each with its switch."""
 
 _PERIODS = range(REFORM_PERIOD + 1)
+_QUOTAS_ALONE = (
+    "With the published values, quotas alone give a farm share of 89% in 2001-20, where Appendix E "
+    "has 19%. Here farm TFP keeps its early growth, as in the paper's other runs without TFP "
+    "growth, so the few children that the quotas allow stay on the farms. The paper's 19% comes "
+    "out if farm TFP is flat until 2020, which drives farmers to educate their children."
+)
 
 
-def with_forces(scenario: Scenario, forces: Collection[str]) -> Scenario:
-    """The economy that only these forces move. As in the paper, quotas end in the 3cp."""
-    switches = {switch: force in forces for force, switch in FORCES.items()}
-    return scenario.vary(switches, policy="3cp" if "quotas" in forces else "status_quo")
+def only(forces: Collection[str]) -> tuple[dict[str, bool], str]:
+    """The settings and the policy that leave only these forces. The paper's quotas end in 3cp."""
+    switches = {switch: False for force, switch in FORCES.items() if force not in forces}
+    return switches, "3cp" if "quotas" in forces else "status_quo"
 
 
 def decomposition(scenario: Scenario) -> Solution:
@@ -67,8 +73,11 @@ def decomposition(scenario: Scenario) -> Solution:
     }
     notes = [
         "LLF is the Later, Longer, Fewer campaign. The quotas are the one-child policy and then "
-        f"three children from 2021 ({p.announcement}). Contributions depend on the order."
+        f"three children from 2021 ({p.announcement}). Each force's contribution depends on the "
+        "order in which the forces are added."
     ]
+    if "quotas" in forces:
+        notes.append(_QUOTAS_ALONE)
     if echo_fades(p) or echo_fades(p.replace(tfp_growth=False)):
         notes.append(NOT_UNIQUE)
     return Solution(tables=tables, notes=notes, panels=panels, shown=shown)
@@ -76,7 +85,7 @@ def decomposition(scenario: Scenario) -> Solution:
 
 def _paths(scenario: Scenario, runs: dict[str, list[str]]) -> pd.DataFrame:
     paths = {
-        label: pd.DataFrame(with_forces(scenario, forces).solve().tables["path"])[: len(_PERIODS)]
+        label: scenario.vary(*only(forces)).solve().tables["path"][: len(_PERIODS)]
         for label, forces in runs.items()
     }
     table = pd.concat(paths, names=["forces"]).reset_index("forces").reset_index(drop=True)

@@ -1,13 +1,13 @@
 """Every model figure that Yin (2023) states in words, and how to compute it afresh."""
 
 from collections.abc import Iterator
-from functools import cache
-from math import inf
+from functools import cache, partial
 
 from fert import Figure, Solution
-from fert.plugins.yin_olg.experiments import with_forces
+from fert.plugins.yin_olg.experiments import only
+from fert.plugins.yin_olg.parameters import YinParameters, year
 from fert.plugins.yin_olg.tables import span
-from fert.toolkit import Scenario
+from fert.toolkit import Scenario, Settings
 
 # The economies of the paper's experiments: a variant, and the forces at work in it.
 _FORCES = ("mortality", "TFP", "LLF", "quotas", "hukou")
@@ -72,83 +72,167 @@ _LABELS = {
     "skilled_adults": "skilled adults",
 }
 _FLAT_FARM_TFP = (
-    "The paper's numbers come out if farm TFP stays flat until 2020 (the fitted rows), whereas "
-    "its other runs without TFP growth keep the initial rate, as this one does."
+    "The paper's number comes out if farm TFP stays flat until 2020, as in the fitted rows. Its "
+    "other runs without TFP growth keep the initial rate of growth, and so does this one."
 )
-_REASONS = {
-    ("benchmark", "skilled_children", 3): "Rounding in Table 1 explains only part of the gap.",
-    ("quotas only", "tfr", 2): _FLAT_FARM_TFP,
-    ("quotas only", "tfr", 3): _FLAT_FARM_TFP,
-    ("quotas only", "agri_share", 3): _FLAT_FARM_TFP,
+_SKILLED = "Rounding in Table 1 explains a part of the gap. We cannot explain the rest."
+# The reason for each known gap, and the largest gap that it may be.
+_GAPS = {
+    ("benchmark", "skilled_children", 3): (_SKILLED, 0.35),
+    ("quotas only", "tfr", 2): (_FLAT_FARM_TFP, 0.45),
+    ("quotas only", "tfr", 3): (_FLAT_FARM_TFP, 0.45),
+    ("quotas only", "agri_share", 3): (_FLAT_FARM_TFP, 71),
 }
+_ARITHMETIC = "It is arithmetic on other figures of this list."
+_SAME_SHARE = "On a balanced path, adults and children have the same share of skilled."
+# Falls whose levels the paper does not print: force, column, whether a percentage, and period.
+_NEW_FALLS = {
+    ("LLF alone", "tfr", False, 1),
+    ("TFP", "agri_share", False, 2),
+    ("TFP", "agri_share", False, 3),
+    ("TFP", "agri_share", True, 2),
+    ("LLF", "agri_share", False, 2),
+    ("quotas", "agri_share", False, 3),
+    ("policies", "agri_share", False, 2),
+    ("policies", "agri_share", False, 3),
+    ("hukou", "agri_share", False, 2),
+    ("hukou", "agri_share", False, 3),
+}
+_TWO_DECIMALS, _ONE_DECIMAL = 0.005, 0.05
 
 
 def figures(scenario: Scenario) -> Iterator[Figure]:
     @cache
     def solved(variant: str, economy: str) -> Solution:
-        return with_forces(scenario.vary({"variant": variant}), _ECONOMIES[economy]).solve()
+        return scenario.vary(*_run(scenario, variant, economy)).solve()
 
     def fall(variant: str, force: str, column: str, t: int) -> float:
         before, after = (_value(solved(variant, economy), column, t) for economy in _BETWEEN[force])
         return before - after
 
     for variant, economy, column, source, tolerance, values in _LEVELS:
+        settings, policy = _run(scenario, variant, economy)
         for t, value in values.items():
             computed = _value(solved(variant, economy), column, t)
             name = _name(variant, f"{_LABELS[column]} {span(t)}, {economy}")
-            reason = _REASONS.get((economy, column, t), "")
-            bound = 0.35 if column == "skilled_children" else inf
-            yield Figure(name, source, value, computed, tolerance, reason=reason, bound=bound)
+            reason, bound = _GAPS.get((economy, column, t), ("", 0))
+            yield Figure(
+                name,
+                source,
+                value,
+                computed,
+                tolerance,
+                reason=reason,
+                bound=bound,
+                rounding=_rounding(column),
+                follows=_SAME_SHARE if (column, t) == ("skilled_adults", 0) else "",
+                policy=policy,
+                settings=settings,
+                cell=f"{'100 * ' * (column != 'tfr')}path.{column}@{year(t)}",
+            )
 
     for variant, force, column, relative, source, tolerance, values in _FALLS:
         for t, value in values.items():
             scale = 100 / fall(variant, "all forces", column, t) if relative else 1
             name = f"{'% of ' * relative}fall in {_LABELS[column]} by {span(t)}: {force}"
             computed = scale * fall(variant, force, column, t)
-            chose_the_tax = (variant, column) == ("hukou", "agri_share")
-            yield Figure(name, source, value, computed, tolerance, fitted=chose_the_tax)
+            yield Figure(
+                name,
+                source,
+                value,
+                computed,
+                tolerance,
+                fitted=(variant, column)
+                == ("hukou", "agri_share"),  # they chose the form of the tax
+                rounding=_ONE_DECIMAL if relative else _rounding(column),
+                follows="" if (force, column, relative, t) in _NEW_FALLS else _ARITHMETIC,
+                settings=_run(scenario, variant, _BETWEEN[force][0])[0],
+            )
 
     yield from _remarks(scenario, solved("baseline", "benchmark"))
     yield from _quotas_with_flat_farm_tfp(scenario)
 
 
+def _run(scenario: Scenario, variant: str, economy: str) -> tuple[Settings, str]:
+    """The settings and the policy of one of the paper's experiments."""
+    switches, policy = only([*_ECONOMIES[economy], *["hukou"] * (variant != "hukou")])
+    usual = variant == scenario.parameters.variant
+    return switches if usual else {"variant": variant, **switches}, policy
+
+
 def _remarks(scenario: Scenario, benchmark: Solution) -> Iterator[Figure]:
+    figure = partial(Figure, rounding=_TWO_DECIMALS)
     long_run = benchmark.outcomes["fertility_long_run"]
-    yield Figure("TFR in the long run", "footnote 28", 2.30, long_run, 0.025)
+    yield figure("TFR in the long run", "footnote 28", 2.30, long_run, 0.025)
     farm_tfp = benchmark.diagnostics["initial_farm_tfp"]
-    yield Figure("farm TFP 1941-60", "section 4.3", 0.72, farm_tfp, 0.006)
+    yield figure("farm TFP 1941-60", "section 4.3", 0.72, farm_tfp, 0.006)
 
     reason = (
-        "The paper prints 4.10 for the run without quotas. With them, parents foresee the "
-        "one-child policy, educate fewer children and so have more."
+        "The paper's 4.10 belongs to the run without quotas. With quotas, parents foresee the "
+        "one-child policy, educate fewer children and so have more of them."
     )
-    tfr = _value(benchmark, "tfr", 1)
-    yield Figure("TFR 1961-80, benchmark", "section 5", 4.10, tfr, 0.025, reason=reason)
+    settings, tfr = _run(scenario, "baseline", "benchmark")[0], _value(benchmark, "tfr", 1)
+    yield figure(
+        "TFR 1961-80, benchmark",
+        "section 5",
+        4.10,
+        tfr,
+        0.025,
+        reason=reason,
+        bound=0.17,
+        policy="3cp",
+        settings=settings,
+        cell="path.tfr@1961",
+    )
 
-    reason = "The paper says that three children is not a binding quota. It binds for farmers."
-    tfr = _value(scenario.vary(policy="no_limit").solve(), "tfr", 4)
-    yield Figure("TFR 2021-40, no quota", "section 5", 2.60, tfr, 0.025, reason=reason)
+    reason = (
+        "The paper says that a quota of three children does not bind, but it binds for farmers."
+    )
+    tfr = _value(scenario.vary(settings, "no_limit").solve(), "tfr", 4)
+    yield figure(
+        "TFR 2021-40, no quota",
+        "section 5",
+        2.60,
+        tfr,
+        0.025,
+        reason=reason,
+        bound=0.1,
+        policy="no_limit",
+        settings=settings,
+        cell="fertility",
+    )
 
-    reason = "The twelve targets of the estimation are only drawn, in Figure 7."
+    reason = (
+        "The paper draws the twelve targets of its estimation in Figure 7, but does not print them."
+    )
     for symbol in ("g_u0", "chi", "c0", "q0"):
-        yield Figure(f"estimate of {symbol}", "Table 3", scenario.value(symbol), reason=reason)
+        estimate = getattr(YinParameters(), YinParameters.name_of(symbol))
+        yield Figure(f"estimate of {symbol}", "Table 3", estimate, reason=reason)
 
 
 def _quotas_with_flat_farm_tfp(scenario: Scenario) -> Iterator[Figure]:
     """Appendix E's quota experiment, in a reading that is inferred from its results."""
     farm_growth = (1, 1, 1, scenario.parameters.initial_farm_growth)
-    flat = scenario.vary({"farm_growth": farm_growth, "factory_growth": (1,)})
-    solution = with_forces(flat, ["TFP", "quotas"]).solve()
+    switches, policy = _run(scenario, "baseline", "quotas only")
+    settings = {**switches, "tfp_growth": True, "farm_growth": farm_growth, "factory_growth": (1,)}
+    solution = scenario.vary(settings, policy).solve()
     for _, economy, column, source, tolerance, values in _LEVELS:
         for t, value in values.items() if economy == "quotas only" else ():
-            name = f"{_LABELS[column]} {span(t)}, quotas, flat TFP"
-            yield Figure(name, source, value, _value(solution, column, t), tolerance, fitted=True)
+            name, computed = (
+                f"{_LABELS[column]} {span(t)}, quotas, flat TFP",
+                _value(solution, column, t),
+            )
+            yield Figure(name, source, value, computed, tolerance, fitted=True, settings=settings)
 
 
 def _value(solution: Solution, column: str, period: int) -> float:
     """Shares are in percent, as in the paper."""
     value = float(solution.tables.columns("path")[column][period])
     return value if column == "tfr" else 100 * value
+
+
+def _rounding(column: str) -> float:
+    return _TWO_DECIMALS if column == "tfr" else _ONE_DECIMAL
 
 
 def _name(variant: str, name: str) -> str:

@@ -22,9 +22,21 @@ def test_the_abstract_s_fall_is_the_headline(cli):
     assert "natural sex ratio here is 100" in result["notes"][2]
 
 
-def test_every_published_cell_is_accounted_for():
+def test_every_published_cell_is_accounted_for(shown_by):
     figures = fert.replicate("li_sex_ratio").figures
     assert not figures.duplicated(["source", "name"]).any()
+    matches = figures[figures.status == "match"]
+    assert (matches.published == 100).sum() == matches.follows.str.contains("floor").sum() == 77
+    assert figures[figures.verdict == "fitted"].groupby("source").size().to_dict() == {
+        "Section 4.3": 4,
+        "Table 2": 24,
+        "Table 10": 24,
+        "Table 12": 6,
+    }
+    misses = figures[figures.status == "differs"]
+    assert misses.bound.notna().all()
+    for miss in misses.drop_duplicates("source").itertuples():
+        assert shown_by(miss.command, miss.cell) == pytest.approx(miss.computed)
     assert figures.groupby(["source", "status"]).size().to_dict() == {
         ("Abstract", "fitted"): 3,
         ("Section 4.3", "differs"): 3,

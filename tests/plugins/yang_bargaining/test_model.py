@@ -39,6 +39,14 @@ def test_replication_fails_nowhere_and_owns_up_to_its_gaps():
     figures = fert.replicate(MODEL).figures.set_index("name")
     assert "FAIL" not in set(figures.status)
     assert set(figures.status[["Fertility, strict, 2cp", "Wife's gain, all"]]) == {"differs"}
+    misses = ["Husband's leisure, change", "Husband's gain, ideal 1 less ideal 2"]
+    misses += ["Wife's weight, strict, 2020", "Equal weights cut fertility by over 0.1 (1 if so)"]
+    assert set(figures.status[misses]) == {"differs"}
+    assert figures.source.str.match("Table D.[89]").sum() == 16
+    assert figures.bound[figures.status == "differs"].notna().all()
+    # Taking the couples in parts gives what the command gives with all of them at once.
+    whole = fert.run(MODEL, "2cp", {"lives": 100_000}).outcomes["fertility_strict"]
+    assert figures.computed["Fertility, strict, 2cp"] == pytest.approx(whole, abs=2e-4)
     assert figures.status["Wage gap"] == "needs_data"
     assert not figures.reason[figures.status == "match"].any()
 
@@ -259,3 +267,12 @@ def test_own_couples_keep_their_traits_and_their_children(tmp_path, run):
 def test_a_bad_couples_file_names_the_row(tmp_path, cli, couples, message):
     couples.to_csv(file := tmp_path / "couples.csv", index=False)
     assert message in cli.error("run", "--model", MODEL, "--set", f"couples={file}")
+
+
+@pytest.mark.slow
+def test_a_rule_with_almost_no_births_says_so_first(caplog):
+    printed = {"solver": "policy_gradient", "gradient": "as_printed", "lives": 500}
+    assert "almost no births from 2016" in fert.run(MODEL, "2cp", printed).notes[0]
+    assert "almost no births" in caplog.text
+    better = printed | {"gradient": "reduced_variance", "iterations": 300}
+    assert not any("almost no" in note for note in fert.run(MODEL, "2cp", better).notes)

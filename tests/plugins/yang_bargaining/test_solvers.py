@@ -13,7 +13,7 @@ from fert.plugins.yang_bargaining import economics, learning, solver
 from fert.plugins.yang_bargaining.economics import PERIODS, Tastes
 from fert.plugins.yang_bargaining.household import World, given_children, grow
 from fert.plugins.yang_bargaining.instruments import expected_regime
-from fert.plugins.yang_bargaining.lives import exact_odds, follow
+from fert.plugins.yang_bargaining.lives import ALL, exact_odds, follow
 from fert.plugins.yang_bargaining.parameters import YangParameters
 from fert.plugins.yang_bargaining.population import UNKNOWN, draw_couples
 
@@ -136,8 +136,8 @@ def test_neither_threads_nor_company_change_a_couples_odds():
 
 def test_couples_of_one_type_are_solved_once():
     own = ((0, 0, 2, 2, 1, 1, 5, 1), (0, 0, 2, 2, 1, 1, 7, 0), (0, 0, 1, 2, 1, 1, 5, 1))
-    groups = solver.group(draw_couples(P, own, 300, 0))
-    assert (list(np.diff(groups.types)), list(groups.classes)) == ([100, 200], [0, 2])
+    (batch,) = solver.in_batches(draw_couples(P, own, 300, 0))
+    assert (list(np.bincount(batch.type_of)), list(batch.class_of)) == ([100, 200], [0, 0])
 
 
 def test_a_grid_too_coarse_for_the_shocks_is_refused(run):
@@ -205,7 +205,7 @@ def test_policy_gradient_comes_within_one_and_a_half_percent(run):
 def test_algorithm_1_as_printed_learns_less():
     p = YangParameters(solver="policy_gradient", gradient="as_printed")
     assert (p.iterations, p.step_size) == (10_000, 1e-4)
-    lesson = follow(p.replace(iterations=1500), TWO, None, 300, 0).lessons["before"]
+    lesson = follow(p.replace(iterations=1500), TWO, None, 300, 0, ALL).lessons["before"]
     task, best = lesson.task, lesson.task.value(exact_odds(lesson.task))
     lost = [task.shortfall(task.odds(rule), best) for rule in lesson.checkpoints.values()]
     assert 0.03 < task.shortfall(task.odds(lesson.rule), best) == min(lost) < lost[0]

@@ -25,6 +25,8 @@ def test_the_decomposition_gives_the_published_shares():
     assert found == pytest.approx([32.1, 37.9, 30.0, 100], abs=1)
     tfr = study.tables["tfr"].set_index("forces")
     assert tfr.loc["TFP alone", "2001-20"] == pytest.approx(3.50, abs=0.015)
+    alone = study.tables["agri_share"].set_index("forces").loc["quotas alone", "2001-20"]
+    assert any(f"{alone:.0%} in 2001-20, where Appendix E has 19%" in note for note in study.notes)
     assert any("not unique" in note for note in study.notes)
     assert [len(axes.lines) for axes in study.plot().axes] == [4] * 4
 
