@@ -81,8 +81,8 @@ class SensitivityView(View[Sensitivity]):
         height = 1.6 + 0.26 * len(rows)
         with figures.canvas(self.page().heading, self.caption(), 1, height) as (figure, (ax,)):
             # Where both steps move the effect one way, the lighter and thinner bar lies on top.
-            ax.barh(places, slopes.up, 0.7, color=figures.COLOURS[0], label="parameter larger")
-            ax.barh(places, -slopes.down, 0.5, color="#9dbbdc", label="parameter smaller")
+            ax.barh(places, slopes.up, 0.7, color=figures.COLOURS[0], label="parameter 1% larger")
+            ax.barh(places, -slopes.down, 0.5, color="#9dbbdc", label="parameter 1% smaller")
             names = zip(rows.parameter, rows.origin, strict=True)
             ax.set_yticks(places, [f"{spoken(name)} ({origin})" for name, origin in names])
             for label, origin in zip(ax.get_yticklabels(), rows.origin, strict=True):
@@ -92,7 +92,7 @@ class SensitivityView(View[Sensitivity]):
             ax.axvline(0, color="#444444", lw=0.8)
             ax.grid(axis="x")
             title = f"The {_DRAWN} largest of {len(self.result.rows)}"
-            across = "Change in the effect (%) for a 1% change in the parameter"
+            across = "Change in the size of the effect (%)"
             figures.name_axes(ax, title * (len(self.result.rows) > _DRAWN), across, "")
             figures.legends(figure, [ax], one=True)
         return figure
