@@ -20,7 +20,7 @@ _ESCAPES = str.maketrans(
 )
 
 
-def table(grid: Grid, notes: Sequence[str]) -> str:
+def table(grid: Grid, notes: Sequence[str] = ()) -> str:
     """For the package booktabs. An empty row becomes a rule."""
 
     def line(cells: Sequence[str]) -> str:
@@ -28,6 +28,7 @@ def table(grid: Grid, notes: Sequence[str]) -> str:
 
     columns = "".join("r" if right else "l" for right in grid.right)
     lines = [
+        *([rf"\par\medskip {grid.caption.translate(_ESCAPES)}\par"] if grid.caption else []),
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
         line(grid.header),
@@ -43,9 +44,7 @@ def report(page: Page) -> str:
     """A page's text and tables, to `\\input` in a paper."""
     parts = [rf"\paragraph{{{(page.heading or page.title).translate(_ESCAPES)}}}" + "\n"]
     parts.append(" ".join(page.lead).translate(_ESCAPES) + r"\mbox{}\par\medskip" + "\n")
-    for grid in (*page.grids, *page.appendix):
-        caption = grid.caption.translate(_ESCAPES) + "\\par\n" if grid.caption else ""
-        parts.append(caption + table(grid, ()) + "\\par\\medskip\n")
+    parts += [table(grid) + "\\par\\medskip\n" for grid in (*page.grids, *page.appendix)]
     return "".join([*parts, _small(page.notes), _small(page.citations)])
 
 

@@ -11,7 +11,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt
-from docx.table import _Row as Row
+from docx.table import _Cell as Cell
 from matplotlib.figure import Figure
 
 from fert.report.page import Grid, Page
@@ -65,23 +65,22 @@ def _table(document: Document, grid: Grid) -> None:
     for column, count in zip(table.columns, letters, strict=True):
         column.width = Inches(count * min(0.1, _TEXT_WIDTH / sum(letters)))
     for index, line in enumerate(lines):
-        if index == 0 or any(line):
-            row = table.add_row()
-            for cell, text, right in zip(row.cells, line, grid.right, strict=True):
-                paragraph = cell.paragraphs[0]
-                paragraph.add_run(_text(text)).font.size = Pt(9)
-                paragraph.paragraph_format.space_after = Pt(1)
-                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
-        if index == 0:
-            _rules(row, "top", "bottom")
-        elif not any(line) or index == len(lines) - 1:
-            _rules(row, "bottom")
+        if index and not any(line):
+            continue
+        is_last = index + 1 == len(lines) or not any(lines[index + 1])
+        sides = ["top", "bottom"] if index == 0 else ["bottom"] if is_last else []
+        for cell, text, right in zip(table.add_row().cells, line, grid.right, strict=True):
+            paragraph = cell.paragraphs[0]
+            paragraph.add_run(_text(text)).font.size = Pt(9)
+            paragraph.paragraph_format.space_after = Pt(1)
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
+            if sides:
+                _rule(cell, sides)
     document.add_paragraph()
 
 
-def _rules(row: Row, *sides: str) -> None:
+def _rule(cell: Cell, sides: Sequence[str]) -> None:
     """python-docx has no borders, so they are written as XML."""
-    for cell in row.cells:
-        borders = OxmlElement("w:tcBorders")
-        borders.extend(OxmlElement(f"w:{side}", {qn("w:val"): "single"}) for side in sides)
-        cell._tc.get_or_add_tcPr().append(borders)  # noqa: SLF001
+    borders, line = OxmlElement("w:tcBorders"), {qn("w:val"): "single", qn("w:sz"): "6"}
+    borders.extend(OxmlElement(f"w:{side}", line) for side in sides)
+    cell._tc.get_or_add_tcPr().append(borders)  # noqa: SLF001

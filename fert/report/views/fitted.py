@@ -1,6 +1,6 @@
 """Estimates on a page: one equation in full, or several side by side."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,8 +28,8 @@ _WORDS = {
     "hansen_j": "Hansen's J",
     "overidentification_df": "Over-identifying restrictions",
     "overidentification_p": "Over-identification p-value",
-    "ar_low": "Anderson-Rubin 95% interval, from",
-    "ar_high": "Anderson-Rubin 95% interval, to",
+    "ar_low": "Anderson-Rubin 95%, from",
+    "ar_high": "Anderson-Rubin 95%, to",
     "selected": "Selected rows",
     "censored": "Censored rows",
     "rmse_out_of_sample": "RMSE out of sample",
@@ -44,7 +44,7 @@ class FittedView(View[Fitted]):
     def page(self) -> Page:
         result = self.result
         grids = self._estimates()
-        grids += [_grid(result.tables[name], caption) for name, caption in result.fit.shown.items()]
+        grids += self._further(result.fit.shown)
         if result.dropped:
             rows = [(reason, f"{count:,}") for reason, count in result.dropped.items()]
             grids.append(Grid("Dropped rows", ["reason", "rows"], rows, [False, True]))
@@ -64,7 +64,7 @@ class FittedView(View[Fitted]):
         result, columns = self.result, columns_of(self.result.fit)
         facts = {"nobs": result.nobs, **result.diagnostics}
         if len(columns) < 2:
-            grids = [_grid(each.coefficients, each.label) for each in columns]
+            grids = [self._grid(each.coefficients, each.label) for each in columns]
             facts |= columns[0].facts if columns else {}
         elif any(isinstance(result.diagnostics.get(each.label), Mapping) for each in columns):
             grids = [side_by_side(columns, key_to(columns))]
@@ -75,12 +75,29 @@ class FittedView(View[Fitted]):
             grids.append(Grid("", ["statistic", "value"], rows, [False, True]))
         return grids
 
+    def _further(self, names: Iterable[str]) -> Iterator[Grid]:
+        """Single and joint tests have different columns, and together would not fit a screen."""
+        for name in names:
+            table, caption = self.result.tables[name], self.result.fit.shown[name]
+            if name != "tests" or not {"f", "df"} <= set(table):
+                yield self._grid(table, caption)
+                continue
+            if (single := table.df == 1).any():
+                yield self._grid(table[single].drop(columns=["f", "df"]), caption)
+            if not single.all():
+                yield self._grid(table[~single], "Joint tests")
+
+    def _grid(self, table: pd.DataFrame, caption: str) -> Grid:
+        """Without the columns that are empty, and without the name of a result's only equation."""
+        table = table.dropna(axis=1, how="all") if len(table) else table
+        if "equation" in table and len({*table.equation, *self.result.coefficients.equation}) == 1:
+            table = table.drop(columns="equation")
+        return Grid.of(table, caption)
+
     def latex(self) -> str:
         page = self._for_a_paper()
-        *first, last = page.grids
-        return "".join(latex.table(grid, [grid.caption]) for grid in first) + latex.table(
-            last, [last.caption, *page.notes]
-        )
+        first, *rest = page.grids
+        return latex.table(first, page.notes) + "".join(map(latex.table, rest))
 
     def html_table(self) -> str:
         from fert.report import html
@@ -92,7 +109,7 @@ class FittedView(View[Fitted]):
         columns, shown = columns_of(self.result.fit), self.result.fit.shown
         asked = [name for name in shown if name in ("margins", "tests") or not columns]
         grids = [side_by_side(columns)] if columns or not asked else []
-        grids += [_grid(self.result.tables[name], shown[name]) for name in asked]
+        grids += self._further(asked)
         return Page(self.result.title, grids=grids, notes=[key_to(columns), *self.remarks()])
 
     def _lead(self) -> list[str]:
@@ -183,14 +200,6 @@ def _held_fixed(columns: Sequence[Column]) -> Iterator[list[str]]:
         yield ["Controls", *("" if own is None else "Yes" if own else "No" for own in controls)]
 
 
-def _grid(table: pd.DataFrame, caption: str) -> Grid:
-    """Without the columns that are empty, and without an equation that all rows share."""
-    table = table.dropna(axis=1, how="all") if len(table) else table
-    if "equation" in table and table.equation.nunique() == 1:
-        table = table.drop(columns="equation")
-    return Grid.of(table, caption)
-
-
 def _facts(diagnostics: Mapping[str, Any]) -> dict[str, str]:
     """The diagnostics that are single values, under their names in words."""
     return {
@@ -201,4 +210,4 @@ def _facts(diagnostics: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _value(value: object) -> str:
-    return number(value) if isinstance(value, float) and value % 1 else text(value)
+    return number(value) if isinstance(value, float) and not value.is_integer() else text(value)

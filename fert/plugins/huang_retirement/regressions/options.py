@@ -8,7 +8,7 @@ import fert
 
 class ByCouple(fert.Preset):
     cluster: str | None = Field(
-        None, description="Cluster the errors on this column. The default is household"
+        None, description="Cluster the errors on one or two columns. The default is household"
     )
 
 

@@ -19,7 +19,7 @@ _PLACE_AND_TIME = ["province", "year"]
 
 class Options(panel.ByStrictness, Preset):
     cluster: str | None = Field(
-        None, description="Cluster the errors on this column. The default is province"
+        None, description="Cluster the errors on one or two columns. The default is province"
     )
 
     def complete(self, data: pd.DataFrame, *required: str, optional: Sequence[str] = ()) -> Sample:
