@@ -120,9 +120,9 @@ def _targets(
 def _panel(scenario: Scenario, table: pd.DataFrame, options: Estimation) -> PanelData:
     """The weights are the column `weight`, unless the auxiliary estimator is given another."""
     own = options.option.get("weights") or options.column.get("weight")
-    if weight := match(str(own or "weight"), table.columns):
-        table = table if own else table.rename(columns={weight: "weight"})
-        weight = weight if own else "weight"
+    if usual := match("weight", table.columns):
+        table = table.rename(columns={usual: "weight"})
+    weight = match(str(own or "weight"), table.columns) or (usual and "weight")
     if not options.auxiliary:
         if not isinstance(scenario.model, Summarises):
             name = scenario.spec.name

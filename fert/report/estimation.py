@@ -25,7 +25,7 @@ def described(problem: Problem, estimates: Estimates, found: Findings) -> Fit:
     panel, final = problem.panel, problem.distance.at(estimates.theta)
     dropped = {} if panel is None else dict(panel.dropped)
     for name, cells in panel.blank.items() if panel else ():
-        dropped[f"missing {name}, in the statistics that need it"] = cells
+        dropped[f"missing {name}, only where it is needed"] = cells
     notes = [
         _verdict(found),
         *final.summary_notes,
@@ -52,7 +52,7 @@ def _verdict(found: Findings) -> str:
     moments = found.tables["moments"]
     in_errors = "gap_in_errors" in moments
     gaps = moments["gap_in_errors" if in_errors else "gap_percent"].abs()
-    worst = moments.moment[gaps.idxmax()]
+    worst = moments.moment.iloc[gaps.argmax()]
     size = f"{gaps.max():.1f}{' standard errors' if in_errors else '%'}"
     if not found.diagnostics["poor_fit"]:
         return f"The largest gap is {size}, in {worst}."

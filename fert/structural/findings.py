@@ -117,7 +117,7 @@ def _starts(problem: Problem, estimates: Estimates) -> pd.DataFrame:
     names = problem.distance.space.names
     return pd.DataFrame(
         {"start": number, "objective": search.get("objective"), "failure": search.get("reason")}
-        | dict(zip(names, search["theta"] or [None] * len(names), strict=True))
+        | dict(zip(names, search["theta"] or [np.nan] * len(names), strict=True))
         for number, search in enumerate(estimates.searches, 1)
     )
 
@@ -125,7 +125,7 @@ def _starts(problem: Problem, estimates: Estimates) -> pd.DataFrame:
 def _intervals(problem: Problem, theta: Array) -> pd.DataFrame:
     space = problem.distance.space
     ends = [sorted(end for end, _ in edges(problem.distance, theta, j)) for j in range(len(theta))]
-    return pd.DataFrame(ends, space.names, ["low", "high"]).reset_index(names="parameter")
+    return pd.DataFrame(ends, list(space.names), ["low", "high"]).reset_index(names="parameter")
 
 
 def _sensitivity(problem: Problem, theta: Array, local: Linearised, mute: Array) -> pd.DataFrame:
@@ -147,11 +147,11 @@ def _draws(problem: Problem, estimates: Estimates) -> pd.DataFrame:
     if len(kept) < max(2, len(estimates.draws) / 2):
         reason = next(draw["reason"] for draw in estimates.draws if draw["theta"] is None)
         raise SolveError(f"most bootstrap draws failed: {reason}")
-    return pd.DataFrame(kept, columns=problem.distance.space.names)
+    return pd.DataFrame(kept, columns=list(problem.distance.space.names))
 
 
 def _from_draws(table: pd.DataFrame, draws: pd.DataFrame, unidentified: Array) -> pd.DataFrame:
     errors = np.where(unidentified, np.nan, draws.std())
     low, high = np.where(unidentified, np.nan, draws.quantile([0.025, 0.975]))
-    redone = coefficient_table(table.equation, list(table.term), table.estimate, errors)
+    redone = coefficient_table(list(table.equation), list(table.term), table.estimate, errors)
     return redone.assign(conf_low=low, conf_high=high)

@@ -37,7 +37,7 @@ def visits(time: Time, data: pd.DataFrame, simulated: pd.DataFrame) -> tuple[Vis
         # A household's second row at one time can be paired only with a twin's second row.
         repeat = table.groupby([household, *table.columns], dropna=False).cumcount()
         times.append(pd.MultiIndex.from_frame(table.assign(repeat=repeat)))
-    known = times[1][np.isfinite(clock(time, simulated)).all(axis=1)].unique()
+    known = times[1].dropna().unique()
     in_data, in_simulation = (known.get_indexer(each) for each in times)
     # Simulated rows with no time are numbered apart, so that no row of the data meets them.
     timeless = len(known) + times[1].get_level_values("repeat").to_numpy()

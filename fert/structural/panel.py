@@ -118,7 +118,7 @@ def _complete(
 def _without(reasons: Mapping[str, pd.Series | Array]) -> tuple[Array, Counter[str]]:
     """The rows that no reason flags. Each other row is counted under its first reason."""
     flags = np.array(list(reasons.values()), bool)
-    gone = flags.any(axis=0)
+    gone = np.asarray(flags.any(axis=0))
     dropped = Counter(np.array(list(reasons))[flags.argmax(axis=0)[gone]].tolist())
     if gone.all():
         causes = "; ".join(f"{reason} ({rows} rows)" for reason, rows in dropped.items())

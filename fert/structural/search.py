@@ -79,11 +79,17 @@ class Search:
         def natural(x: Array) -> Array:
             return (start + (x - 1) * space.scale).clip(space.low, space.high)
 
+        def residuals(x: Array) -> Array:
+            return distance.residuals(natural(x))
+
+        def slopes(x: Array) -> Array:
+            return distance.whitener @ distance.slopes(natural(x), steps) * space.scale
+
         low, high = 1 + (np.array([space.low, space.high]) - start) / space.scale
         found = optimize.least_squares(
-            lambda x: distance.residuals(natural(x)),
+            residuals,
             np.ones(len(start)),
-            lambda x: distance.whitener @ distance.slopes(natural(x), steps) * space.scale,
+            slopes,
             (low, high),
             # A coarse slope cannot place the minimum more finely than this.
             xtol=float(steps.max()) / 300,
@@ -130,7 +136,7 @@ class Search:
         """Nelder-Mead, in units of each parameter's scale."""
         space = distance.space
         with np.errstate(invalid="ignore"):  # about the infinite distances
-            return optimize.minimize(
+            return optimize.minimize(  # type: ignore[call-overload]  # the stubs lack `xatol`
                 lambda scaled: distance(_unscaled(distance, scaled)),
                 start / space.scale,
                 method="Nelder-Mead",

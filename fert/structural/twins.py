@@ -63,7 +63,7 @@ class Pool:
             seen = self._seen[list(times)]
             while len(seen):
                 covered = seen[:, seen.sum(axis=0).argmax()]
-                yield rows[:, covered], seen[covered].all(axis=0)
+                yield rows[:, covered], np.asarray(seen[covered].all(axis=0))
                 rows, seen = rows[:, ~covered], seen[~covered]
 
     def parts(self, data: Visits) -> Array:

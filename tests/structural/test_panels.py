@@ -60,7 +60,7 @@ def test_gaps_and_weights_leave_the_estimate_and_its_error_as_in_the_closed_form
     assert found.estimate == approx(mean, abs=3 * error / np.sqrt(20))
     assert found.std_error == approx(error * np.sqrt(1 + 1 / 20), rel=0.2)
     assert abs(shocks.mean() - mean) > 4 * error  # without the weights it would be far off
-    assert fit.dropped == {"missing births, in the statistics that need it": len(data) - len(known)}
+    assert fit.dropped == {"missing births, only where it is needed": len(data) - len(known)}
 
 
 def test_chance_in_the_mix_of_ages_does_not_widen_the_interval():
