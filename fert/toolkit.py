@@ -1,4 +1,8 @@
-"""The few helpers that plugins share. Each is imported at its first use."""
+"""The few helpers that plugins share. docs/plugins.md describes them.
+
+Each is promised to authors for ever, so a name enters only when two plugins need it.
+Each is imported at its first use.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -55,14 +55,16 @@ def _fitted(source: object) -> Fitted:
     text = read_text(file)
     try:
         saved = json.loads(text)
-        schema, rows = saved["schema"], pd.DataFrame(saved["coefficients"])
+        check_schema(saved["schema"], file)
+        rows = pd.DataFrame(saved["coefficients"])
         rows = rows.astype({name: float for name in COEFFICIENT_COLUMNS[2:] if name in rows})
-        facts = (saved[key] for key in ("nobs", "vcov", "dropped", "diagnostics", "notes"))
-        result = Fitted(str(source), Fit(rows, *facts), saved)
-    except (ValueError, KeyError, TypeError, AttributeError):
+        nobs = saved["nobs"] and int(saved["nobs"])
+        fit = Fit(rows, nobs, *(saved[key] for key in ("vcov", "dropped", "diagnostics", "notes")))
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(f"{file} is not a regression that `--out` saved") from None
-    check_schema(schema, file)
-    return result
+    return Fitted(str(source), fit, saved)
 
 
 def _labels(sources: Sequence[object], labels: Sequence[str] | None) -> list[str]:
