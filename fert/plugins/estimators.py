@@ -4,8 +4,8 @@ from fert import Spec, hookimpl
 
 _ESTIMATORS = [
     ("ols", "linear", "Least squares"),
-    ("did", "linear", "Difference in differences"),
-    ("ddd", "linear", "Triple difference"),
+    ("did", "differences", "Difference in differences"),
+    ("ddd", "differences", "Triple difference"),
     ("event_study", "event_study", "Effects by time since treatment, with a pre-trend test"),
     ("iv", "instrumental", "Instrumental variables, with first stages and tests"),
     ("poisson", "poisson", "Poisson regression for counts and rates"),
@@ -17,6 +17,7 @@ _ESTIMATORS = [
     ("fe_linear", "panel.within", "Linear regression with an effect for each respondent"),
     ("biprobit", "panel.biprobit", "Probit for two outcomes with correlated errors"),
     ("dynamic_biprobit", "panel.dynamic", "Bivariate probit with lags and a random effect"),
+    ("conjoint", "conjoint", "Component effects and marginal means of a conjoint experiment"),
 ]
 
 

@@ -38,6 +38,7 @@ def callaway_santanna(
     sample: Sample, outcome: str, controls: Terms, unit: str, timing: Timing, not_yet: bool
 ) -> Fit:
     """Controls enter by outcome regression, with their values in the base period."""
+    timing = timing.seen_before(sample, unit)
     units, y, weights = sample.codes(unit), sample.values(outcome), sample.weights
     if not all(nested(units, way) for way in sample.design.clusters):
         raise InputError(f"callaway_santanna needs each {unit} to stay in one cluster")
@@ -68,7 +69,7 @@ def callaway_santanna(
     estimates = totals[found] / mass[found]
     # Taking off the shares allows for the cohorts' sizes being estimated too.
     influence = (pulls[:, found] - estimates * shares[:, found]) / mass[found]
-    sample.keep(used, "in no comparison of a treated cohort with untreated units")
+    sample.keep(used, "in no comparison of treated with untreated units")
     terms = pd.Index(names)
     sample.notes += _notes(not_yet, [*terms[~found]], [*pd.Index(given)[lost[:-1]]], thin)
     covariance = sandwich(influence[used], sample.design, None)

@@ -44,10 +44,7 @@ def _comparable(sample: Sample, unit: str, timing: Timing) -> Timing:
     """Keep the rows whose unit and period each have an untreated row to learn an effect from."""
     untreated = ~(timing.since >= 0)
     sample.keep(np.isin(timing.time, timing.time[untreated]), "no unit is untreated in the period")
-    timing, units = timing.within(sample), sample.codes(unit)
-    seen = np.bincount(units, ~(timing.since >= 0)) > 0
-    sample.keep(seen[units], f"{unit} is not seen before treatment")
-    return timing.within(sample)
+    return timing.within(sample).seen_before(sample, unit)
 
 
 def _first_stage(

@@ -36,14 +36,11 @@ def residual_df(rows: int, k: int) -> int:
     return rows - k
 
 
-def sandwich(influence: Array, design: Design | Array | None, k: int | None) -> Covariance:
+def sandwich(influence: Array, design: Design, k: int | None) -> Covariance:
     """The covariance of estimates, from each row's influence on them.
 
     The small-sample factor counts `k` coefficients. With 1 it is G/(G-1), and None leaves it out.
-    In place of a design, this takes each row's cluster, or None for independent rows.
     """
-    if not isinstance(design, Design):
-        design = Design(() if design is None else (design,))
     n = len(influence)
     df = residual_df(n, k or 0)
     if design.strata:

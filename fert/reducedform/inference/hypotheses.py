@@ -15,7 +15,7 @@ from fert.reducedform.inference.covariance import coefficient_table, degrees_of_
 from fert.reducedform.sample.rows import Array
 
 _LONGEST = 5000  # characters in one hypothesis
-_COLUMNS = ["estimate", "std_error", "conf_low", "conf_high"]
+_COLUMNS = ["hypothesis", "estimate", "std_error", "f", "df", "p_value", "conf_low", "conf_high"]
 _SYNTAX = "Write it as in 'a = b', 'a + 2*b = 1' or 'a = 0 and b = 0'"
 
 
@@ -48,12 +48,12 @@ def with_tests(fit: Fit, hypotheses: Sequence[str]) -> Fit:
             row = {"equation": equation, "hypothesis": text, "f": f, "df": len(gaps), "p_value": p}
             if len(gaps) == 1:
                 single = coefficient_table("", [text], gaps, np.sqrt(spread[0].clip(0)), df)
-                row |= {name: single[name][0] for name in _COLUMNS}
+                row = dict(single.iloc[0]) | row
             if np.isnan(f):
                 notes.append(f"There are too few clusters to test {text}.")
             rows.append(row)
     several = ["equation"] if len({equation for equation, _ in labels}) > 1 else []
-    table = pd.DataFrame(rows, columns=[*several, "hypothesis", *_COLUMNS, "f", "df", "p_value"])
+    table = pd.DataFrame(rows, columns=[*several, *_COLUMNS])
     caption = "Tests (an estimate is the left side less the right)"
     return replace(
         fit,

@@ -47,6 +47,13 @@ class Timing:
         time, first, since = self.time[kept], self.first[kept], self.since[kept]
         return replace(self, rows=self.rows[kept], time=time, first=first, since=since)
 
+    def seen_before(self, sample: Sample, unit: str) -> Self:
+        """Drop the units that are already treated in all their rows."""
+        units = sample.codes(unit)
+        untreated = np.bincount(units, ~(self.since >= 0))
+        sample.keep(untreated[units] > 0, f"{unit} is not seen before treatment")
+        return self.within(sample)
+
     @property
     def base(self) -> float:
         return float(self.since[self.since < 0].max())
