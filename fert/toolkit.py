@@ -1,6 +1,6 @@
 """The few helpers that plugins share. docs/plugins.md describes them.
 
-Each is promised to authors for ever, so a name enters only when two plugins need it.
+Each is promised to authors for ever, so a name enters only when plugins cannot do without it.
 Each is imported at its first use.
 """
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fert.core.columns import as_numbers as as_numbers
     from fert.core.columns import find as find
     from fert.core.files import naming as naming
+    from fert.core.files import read_toml as read_toml
     from fert.core.jit import kernel as kernel
     from fert.core.policy import STATUS_QUO as STATUS_QUO
     from fert.core.results.solution import Table as Table

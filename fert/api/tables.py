@@ -92,14 +92,13 @@ def _name(source: object) -> str:
 def _columns(label: str, result: Fitted) -> Iterator[Column]:
     if not (columns := columns_of(as_fit(result))):
         raise InputError(f"the result {label} has no coefficients to put in a table")
+    about = {"estimator": estimator} if (estimator := result.context.get("estimator")) else {}
     for column in columns:
-        about = {"estimator": result.context.get("estimator")}
-        if len(columns) == 1:
-            yield Column(
-                label, column.coefficients, {"outcome": column.label, **about, **column.facts}
-            )
-        else:
+        if len(columns) > 1:
             yield Column(f"{label}: {column.label}", column.coefficients, {**about, **column.facts})
+        else:
+            equation = {"outcome" if estimator else "model": column.label}
+            yield Column(label, column.coefficients, {**equation, **about, **column.facts})
 
 
 def _kept(terms: Sequence[str], patterns: Sequence[str] | None) -> tuple[str, ...]:

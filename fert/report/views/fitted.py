@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from fert.core.registry import registry
 from fert.core.results.fit import Fitted
 from fert.core.results.solution import Panel
 from fert.core.results.table import HELD_FIXED, Column, columns_of, terms_of
 from fert.core.words import number, spoken, text
-from fert.report import latex
+from fert.report import latex, phrases
 from fert.report.page import Grid, Page
 from fert.report.views.view import Chart, View
 
@@ -30,6 +31,8 @@ _WORDS = {
     "overidentification_p": "Over-identification p-value",
     "ar_low": "Anderson-Rubin 95%, from",
     "ar_high": "Anderson-Rubin 95%, to",
+    "evaluations": "Evaluations of the model",
+    "no_solution": "Evaluations with no solution",
     "selected": "Selected rows",
     "censored": "Censored rows",
     "rmse_out_of_sample": "RMSE out of sample",
@@ -56,8 +59,15 @@ class FittedView(View[Fitted]):
             [note for note in result.notes if note not in lead],
             [Grid.of(table, caption) for caption, table in result.appendix.items()],
             result.citations,
-            heading=result.title.removeprefix(f"{result.context.get('estimator')}: "),
+            heading=self._heading(),
         )
+
+    def _heading(self) -> str:
+        """The title without the names that a user types."""
+        title, context = self.result.title, self.result.context
+        if (model := context.get("model")) in registry().models:
+            return title.replace(model, phrases.label(registry().models[model]))
+        return title.removeprefix(f"{context.get('estimator')}: ")
 
     def _estimates(self) -> list[Grid]:
         """The coefficients, and then the facts that belong to no one column."""
@@ -163,7 +173,7 @@ def side_by_side(columns: Sequence[Column], caption: str = "", terms: Sequence[s
     # The description of the errors has the degrees of freedom.
     facts = [_facts({k: v for k, v in each.facts.items() if k != "df"}) for each in columns]
     names = list(dict.fromkeys(name for own in facts for name in own))
-    first = [name for name in names if name in ("Outcome", "Estimator")]
+    first = [name for name in names if name in ("Outcome", "Model", "Estimator")]
     below = [
         *([name, *(own.get(name, "") for own in facts)] for name in first),
         *_held_fixed(columns),
