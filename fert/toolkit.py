@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from fert.core.policy import STATUS_QUO as STATUS_QUO
     from fert.core.results.solution import Table as Table
     from fert.core.scenario import Scenario as Scenario
-    from fert.core.scenario import Settings as Settings
     from fert.reducedform.inference.covariance import coefficient_table as coefficient_table
 else:
     __all__, __getattr__ = on_first_use(__name__, __file__)

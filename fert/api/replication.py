@@ -25,7 +25,8 @@ def replicate(
         raise InputError(
             "parameters belong to one model; name it, as in `fert replicate yin_olg --set chi=0.15`"
         )
-    rows, notes = [], []
+    rows: list[tuple[object, ...]] = []
+    notes: list[str] = []
     for name in [model] if model else _replicating_models():
         scenario = Scenario.of(name, settings=parameters, file=params)
         if not isinstance(scenario.model, Replicates):

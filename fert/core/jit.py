@@ -3,16 +3,19 @@
 import logging
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numba
 from numba.core import event
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 
-def kernel(**options: Any) -> Callable[[Function], Function]:
-    """`numba.njit`, cached on disk wherever some folder can be written."""
+def kernel(**options: object) -> Callable[[Function], Function]:
+    """A decorator that compiles a function with `numba.njit`, and takes its options.
+
+    The compiled code is kept on disk, wherever some folder can be written.
+    """
 
     def compile_lazily(function: Function) -> Function:
         try:
@@ -29,11 +32,11 @@ def _announce() -> None:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    def on_start(self, compiling: Any) -> None:
+    def on_start(self, compiling: event.Event) -> None:
         if compiling.data["dispatcher"].py_func.__module__.startswith("fert."):
             _announce()
 
-    def on_end(self, compiling: Any) -> None:
+    def on_end(self, compiling: event.Event) -> None:
         pass
 
 

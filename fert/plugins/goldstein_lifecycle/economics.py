@@ -6,15 +6,14 @@ Phase 1, without children, runs from 22 to 28 and Phase 2 from 28 to 42. Both ho
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fert import InputError
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = np.ndarray  # of numbers or of ages
 
 AGES = np.arange(22, 43)
 YEARS, _SINCE_28 = AGES - 22.0, AGES - 28.0

@@ -34,7 +34,7 @@ def cost_effectiveness(scenario: Scenario) -> Solution:
         tables={"policies": pd.DataFrame(rows)},
         shown={"policies": "100 a month, per household or per child"},
         notes=[
-            "The cost per extra birth is all spending from 28 to 42, undiscounted.",
+            "The cost per extra birth counts all spending from age 28 to 42, without discounting.",
             *status_quo.notes,
         ],
         panels=[

@@ -7,9 +7,6 @@ import numpy as np
 import pandas as pd
 
 from fert import InputError
-from fert.core.columns import row_of
-from fert.core.files import as_input
-from fert.core.provenance import digest
 from fert.plugins.goldstein_lifecycle.economics import AGES, HOURS, YEARS, Array, Household
 from fert.plugins.goldstein_lifecycle.parameters import LifecycleParameters
 from fert.toolkit import as_numbers, find, naming
@@ -23,12 +20,12 @@ def household(p: LifecycleParameters) -> Household:
         wage = p.wage * np.exp(p.wage_growth * YEARS)
         partner_income = p.partner_income * np.exp(p.partner_income_growth * YEARS)
     else:
-        wage, partner_income = _read(p.profiles, digest(as_input(p.profiles)))
+        wage, partner_income = _read(p.profiles, p.profiles.read_bytes())
     return Household(p, HOURS * wage, partner_income)
 
 
 @lru_cache(maxsize=4)
-def _read(file: Path, contents: str) -> tuple[Array, Array]:
+def _read(file: Path, contents: bytes) -> tuple[Array, Array]:
     """`contents` keys the cache, so that a file is read again once it changes."""
     from fert import read
 
@@ -49,6 +46,6 @@ def _read(file: Path, contents: str) -> tuple[Array, Array]:
 
 def _numbers(table: pd.DataFrame, name: str) -> Array:
     values = as_numbers(table[find(name, table.columns)])
-    if (blank := ~np.isfinite(values)).any():
-        raise InputError(f"{name} has no number in row {row_of(blank)}")
+    if (blank := ~values.abs().lt(np.inf)).any():
+        raise InputError(f"{name} has no number in row {table.index[blank][0] + 1}")
     return values.to_numpy()

@@ -25,7 +25,9 @@ def _spread(default: float, description: str) -> Any:
 
 
 class LifecycleParameters(Parameters):
-    country: Literal["us", "de"] = parameter("us", "Whose estimates and incomes are the defaults")
+    country: Literal["us", "de"] = parameter(
+        "us", "The country whose estimates and incomes are used: the US or Germany"
+    )
     solution: Literal["paper", "optimum"] = parameter(
         "paper", "The paper's first-order solution, or the best plan within bounds"
     )
@@ -34,7 +36,9 @@ class LifecycleParameters(Parameters):
         0.010, "Rate of impatience", symbol="rho", unit="a year", origin=TABLE_3, ge=-0.5, le=0.5
     )
     consumption_weight: float = _weight(0.450, "theta", "Weight of consumption against leisure")
-    home_weight: float = _weight(0.822, "alpha", "Weight of those two against children")
+    home_weight: float = _weight(
+        0.822, "alpha", "Weight of consumption and leisure against children"
+    )
     risk_aversion: float = parameter(
         5.920,
         "Relative risk aversion",
@@ -44,7 +48,9 @@ class LifecycleParameters(Parameters):
         ge=0.05,
         le=30,
     )
-    quantity_weight: float = _weight(0.475, "psi", "Weight of children's number against their care")
+    quantity_weight: float = _weight(
+        0.475, "psi", "Weight of the number of children against the care that they get"
+    )
     child_cost_scale: float = parameter(
         4.573,
         "Scale of a child's monthly cost",
@@ -55,7 +61,7 @@ class LifecycleParameters(Parameters):
     )
     child_cost_elasticity: float = parameter(
         0.413,
-        "Elasticity of that cost in the wage",
+        "Elasticity of a child's cost with respect to the wage",
         symbol="phi",
         unit="elasticity",
         origin=TABLE_3,
@@ -64,7 +70,7 @@ class LifecycleParameters(Parameters):
     )
     daycare_quality: float = parameter(
         0.948,
-        "Worth of bought care against a parent's",
+        "Value of an hour of bought care, relative to an hour of a parent's",
         symbol="zeta",
         unit="ratio",
         origin=TABLE_3,
@@ -103,7 +109,7 @@ class LifecycleParameters(Parameters):
 
     wage: float = parameter(
         22.363,
-        "The head's net wage at 22",
+        "Net wage of the household's head at 22",
         unit="money an hour",
         origin=fitted("1.9 children"),
         only=_FORMULA,
@@ -120,7 +126,7 @@ class LifecycleParameters(Parameters):
     )
     partner_income_growth: float = _growth("Growth of the partner's income")
     profiles: Path | None = parameter(
-        None, "A table of age, wage and partner_income to use instead"
+        None, "A file with the columns age, wage and partner_income, in place of those formulas"
     )
     daycare_price: float = parameter(
         14.0,
@@ -150,12 +156,12 @@ class LifecycleParameters(Parameters):
 
     infeasible: Literal["refuse", "report"] = parameter(
         "refuse",
-        "What to do with a first-order solution whose use of time is impossible",
+        "Whether to refuse or to show a solution with impossible hours, such as negative ones",
         only={"solution": "paper"},
     )
     max_children: float = parameter(
         6.0,
-        "The optimum's bound on children",
+        "The most children that the optimum may have",
         unit="children",
         origin=assumed(),
         only=_OPTIMUM,
@@ -164,7 +170,7 @@ class LifecycleParameters(Parameters):
     )
     max_daycare: float = parameter(
         1.0,
-        "The optimum's bound on bought care",
+        "The most care that the optimum may buy for a child",
         unit="share of time",
         origin=assumed(),
         only=_OPTIMUM,

@@ -1,7 +1,5 @@
 """A solved life as outcomes, tables, panels and notes."""
 
-from typing import Any
-
 import numpy as np
 
 from fert import Panel, Solution
@@ -73,13 +71,13 @@ def solution(life: Life) -> Solution:
     )
 
 
-def _statistics(life: Life) -> dict[str, Any]:
+def _statistics(life: Life) -> dict[str, object]:
     """Appendix D's, which minimum distance can match without simulating a panel."""
     found = auxiliary.of_profiles(life.profiles)
     return {"statistic": list(found), "value": np.array(list(found.values()))}
 
 
-def _second_order(life: Life) -> tuple[dict[str, Any], str]:
+def _second_order(life: Life) -> tuple[dict[str, object], str]:
     rising = np.count_nonzero(economics.care_curvature(life.household, life.plan) > 0)
     verdict = (
         "This is the paper's first-order solution. It is a saddle point and not the household's "
@@ -92,12 +90,13 @@ def _second_order(life: Life) -> tuple[dict[str, Any], str]:
     return {"second_order": kind, "positive_eigenvalues": rising}, verdict
 
 
-def _optimum(life: Life) -> tuple[dict[str, Any], str]:
+def _optimum(life: Life) -> tuple[dict[str, object], str]:
     from fert.plugins.goldstein_lifecycle.optimum import binding_bounds
 
     bounds = binding_bounds(life.household, life.plan)
     verdict = (
-        "This is the best plan within bounds: a diagnostic, and not the paper's solution. "
+        "This is the best plan within bounds. It is not the paper's solution, and serves only as "
+        "a check on it. "
         f"Binding bounds: {at_ages(bounds) or 'none'}."
     )
     return {"second_order": "global maximum within bounds", "binding_bounds": list(bounds)}, verdict

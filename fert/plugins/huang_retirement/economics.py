@@ -1,10 +1,9 @@
 """The equations of section 6, which the paper does not number."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fert.plugins.huang_retirement.parameters import (
     BOY_SHARE,
@@ -13,7 +12,7 @@ from fert.plugins.huang_retirement.parameters import (
     HuangParameters,
 )
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = np.ndarray  # of numbers, of indices or of flags
 
 AGES = np.arange(FIRST_AGE, LAST_AGE + 1)
 WEEKS = 52

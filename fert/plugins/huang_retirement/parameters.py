@@ -30,7 +30,7 @@ class HuangParameters(Parameters):
 
     # Preferences (sections 6.1 and 6.4)
     risk_aversion: float = _assume(
-        4.0, "Relative risk aversion; not 1", "nu", "elasticity", gt=0, le=20
+        4.0, "Relative risk aversion, which cannot be exactly 1", "nu", "elasticity", gt=0, le=20
     )
     consumption_weight: float = parameter(
         0.34,
@@ -45,24 +45,38 @@ class HuangParameters(Parameters):
     bequest_weight: float = _assume(
         100.0, "Strength of the bequest motive", "theta_B", "utils", ge=0
     )
-    bequest_shift: float = _assume(130_000.0, "How far bequests are a luxury", "kappa", "CNY", gt=0)
+    bequest_shift: float = _assume(
+        130_000.0,
+        "Shift in the bequest motive; with more, only the rich leave a bequest",
+        "kappa",
+        "CNY",
+        gt=0,
+    )
 
     # Sons
     share_with_son: float = parameter(
         1 - (1 - BOY_SHARE) ** 2,
-        "Couples with a son, unless a new birth quota sets it",
+        "Share of couples with a son, unless a new birth quota sets it",
         unit="share",
         origin=assumed("up to two births, 52.3% of them boys"),
         ge=0,
         le=1,
     )
-    son_transfer: float = _assume(2000.0, "A son's support", unit="CNY a year", ge=0)
-    son_utility: float = _assume(0.0, "Utility a year from a son", "Delta_b", "utils", ge=0)
+    son_transfer: float = _assume(
+        2000.0, "Money that a son gives his parents", unit="CNY a year", ge=0
+    )
+    son_utility: float = _assume(
+        0.0, "Utility from having a son, each year", "Delta_b", "utils", ge=0
+    )
     support_age: int = _assume(
-        OLD_AGE, "Age from which a son gives both", unit="years", ge=FIRST_AGE, le=LAST_AGE
+        OLD_AGE,
+        "Age of the wife from which a son gives money and utility",
+        unit="years",
+        ge=FIRST_AGE,
+        le=LAST_AGE,
     )
     crowding_out: float = _assume(
-        0.0, "Cut in the transfer for each CNY of pension", unit="share", ge=0, le=1
+        0.0, "Cut in a son's transfer for each CNY of pension", unit="share", ge=0, le=1
     )
 
     # Wages (section 6.2)
@@ -70,7 +84,13 @@ class HuangParameters(Parameters):
     wage_growth: float = _assume(
         0.0, "Rise of the log wage with years since 45", unit="a year", ge=-0.2, le=0.2
     )
-    wage_decline: float = _assume(0.001, "Its fall with their square", unit="a year²", ge=0, le=0.1)
+    wage_decline: float = _assume(
+        0.001,
+        "Fall of the log wage with the square of years since 45",
+        unit="a year²",
+        ge=0,
+        le=0.1,
+    )
     hours_elasticity: float = _assume(
         0.0, "Response of the wage to hours", unit="elasticity", gt=-1, le=2
     )
@@ -78,7 +98,12 @@ class HuangParameters(Parameters):
         0.95, "Persistence of the wage shock", "rho", "correlation", gt=-1, lt=1
     )
     wage_risk: float = _assume(
-        0.15, "Standard deviation of its innovation", "sigma", "log points", ge=0, le=1
+        0.15,
+        "Standard deviation of each year's news in the wage",
+        "sigma",
+        "log points",
+        ge=0,
+        le=1,
     )
 
     # Budget (section 6.3), time and survival
@@ -101,7 +126,7 @@ class HuangParameters(Parameters):
     )
 
     # Grids
-    wage_points: int = parameter(7, "Nodes of the wage shock", ge=1, le=101)
+    wage_points: int = parameter(7, "Points on the grid of the wage shock", ge=1, le=101)
     asset_points: int = parameter(600, "Points on the asset grid", ge=10)
     max_assets: float = parameter(500_000.0, "Top of the asset grid", unit="CNY", gt=0)
 

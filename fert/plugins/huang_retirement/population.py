@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from fert.plugins.huang_retirement.cohort import Cohort, follow
 from fert.plugins.huang_retirement.economics import Array, Scheme
 from fert.plugins.huang_retirement.instruments import regime
 from fert.plugins.huang_retirement.parameters import HuangParameters
+
+Number = TypeVar("Number", float, Array)
 
 _follow = lru_cache(maxsize=8)(follow)
 
@@ -36,7 +38,7 @@ class Population:
     def groups(self) -> dict[str, Cohort]:
         return {"son": self.with_son, "no son": self.without_son}
 
-    def mix(self, with_son: Any, without_son: Any) -> Any:
+    def mix(self, with_son: Number, without_son: Number) -> Number:
         return self.share_with_son * with_son + (1 - self.share_with_son) * without_son
 
     def profile(self, name: str) -> Array:

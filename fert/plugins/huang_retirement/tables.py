@@ -1,8 +1,7 @@
 """What a run reports: outcomes, tables, figures and caveats."""
 
 import logging
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -27,8 +26,8 @@ UNITS = {
 }
 
 _COMPLETION = (
-    "The paper stops before its estimates and its pension experiment. These results come from "
-    "our completion and calibration of its model, not from its authors."
+    "The paper stops before its estimates and its pension experiment. We completed and calibrated "
+    "its model, so these results are ours and not from its authors."
 )
 _PANELS = [
     Panel("profiles", "age", column, "Wife's age", unit, column.capitalize(), by="group")
@@ -73,11 +72,11 @@ def solution(
     )
 
 
-def _warnings(now: Population, found: dict[str, Any]) -> Iterator[str]:
+def _warnings(now: Population, found: Mapping[str, float | None]) -> Iterator[str]:
     top = f"max_assets from {now.p.max_assets:g}"
-    if (share := found["share_at_top_of_grid"]) > _MOST_AT_TOP:
+    if (share := found["share_at_top_of_grid"] or 0) > _MOST_AT_TOP:
         yield f"Up to {share:.1%} of couples reach the top of the asset grid: raise {top}."
-    if (residual := found["value_residual"]) > _LARGEST_RESIDUAL:
+    if (residual := found["value_residual"] or 0) > _LARGEST_RESIDUAL:
         points = f"asset_points from {now.p.asset_points}"
         yield f"The asset grid is coarse, and values are off by {residual:.1%}: raise {points}."
     if found["son_value"] is None:
@@ -86,7 +85,7 @@ def _warnings(now: Population, found: dict[str, Any]) -> Iterator[str]:
         yield "No change in consumption is worth as much as this policy, so welfare is undefined."
 
 
-def _profiles(now: Population) -> dict[str, Any]:
+def _profiles(now: Population) -> dict[str, object]:
     groups = now.groups
     means = {
         name: np.concatenate([group.profiles[name] for group in groups.values()])
@@ -95,7 +94,7 @@ def _profiles(now: Population) -> dict[str, Any]:
     return {"group": np.repeat(list(groups), len(AGES)), "age": np.tile(AGES, 2), **means}
 
 
-def _bands(now: Population) -> dict[str, Any]:
+def _bands(now: Population) -> dict[str, object]:
     bands = {"45-59": MIDDLE, "60+": OLD}
     cells = [(band, group) for band in bands for group in now.groups]
     means = {

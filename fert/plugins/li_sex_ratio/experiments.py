@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from fert import InputError, Panel, Solution
-from fert.toolkit import Scenario, Settings
+from fert.toolkit import Scenario
 
 _UNIT = "Boys per 100 girls"
 QUOTAS = ("1cp", "1.5cp", "2cp")
 INSURED = "+social_insurance"
-CHANNELS: Mapping[str, Settings] = {
+CHANNELS: Mapping[str, Mapping[str, object]] = {
     "benchmark": {},
     "liquidity": {"liquidity_constraint": True},
     "attitudes": {"social_attitudes": True},
@@ -33,7 +33,9 @@ def insurance_channels(scenario: Scenario) -> Solution:
     return _by_quota(scenario, {"uninsured": ("", {})} | cases)
 
 
-def _by_quota(scenario: Scenario, cases: Mapping[str, tuple[str, Settings]]) -> Solution:
+def _by_quota(
+    scenario: Scenario, cases: Mapping[str, tuple[str, Mapping[str, object]]]
+) -> Solution:
     rows, sources = [], defaultdict(list)
     for case, (insurance, settings) in cases.items():
         if both := settings.keys() & scenario.given.keys():

@@ -1,20 +1,16 @@
 """A population as a weighted mix of economies: groups (section 4.5.3) and weightings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import isclose
 from operator import add
 from pathlib import Path
-from typing import Any
 
 from pydantic import Field
 
-from fert import InputError, Policy
+from fert import InputError, Parameters, Policy
 from fert.core.files import read_toml
-from fert.core.parameter_file import dotted
-from fert.core.record import Record
-from fert.core.reforms import amend, find_policy
 from fert.plugins.li_sex_ratio.classes import refined
 from fert.plugins.li_sex_ratio.equilibrium import Economy, equilibrium
 from fert.plugins.li_sex_ratio.instruments import levers_of
@@ -55,10 +51,10 @@ def population(p: LiParameters, policy: Policy) -> list[Part]:
     return parts
 
 
-class _Entry(Record):
+class _Entry(Parameters):
     weight: float = Field(gt=0, le=1)
     policy: str = "status_quo"
-    parameters: dict[str, Any] = Field(default_factory=dict)
+    parameters: dict[str, object] = Field(default_factory=dict)
 
 
 def read_groups(file: Path, p: LiParameters, reform: Policy) -> list[Group]:
@@ -72,8 +68,8 @@ def read_groups(file: Path, p: LiParameters, reform: Policy) -> list[Group]:
             entry = _Entry.build(table, "key")
             if "groups" in entry.parameters:
                 raise InputError("a group cannot have groups of its own")
-            own = common.vary(dotted(entry.parameters), _policy_beside(file, entry.policy))
-            policy = amend(own.policy, dotted(reform.instruments))
+            own = common.vary(_dotted(entry.parameters), _policy_beside(common, file, entry.policy))
+            policy = own.vary(_dotted(reform.instruments)).applied
             levers_of(own.parameters, policy)  # so that a refusal names the group
         notes = [note for note in own.notes if note not in common.notes]
         if kept := [key for key, value in given.items() if own.value(key) != value]:
@@ -84,7 +80,17 @@ def read_groups(file: Path, p: LiParameters, reform: Policy) -> list[Group]:
     return groups
 
 
-def _policy_beside(file: Path, policy: str) -> Policy:
+def _policy_beside(scenario: Scenario, file: Path, policy: str) -> Policy:
+    """A policy or a sum of them, whose own files lie beside the file of groups."""
     names = [name.strip() for name in policy.split("+")]
-    found = (find_policy(file.parent / n if n.lower().endswith(".toml") else n) for n in names)
-    return reduce(add, found)
+    parts = (file.parent / name if name.lower().endswith(".toml") else name for name in names)
+    return reduce(add, (scenario.vary(policy=part).policy for part in parts))
+
+
+def _dotted(values: Mapping[str, object]) -> dict[str, object]:
+    """TOML reads `daycare.share = 0.2` as a table, and a setting has it as one key."""
+    flat: dict[str, object] = {}
+    for name, value in values.items():
+        fields = value if isinstance(value, Mapping) else {}
+        flat |= {f"{name}.{key}": item for key, item in fields.items()} or {name: value}
+    return flat

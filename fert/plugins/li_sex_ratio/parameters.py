@@ -26,17 +26,26 @@ _attitude = partial(_factor, origin=fitted("Table 12"), only={"social_attitudes"
 
 class LiParameters(Parameters):
     expectations: Literal["myopic", "adaptive", "forward"] = parameter(
-        "myopic", "The surplus of boys that parents foresee: none, today's, or the one to come"
+        "myopic", "The surplus of boys that parents expect: none, today's, or the true future one"
     )
     weighting: Literal["raw", "adj", "mean"] = parameter(
-        "mean", "Children's prospects are alike for all, follow the parents' income, or the average"
+        "mean",
+        "Children's income is independent of the parents' (raw) or follows it (adj); mean "
+        "averages both",
     )
     transfers: Literal["given", "endogenous"] = parameter(
-        "given", "Parents expect m_b and m_g, or what their own generation gives (section 5.2)"
+        "given",
+        "Whether parents expect m_b and m_g from children, or what they give their own parents",
     )
-    liquidity_constraint: bool = parameter(False, "Limit borrowing against a pension")
-    social_attitudes: bool = parameter(False, "Children give less to parents who have a pension")
-    groups: Path | None = parameter(None, "TOML file of groups with their own policies and values")
+    liquidity_constraint: bool = parameter(
+        False, "If true, couples can borrow against only a part of their pension"
+    )
+    social_attitudes: bool = parameter(
+        False, "If true, children give less to parents who have a pension"
+    )
+    groups: Path | None = parameter(
+        None, "A TOML file of groups, each with its own policy and parameters"
+    )
 
     child_fixed_cost: float = _cost(0.05, "Fixed cost of a child", symbol="a")
     child_time_cost: float = _share(0.1, "Working time that a child takes", symbol="b")
@@ -47,8 +56,12 @@ class LiParameters(Parameters):
 
     son_transfer: float = _transfer(0.18, "Mean transfer from a married son", symbol="m_b")
     daughter_transfer: float = _transfer(0.105, "Mean transfer from a daughter", symbol="m_g")
-    son_variation: float = _risk(0.87, "Coefficient of variation of a son's rate", symbol="cv_b")
-    daughter_variation: float = _risk(0.455, "The same for a daughter's", symbol="cv_g")
+    son_variation: float = _risk(
+        0.87, "Coefficient of variation of the share that a son gives", symbol="cv_b"
+    )
+    daughter_variation: float = _risk(
+        0.455, "Coefficient of variation of the share that a daughter gives", symbol="cv_g"
+    )
     income_risk: float = _risk(
         0.25, "Standard deviation of a child's log income", symbol="sigma", unit="log points"
     )
@@ -56,7 +69,7 @@ class LiParameters(Parameters):
         0.025, "Chance of dying before 20", symbol="p", unit="probability", ge=1e-6, le=1
     )
     unmarried_factor: float = _factor(
-        0.75, "An unmarried son's transfer over a married one's", symbol="lam", ge=0, le=1
+        0.75, "What an unmarried son gives, relative to a married one", symbol="lam", ge=0, le=1
     )
     unmarried_share: float = parameter(
         1.0,
@@ -69,7 +82,7 @@ class LiParameters(Parameters):
     )
     observed_sex_ratio: float = parameter(
         120.0,
-        "The sex ratio that adaptive parents go by",
+        "The sex ratio that adaptive parents expect",
         symbol="kappa",
         unit="boys per 100 girls",
         origin=published("section 5.1"),
@@ -86,15 +99,24 @@ class LiParameters(Parameters):
         ge=0,
         le=1,
     )
-    son_attitude: float = _attitude(0.85, "Factor on a son's transfer to pensioners")
-    daughter_attitude: float = _attitude(0.9, "Factor on a daughter's transfer to pensioners")
+    son_attitude: float = _attitude(
+        0.85, "What a son gives to parents with a pension, relative to others"
+    )
+    daughter_attitude: float = _attitude(
+        0.9, "What a daughter gives to parents with a pension, relative to others"
+    )
 
     interest: float = _rate(1.22, "Gross interest, 2006-2025", symbol="R", ge=0.01)
     past_interest: float = _rate(0.94, "Gross interest, 1986-2005", ge=0.01)
     growth: float = _rate(2.207, "Net wage growth, 2006-2025", symbol="g", ge=-0.99)
     past_growth: float = _rate(5.21, "Net wage growth, 1986-2005", ge=-0.99)
     past_fertility: float = _table_6(
-        2.6, "Grandparents' children", symbol="f", unit="births", ge=0.1, le=20
+        2.6,
+        "Number of children that the grandparents had",
+        symbol="f",
+        unit="births",
+        ge=0.1,
+        le=20,
     )
     past_saving: float = _share(0.15, "Grandparents' saving rate", symbol="s")
     class_shares: tuple[float, ...] = _table_7(
@@ -115,9 +137,13 @@ class LiParameters(Parameters):
         ge=1,
         le=128,
     )
-    max_children: int = parameter(6, "The largest family that is solved", ge=2, le=8)
+    max_children: int = parameter(
+        6, "The most children that a couple can have when there is no quota", ge=2, le=8
+    )
     bins: Literal[25, 50, 100, 200, 400] = parameter(
-        25, "Points that stand for a transfer", origin=published("Appendix 7.1")
+        25,
+        "Number of points in the distribution of a child's transfer",
+        origin=published("Appendix 7.1"),
     )
 
     @model_validator(mode="before")

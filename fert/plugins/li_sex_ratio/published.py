@@ -1,6 +1,6 @@
 """The figures that Li (2011) prints, and their computation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
@@ -9,7 +9,7 @@ import pandas as pd
 from fert import Figure
 from fert.plugins.li_sex_ratio.experiments import CHANNELS, INSURED, QUOTAS
 from fert.plugins.li_sex_ratio.parameters import MONTHS
-from fert.toolkit import Scenario, Settings
+from fert.toolkit import Scenario
 
 # A block has a row for each of POLICIES. Its columns are myopic Raw and Adj, then adaptive Raw and
 # Adj, unless a comment says otherwise.
@@ -208,7 +208,9 @@ def _without_repeats(figures: Sequence[Figure], near: float) -> Iterator[Figure]
         yield figure
 
 
-def _table(scenario: Scenario, policy: str, settings: Settings, name: str) -> pd.DataFrame:
+def _table(
+    scenario: Scenario, policy: str, settings: Mapping[str, object], name: str
+) -> pd.DataFrame:
     return scenario.vary(settings, policy).solve().tables[name]
 
 
@@ -216,7 +218,7 @@ def _cells(
     scenario: Scenario,
     source: str,
     block: Block,
-    settings: Settings,
+    settings: Mapping[str, object],
     label: str = "",
     beliefs: Sequence[str] = BELIEFS,
 ) -> Iterator[Figure]:

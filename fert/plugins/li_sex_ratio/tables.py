@@ -45,7 +45,9 @@ def solution(parameters: LiParameters, parts: Sequence[Part]) -> Solution:
     if parameters.groups:
         found |= census_outcomes(parts, found["sex_ratio"])
     if len(parts) > 1:
-        shown = {"components": "What the outcomes average"} | shown
+        shown = {
+            "components": "The parts of the population, of which the outcomes are the average"
+        } | shown
     if parameters.transfers == "endogenous":
         shown["beliefs"] = "What parents expect, and what they give"
     makers = by_income, parity, families, components, beliefs
@@ -188,11 +190,14 @@ def notes(parts: Sequence[Part]) -> list[str]:
     if parts[0].group.name != WHOLE:
         found.append("With groups, the status quo is each group's own policy in the file.")
     elif parts[0].economy.levers.quota == 1.5:
-        found.append("As in the paper, every couple may have a second after a girl, urban or not.")
+        found.append(
+            "As in the paper, every couple, urban or not, may have a second child after a girl."
+        )
     return [
         *dict.fromkeys(found),
-        "The ratio is a step function of fitted inputs (cv_b, cv_g, sigma): a small change in "
-        "one can move it by several points.",
+        "The sex ratio is a step function of fitted inputs (cv_b, cv_g and sigma), so a small "
+        "change "
+        "in one of them can move it by several points.",
         "The natural sex ratio here is 100; multiply by 1.05 to compare with a census.",
     ]
 
@@ -218,4 +223,4 @@ def _remarks(economy: Economy) -> Iterator[str]:
     if (p.liquidity_constraint or p.social_attitudes) and not levers.pays_pension:
         yield "liquidity_constraint and social_attitudes act only under a policy with a pension."
     if (choices.transfer_rate[choices.stop > 0] < 0).any():
-        yield "Some couples take from their parents: the transfer d has no lower bound."
+        yield "Some couples take from their parents, since the model allows a negative transfer."

@@ -97,8 +97,8 @@ def choose(
     quota = min(levers.quota, p.max_children)
     families = grow(quota)
     plans = plan(p, levers, beliefs, families, incomes)
-    chances = follow(dict(zip(families, plans.utility, strict=True)), quota)
-    return Choices(families, *chances, *plans)
+    stop, boy, girl = follow(dict(zip(families, plans.utility, strict=True)), quota)
+    return Choices(families, stop, boy, girl, *plans)
 
 
 @lru_cache(maxsize=4)

@@ -1,12 +1,13 @@
 """The equations of section 4.
 
-A pair is the wife's value and then the husband's. The functions of one period take numbers or
-arrays alike, so the compiled solver and the tables share them.
+A pair is the wife's value and then the husband's. `budget_unit` takes numbers or arrays
+alike, so that the compiled solver and the tables share it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fert.plugins.yang_bargaining.parameters import YangParameters
 
@@ -18,7 +19,10 @@ WEEKS = 52
 CHILDREN = np.arange(4)
 DESTITUTE = 1e-3  # stands in for the budget of a couple that cannot pay for schooling
 
-Pair = Any
+Count: TypeAlias = int | np.integer | np.ndarray
+"""A number of children, or an array of them."""
+Number = TypeVar("Number", float, np.ndarray)
+Pair: TypeAlias = tuple[Number, Number] | np.ndarray
 
 
 class Tastes(NamedTuple):
@@ -54,12 +58,14 @@ class Prospects(NamedTuple):
     """With `anchor`, the index of section 4.4: π = anchor + slope (w_f − w_m)."""
 
 
-def period_at(age: Any) -> Any:
+def period_at(age: ArrayLike) -> np.ndarray:
     """The period in which the wife has this age. A marriage before 20 counts from 20 (Table 3)."""
-    return np.maximum(age - FIRST_AGE, 0) // 2
+    return np.maximum(np.subtract(age, FIRST_AGE), 0) // 2
 
 
-def log_wages(p: YangParameters, education: Pair, strict: Any, period: Any) -> np.ndarray:
+def log_wages(
+    p: YangParameters, education: Pair[np.ndarray], strict: np.ndarray, period: np.ndarray
+) -> np.ndarray:
     """Zβ of section 4.2 before 2016, for each spouse. The paper counts periods from 1."""
     t = period + 1
 
@@ -79,7 +85,9 @@ def shock_spread(p: YangParameters) -> np.ndarray:
     return np.sqrt(np.divide(p.both("shock_variance"), 1 - np.square(p.both("persistence"))))
 
 
-def expected_gap(p: YangParameters, education: Pair, strict: Any, period: Any) -> np.ndarray:
+def expected_gap(
+    p: YangParameters, education: Pair[np.ndarray], strict: np.ndarray, period: np.ndarray
+) -> np.ndarray:
     """w̃_f − w̃_m in CNY an hour, as expected at marriage, when 2016 is not foreseen."""
     wife, husband = np.exp(log_wages(p, education, strict, period))
     lift = np.exp(shock_spread(p) ** 2 / 2)
@@ -87,7 +95,11 @@ def expected_gap(p: YangParameters, education: Pair, strict: Any, period: Any) -
 
 
 def prospects(
-    p: YangParameters, regime: Regime, education: Pair, strict: np.ndarray, married: np.ndarray
+    p: YangParameters,
+    regime: Regime,
+    education: np.ndarray,
+    strict: np.ndarray,
+    married: np.ndarray,
 ) -> Prospects:
     """Section 4.4: π = γ₄ + γ₅ (gap expected at marriage) + γ₆ (gap less the gap expected)."""
     by_period = education[..., None], strict[:, None], np.arange(PERIODS)
@@ -99,12 +111,14 @@ def prospects(
     return Prospects(median, anchor, p.weight_shock_gap)
 
 
-def logistic(index: Any) -> Any:
+def logistic(index: np.ndarray) -> np.ndarray:
     """Never exactly zero, so that its logarithm is finite."""
     return 1 / (1 + np.exp(np.minimum(-index, 300.0)))
 
 
-def pareto_weights(anchor: Any, slope: float, wages: Pair) -> Pair:
+def pareto_weights(
+    anchor: np.ndarray, slope: float, wages: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """θ and 1 − θ of section 4.4. Either can be tiny, so neither comes by subtraction."""
     index = anchor + slope * (wages[0] - wages[1])
     odds = np.exp(np.minimum(np.maximum(index, -300.0), 300.0))
@@ -112,7 +126,9 @@ def pareto_weights(anchor: Any, slope: float, wages: Pair) -> Pair:
     return odds * his, his
 
 
-def budget_unit(tastes: Tastes, wages: Pair, weights: Pair, time: Pair, cost: Any) -> Any:
+def budget_unit(
+    tastes: Tastes, wages: Pair[Number], weights: Pair[Number], time: Pair[Number], cost: Number
+) -> Number:
     """k, the inverse of the budget's multiplier in section 4.5.
 
     The couple spends γ₁k on goods and min(θ_g γ₂k, w_g T_g) on each spouse's leisure. That sum is
@@ -126,22 +142,29 @@ def budget_unit(tastes: Tastes, wages: Pair, weights: Pair, time: Pair, cost: An
     return np.maximum(np.maximum(both_work, neither), np.maximum(she_works, he_works))
 
 
-def equivalence_scale(children: Any) -> Any:
+def equivalence_scale(children: Count) -> np.ndarray:
     """e(n) of Table 3: the share of spending that the children leave to their parents."""
     return 1 / np.sqrt(children + 1.0)
 
 
-def allocation(tastes: Tastes, unit: Any, weight: Any, wage: Any, time: Any, children: Any) -> Pair:
+def allocation(
+    tastes: Tastes,
+    unit: np.ndarray,
+    weight: np.ndarray,
+    wage: np.ndarray,
+    time: np.ndarray,
+    children: Count,
+) -> tuple[np.ndarray, np.ndarray]:
     """One spouse's yearly consumption and weekly leisure."""
     consumption = weight * unit * (WEEKS * tastes.consumption * equivalence_scale(children))
     return consumption, np.minimum(weight * unit * tastes.leisure / wage, time)
 
 
-def enjoyment(tastes: Tastes, consumption: Any, leisure: Any) -> Any:
+def enjoyment(tastes: Tastes, consumption: np.ndarray, leisure: np.ndarray) -> np.ndarray:
     """The first two terms of utility in section 4.1."""
     return tastes.consumption * np.log(consumption) + tastes.leisure * np.log(leisure)
 
 
-def regret(tastes: Tastes, children: Any, ideal: Any, penalty: Any) -> Any:
+def regret(tastes: Tastes, children: Count, ideal: np.ndarray, penalty: np.ndarray) -> np.ndarray:
     """The last two, which are losses."""
     return tastes.ideal * (children - ideal) ** 2 + penalty

@@ -28,7 +28,7 @@ def policies(scenario: Scenario) -> Solution:
         Panel("policies", "policy", "fertility", "", "Births per couple", "Fertility", kind="bars"),
         Panel("policies", "policy", spouses, "", gain, "Welfare, strict provinces", kind="bars"),
     ]
-    caption = "wife and husband: gains over the status quo in strict provinces"
+    caption = "The columns wife and husband are gains over the status quo in strict provinces"
     notes = runs["2cp+equal_weights"].notes
     tables = {"policies": pd.DataFrame(rows)}
     return Solution(tables=tables, notes=notes, panels=panels, shown={"policies": caption})

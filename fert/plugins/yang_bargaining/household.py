@@ -2,12 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fert.plugins.yang_bargaining import economics
-from fert.plugins.yang_bargaining.economics import CHILDREN, PERIODS, Regime, Tastes, logistic
+from fert.plugins.yang_bargaining.economics import (
+    CHILDREN,
+    PERIODS,
+    Count,
+    Regime,
+    Tastes,
+    logistic,
+)
 from fert.plugins.yang_bargaining.parameters import YangParameters
 from fert.plugins.yang_bargaining.population import UNKNOWN, Couples
 
@@ -54,18 +61,18 @@ class World:
     def weights(self) -> np.ndarray:
         return self._market[1]
 
-    def term(self, name: str, children: Any) -> np.ndarray:
+    def term(self, name: str, children: Count) -> np.ndarray:
         """A field of the regime in force, by couple and period."""
         both = np.concatenate([getattr(self.before, name), getattr(self.after, name)], axis=-1)
         return both.take(children + len(CHILDREN) * self.couples.post, axis=-1)
 
-    def choices(self, children: Any) -> Choices:
+    def choices(self, children: Count) -> Choices:
         """Section 4.5, given a number of children, or one for each couple and period."""
         tastes, wages, weights = Tastes.of(self.p), self.wages, self.weights
         time, (loose, strict) = self.term("time", children), self.term("penalty", children)
         unit = economics.budget_unit(tastes, wages, weights, time, self.term("cost", children))
         consumption, leisure = economics.allocation(tastes, unit, weights, wages, time, children)
-        penalty = np.where(self.couples.strict[:, None], strict, loose)
+        penalty: np.ndarray = np.where(self.couples.strict[:, None], strict, loose)
         regret = economics.regret(tastes, children, self.couples.ideal[..., None], penalty)
         utility = economics.enjoyment(tastes, consumption, leisure) - regret
         return Choices(consumption, leisure, time - leisure, utility, unit <= economics.DESTITUTE)

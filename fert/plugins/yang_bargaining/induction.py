@@ -78,7 +78,7 @@ def induct(
         wages = outlook.median_wages[:, classes, t] * luck
         weights = economics.pareto_weights(outlook.anchor[classes, t], outlook.slope, wages)
         enjoyed = np.empty((len(CHILDREN), *weights[0].shape))
-        flat = (np.ravel(each) for each in (*wages, *weights))
+        flat = wages[0].ravel(), wages[1].ravel(), weights[0].ravel(), weights[1].ravel()
         _enjoyment(tastes, regime.time.ravel(), regime.cost, *flat, enjoyed.reshape(4, -1))
         return enjoyed, weights[0]
 

@@ -25,7 +25,10 @@ class EqualPay(Instrument):
     doses = ("share",)
 
     share: float | None = Field(
-        default=None, ge=0, le=1, description="Share of that wage effect removed"
+        default=None,
+        ge=0,
+        le=1,
+        description="Share of the quota's effect on wages that the law removes",
     )
 
 
@@ -36,7 +39,7 @@ class CareSplit(Instrument):
     doses = ("wife",)
 
     wife: float | None = Field(
-        default=None, ge=0, le=1, description="The wife's share of the hours"
+        default=None, ge=0, le=1, description="The wife's share of housework and care"
     )
 
 
@@ -46,7 +49,9 @@ class BargainingWeight(Instrument):
     name = "bargaining_weight"
     doses = ("wife",)
 
-    wife: float | None = Field(default=None, gt=0, lt=1, description="The wife's Pareto weight")
+    wife: float | None = Field(
+        default=None, gt=0, lt=1, description="The wife's bargaining (Pareto) weight"
+    )
 
 
 @dataclass(frozen=True)
@@ -118,11 +123,19 @@ def policy_notes(p: YangParameters, policy: Policy) -> list[str]:
             "penalty for a third child along with the second, and no couple has a fourth."
         )
     if quota and (quota.second_if_girl or quota.rural):
-        notes.append("Every couple in this model is urban, so rural rules reach no one.")
+        notes.append(
+            "Every couple in this model is urban, so rules for rural couples have no effect."
+        )
     if policy.get(EqualPay) and not lifts_quota(policy):
-        notes.append("equal_pay undoes a wage effect of lifting the quota; try 2cp+equal_pay.")
+        notes.append(
+            "equal_pay undoes the effect that lifting the quota has on wages, so alone it does "
+            "nothing. Try 2cp+equal_pay."
+        )
     if policy.get(BargainingWeight):
-        notes.append("A fixed weight gives wives a huge gain, mostly where theirs was near zero.")
+        notes.append(
+            "A fixed bargaining weight gives wives a huge gain. Most of it goes to wives whose "
+            "weight was near zero."
+        )
     if daycare and (daycare.hours or 0) > (first := p.care_hours[1] - p.care_hours[0]):
         notes.append(
             f"A first child takes {first:g} hours a week; further free hours replace housework, "

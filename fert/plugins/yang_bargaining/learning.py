@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -44,7 +43,7 @@ class Task:
         """Table 6's variables by couple and period, for a couple with no children."""
         c = self.world.couples
         schooling = [spouse[:, None] == level for spouse in c.education for level in (1, 2)]
-        columns: list[Any] = [1, np.arange(PERIODS) + 1, 0, *schooling]
+        columns: list[int | np.ndarray] = [1, np.arange(PERIODS) + 1, 0, *schooling]
         columns += [c.married[:, None] + 1, c.strict[:, None], *np.log(self.world.wages)]
         columns += [*c.ideal[..., None], self.world.weights[0]]
         return np.stack(np.broadcast_arrays(*columns), axis=-1)

@@ -12,7 +12,10 @@ from fert.plugins.yang_bargaining.parameters import YangParameters
 from fert.plugins.yang_bargaining.tables import UNITS, Report
 from fert.toolkit import STATUS_QUO, Scenario
 
-_SYNTHETIC = "The couples are synthetic, matched to Table 1; --set couples=FILE takes your own."
+_SYNTHETIC = (
+    "The couples are synthetic, and match the paper's Table 1. To use your own, give --set "
+    "couples=FILE."
+)
 _CAVEATS = {
     "published": "The published parameters miss some of the paper's results under 2cp: fertility "
     "is 0.2 to 0.4 lower, wives' hours fall a little instead of rising, and wives in strict "

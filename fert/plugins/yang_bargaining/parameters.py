@@ -58,17 +58,25 @@ def _sample(value: object, description: str, unit: str, origin: Any, **limits: A
 
 class YangParameters(Parameters):
     calibration: Literal["published", "refit"] = parameter(
-        "published", "Table 8, or its eight parameters estimated again under the exact solver"
+        "published", "The paper's Table 8, or our estimates of the same eight parameters"
     )
 
     taste_consumption: float = _estimate(
-        7.8209, "Utility of log consumption", "gamma1", "utility", gt=0
+        7.8209, "Weight of log consumption in utility", "gamma1", "utility", gt=0
     )
-    taste_leisure: float = _estimate(5.0844, "Utility of log leisure", "gamma2", "utility", gt=0)
+    taste_leisure: float = _estimate(
+        5.0844, "Weight of log leisure in utility", "gamma2", "utility", gt=0
+    )
     taste_ideal: float = _estimate(
-        2.8429, "Loss from the squared gap to the ideal family", "gamma3", "utility", ge=0
+        2.8429,
+        "Loss from the squared gap between actual and ideal children",
+        "gamma3",
+        "utility",
+        ge=0,
     )
-    weight_constant: float = _estimate(0.0321, "Constant in the wife's weight", "gamma4", "logit")
+    weight_constant: float = _estimate(
+        0.0321, "Constant in the wife's bargaining weight", "gamma4", "logit"
+    )
     weight_initial_gap: float = _estimate(
         0.1239, "Response of the weight to the wage gap at marriage", "gamma5", "logit per CNY"
     )
@@ -95,98 +103,187 @@ class YangParameters(Parameters):
         (22, 39.75, 52.5, 51), "Housework and care with 0 to 3 children", "Q", "hours a week"
     )
     care_share_wife: float = _cost(
-        0.73, "The wife's part of those hours", "tau", "share", ge=0, le=1
+        0.73, "The wife's share of housework and care", "tau", "share", ge=0, le=1
     )
     education_cost_before: Three = _cost(
-        (4357.15, 4463.89, 5005.25), "Schooling of 1 to 3 children, to 2015", "C0", "CNY a year"
+        (4357.15, 4463.89, 5005.25),
+        "Cost of schooling for 1, 2 and 3 children, until 2015",
+        "C0",
+        "CNY a year",
     )
     education_cost_after: Three = _cost(
-        (6313.69, 7302.47, 7523.31), "Schooling of 1 to 3 children, from 2016", "C1", "CNY a year"
+        (6313.69, 7302.47, 7523.31),
+        "Cost of schooling for 1, 2 and 3 children, from 2016",
+        "C1",
+        "CNY a year",
     )
-    time_wife: float = _hours(79.80, "Her time for work, care and leisure", "hbar_f")
-    time_husband: float = _hours(84.63, "His time for work, care and leisure", "hbar_m")
+    time_wife: float = _hours(79.80, "The wife's time for work, care and leisure", "hbar_f")
+    time_husband: float = _hours(84.63, "The husband's time for work, care and leisure", "hbar_m")
 
-    wage_intercept_wife: float = _intercept(1.974, "Her log hourly wage: constant", "beta0_f")
-    wage_age_wife: float = _wage(0.1351, "Her wage: period", "beta1_f")
-    wage_age_squared_wife: float = _wage(-0.0099, "Her wage: period squared", "beta2_f")
-    wage_high_school_wife: float = _wage(0.2642, "Her wage: high school", "beta3_f")
-    wage_college_wife: float = _wage(0.5343, "Her wage: college", "beta4_f")
-    wage_strict_wife: float = _wage(-0.0628, "Her wage: strict province", "beta5_f")
-    wage_post_wife: float = _wage(0.3671, "Her wage: from 2016, reform or not", "beta6_f")
-    wage_reform_wife: float = _wage(0.0461, "Her wage: the reform, if strict", "beta7_f")
-    persistence_wife: float = _wage(0.7144, "Her wage shocks: AR(1)", "rho_f", _PERSISTENCE)
-    shock_variance_wife: float = _wage(0.0168, "Her wage shocks: variance", "xi_f", _VARIANCE)
-    error_variance_wife: float = _wage(0.1855, "Her reporting error", "eps_f", _VARIANCE)
+    wage_intercept_wife: float = _intercept(
+        1.974, "Constant in the wife's log hourly wage", "beta0_f"
+    )
+    wage_age_wife: float = _wage(
+        0.1351, "Effect on the wife's log wage of the period (two years of age)", "beta1_f"
+    )
+    wage_age_squared_wife: float = _wage(
+        -0.0099, "Effect on the wife's log wage of the period squared", "beta2_f"
+    )
+    wage_high_school_wife: float = _wage(
+        0.2642, "Effect on the wife's log wage of high school", "beta3_f"
+    )
+    wage_college_wife: float = _wage(0.5343, "Effect on the wife's log wage of college", "beta4_f")
+    wage_strict_wife: float = _wage(
+        -0.0628, "Effect on the wife's log wage of a strict province", "beta5_f"
+    )
+    wage_post_wife: float = _wage(
+        0.3671, "Effect on the wife's log wage of the years from 2016, under any policy", "beta6_f"
+    )
+    wage_reform_wife: float = _wage(
+        0.0461, "Effect on the wife's log wage of lifting the quota in a strict province", "beta7_f"
+    )
+    persistence_wife: float = _wage(
+        0.7144, "Persistence of the wife's wage shock", "rho_f", _PERSISTENCE
+    )
+    shock_variance_wife: float = _wage(
+        0.0168, "Variance of the news in the wife's wage", "xi_f", _VARIANCE
+    )
+    error_variance_wife: float = _wage(
+        0.1855, "Variance of the error in the wife's reported wage", "eps_f", _VARIANCE
+    )
 
-    wage_intercept_husband: float = _intercept(2.446, "His log hourly wage: constant", "beta0_m")
-    wage_age_husband: float = _wage(0.0896, "His wage: period", "beta1_m")
-    wage_age_squared_husband: float = _wage(-0.0067, "His wage: period squared", "beta2_m")
-    wage_high_school_husband: float = _wage(0.1552, "His wage: high school", "beta3_m")
-    wage_college_husband: float = _wage(0.4397, "His wage: college", "beta4_m")
-    wage_strict_husband: float = _wage(-0.0934, "His wage: strict province", "beta5_m")
-    wage_post_husband: float = _wage(0.4277, "His wage: from 2016, reform or not", "beta6_m")
-    wage_reform_husband: float = _wage(0.0843, "His wage: the reform, if strict", "beta7_m")
-    persistence_husband: float = _wage(0.7416, "His wage shocks: AR(1)", "rho_m", _PERSISTENCE)
-    shock_variance_husband: float = _wage(0.1070, "His wage shocks: variance", "xi_m", _VARIANCE)
-    error_variance_husband: float = _wage(0.1858, "His reporting error", "eps_m", _VARIANCE)
+    wage_intercept_husband: float = _intercept(
+        2.446, "Constant in the husband's log hourly wage", "beta0_m"
+    )
+    wage_age_husband: float = _wage(
+        0.0896, "Effect on the husband's log wage of the period (two years of age)", "beta1_m"
+    )
+    wage_age_squared_husband: float = _wage(
+        -0.0067, "Effect on the husband's log wage of the period squared", "beta2_m"
+    )
+    wage_high_school_husband: float = _wage(
+        0.1552, "Effect on the husband's log wage of high school", "beta3_m"
+    )
+    wage_college_husband: float = _wage(
+        0.4397, "Effect on the husband's log wage of college", "beta4_m"
+    )
+    wage_strict_husband: float = _wage(
+        -0.0934, "Effect on the husband's log wage of a strict province", "beta5_m"
+    )
+    wage_post_husband: float = _wage(
+        0.4277,
+        "Effect on the husband's log wage of the years from 2016, under any policy",
+        "beta6_m",
+    )
+    wage_reform_husband: float = _wage(
+        0.0843,
+        "Effect on the husband's log wage of lifting the quota in a strict province",
+        "beta7_m",
+    )
+    persistence_husband: float = _wage(
+        0.7416, "Persistence of the husband's wage shock", "rho_m", _PERSISTENCE
+    )
+    shock_variance_husband: float = _wage(
+        0.1070, "Variance of the news in the husband's wage", "xi_m", _VARIANCE
+    )
+    error_variance_husband: float = _wage(
+        0.1858, "Variance of the error in the husband's reported wage", "eps_m", _VARIANCE
+    )
 
     couples: Path | None = parameter(None, "A file of couples, in place of the synthetic ones")
     education_wife: Three = _sample(
         (0.468, 0.250, 0.282),
-        "Wives below, at and above high school",
+        "Shares of wives below high school, with high school and with college",
         "shares",
         published("Table 1"),
     )
     education_husband: Three = _sample(
         (0.460, 0.241, 0.299),
-        "Husbands below, at and above high school",
+        "Shares of husbands below high school, with high school and with college",
         "shares",
         published("Table 1"),
     )
     ideal_wife: Three = _sample(
         (0.292, 0.666, 0.042),
-        "Wives who want 1, 2 and 3",
+        "Shares of wives who want 1, 2 and 3 children",
         "shares",
         fitted("Table 1, mean and s.d."),
     )
     ideal_husband: Three = _sample(
         (0.242, 0.695, 0.063),
-        "Husbands who want 1, 2 and 3",
+        "Shares of husbands who want 1, 2 and 3 children",
         "shares",
         fitted("Table 1, mean and s.d."),
     )
     education_match: float = _sample(
-        0.6, "Gaussian copula of the spouses' schooling", "correlation", assumed(), ge=-1, le=1
+        0.6,
+        "Correlation of the spouses' schooling, in a Gaussian copula",
+        "correlation",
+        assumed(),
+        ge=-1,
+        le=1,
     )
     ideal_match: float = _sample(
-        0.6, "Gaussian copula of the spouses' ideals", "correlation", assumed(), ge=-1, le=1
+        0.6,
+        "Correlation of the spouses' ideal numbers, in a Gaussian copula",
+        "correlation",
+        assumed(),
+        ge=-1,
+        le=1,
     )
     share_strict: float = _sample(
-        0.5, "Couples in strict provinces", "share", assumed("a median split"), ge=0, le=1
+        0.5,
+        "Share of couples in provinces that enforced the one-child policy strictly",
+        "share",
+        assumed("a median split"),
+        ge=0,
+        le=1,
     )
     age_mean: float = _sample(
-        31.0, "Centre of wives' ages in 2016", "years", fitted("Table 1, age"), ge=20, le=40
+        31.0,
+        "Mean of the normal distribution of wives' ages in 2016",
+        "years",
+        fitted("Table 1, age"),
+        ge=20,
+        le=40,
     )
     age_spread: float = _sample(
-        6.0, "Normal spread of those ages, cut at 40", "years", fitted("Table 1, age"), ge=1
+        6.0,
+        "Standard deviation of wives' ages, before the cut at 20 and 40",
+        "years",
+        fitted("Table 1, age"),
+        ge=1,
     )
     marriage_delay: float = _sample(
-        4.0, "Mean Poisson wait from 20 to marriage", "years", fitted("Table 1, age"), ge=0, le=20
+        4.0,
+        "Mean wait from age 20 to marriage, in a Poisson distribution",
+        "years",
+        fitted("Table 1, age"),
+        ge=0,
+        le=20,
     )
-    lives: int = parameter(8000, "Couples followed, each on its own wage path", ge=1, le=1_000_000)
-    seed: int = parameter(0, "Seed of the couples, their wages and the learning", ge=0)
+    lives: int = parameter(
+        8000, "Number of couples to follow, each with its own wages", ge=1, le=1_000_000
+    )
+    seed: int = parameter(0, "Random seed for the couples, their wages and the learning", ge=0)
 
     solver: Literal["exact", "policy_gradient"] = parameter(
-        "exact", "Backward induction, or the paper's learnt logistic rule"
+        "exact", "Solve by backward induction, or learn a birth rule as the paper does"
     )
-    nodes_wife: int = parameter(11, "Grid points for her wage shock", ge=3, le=101)
-    nodes_husband: int = parameter(17, "Grid points for his wage shock", ge=3, le=101)
+    nodes_wife: int = parameter(11, "Grid points for the wife's wage shock", ge=3, le=101)
+    nodes_husband: int = parameter(17, "Grid points for the husband's wage shock", ge=3, le=101)
     gradient: Literal["reduced_variance", "as_printed"] = parameter(
-        "reduced_variance", "With variance reduction, or Algorithm 1 to the letter", only=_LEARNT
+        "reduced_variance",
+        "Learn with variance reduction, or by the paper's Algorithm 1 as printed",
+        only=_LEARNT,
     )
-    iterations: int = parameter(2000, "Gradient steps", only=_LEARNT, ge=1)
-    step_size: float = parameter(0.03, "Size of a step", unit="log odds", only=_LEARNT, gt=0, le=10)
-    batch_size: int = parameter(128, "Couples in each step", only=_LEARNT, ge=1, le=100_000)
+    iterations: int = parameter(2000, "Number of gradient steps", only=_LEARNT, ge=1)
+    step_size: float = parameter(
+        0.03, "Size of a gradient step", unit="log odds", only=_LEARNT, gt=0, le=10
+    )
+    batch_size: int = parameter(
+        128, "Number of couples in each gradient step", only=_LEARNT, ge=1, le=100_000
+    )
 
     calibrations = (
         Calibration(

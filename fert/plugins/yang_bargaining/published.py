@@ -1,6 +1,6 @@
 """The figures that Yang (2023) prints, each beside the one computed here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import nan
@@ -10,7 +10,7 @@ import pandas as pd
 from fert import Figure, Solution
 from fert.plugins.yang_bargaining import paper
 from fert.plugins.yang_bargaining.tables import SPOUSES, Report
-from fert.toolkit import STATUS_QUO, Scenario, Settings
+from fert.toolkit import STATUS_QUO, Scenario
 
 _LIVES = 100_000  # so that the draw of couples decides no figure's status
 _AT_ONCE = 12_500  # couples, to save memory
@@ -22,14 +22,15 @@ _TRUE_WAGES = {"error_variance_wife": 0, "error_variance_husband": 0}
 class _Runs:
     """The same couples under 2cp and under the status quo, each solved in equal parts."""
 
-    settings: Settings
-    solutions: dict[str, Sequence[Solution]]
+    settings: Mapping[str, object]
+    solutions: dict[str, list[Solution]]
 
     @classmethod
     def of(cls, scenario: Scenario) -> "_Runs":
         settings = {"lives": scenario.given.get("lives", _LIVES)}
         reform = scenario.vary(settings | _TRUE_WAGES, "2cp")
-        p, solutions = reform.parameters, {"2cp": [], "status_quo": []}
+        p = reform.parameters
+        solutions: dict[str, list[Solution]] = {"2cp": [], "status_quo": []}
         # A learnt rule belongs to all the couples, so they cannot be taken in parts.
         parts = max(p.lives // _AT_ONCE, 1) if p.solver == "exact" else 1
         for part in range(parts):

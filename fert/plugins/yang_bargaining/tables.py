@@ -3,7 +3,6 @@
 import logging
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -43,7 +42,14 @@ SPOUSES = ("wife", "husband")
 _BY_PROVINCE = {"strict": "strict provinces", "loose": "loose provinces"}
 _PANELS = (
     Panel("children", "years_married", _BY_PROVINCE, "Years married", "Children", "Family size"),
-    Panel("weight", "year", _BY_PROVINCE, "Year", "Pareto weight (0 to 1)", "The wife's say"),
+    Panel(
+        "weight",
+        "year",
+        _BY_PROVINCE,
+        "Year",
+        "Pareto weight (0 to 1)",
+        "The wife's bargaining weight",
+    ),
 )
 _WELFARE = Panel(
     "welfare",
@@ -158,7 +164,9 @@ class Report:
         weekly = given.money + given.hours * self.status_quo.world.wages[0][post].mean()
         return self.lives.per_child_count(weekly)[post].mean() / self.status_quo.mean_earnings
 
-    def _profile(self, name: str, steps: Any, clock: np.ndarray, values: np.ndarray) -> Table:
+    def _profile(
+        self, name: str, steps: np.ndarray, clock: np.ndarray, values: np.ndarray
+    ) -> Table:
         return {name: steps} | {
             province: [_mean(values, at & (clock == step)) for step in steps]
             for province, at in self.provinces.items()
@@ -230,5 +238,5 @@ class Report:
         }
 
 
-def _mean(values: np.ndarray, where: Any) -> float | None:
+def _mean(values: np.ndarray, where: np.ndarray | np.bool_) -> float | None:
     return float(values[where].mean()) if where.any() else None

@@ -8,14 +8,13 @@ import numpy as np
 from fert.plugins.yin_olg.economics import (
     Choice,
     Conditions,
-    Values,
     birth_price,
     choose,
     citizens,
     farmers,
 )
 from fert.plugins.yin_olg.instruments import further_cost, survival
-from fert.plugins.yin_olg.numerics import bracketed_root
+from fert.plugins.yin_olg.numerics import Values, bracketed_root
 from fert.plugins.yin_olg.parameters import YinParameters
 
 
@@ -55,15 +54,15 @@ def balanced_path(
 
     def setting(growth: Values) -> tuple[YinParameters, Conditions]:
         tastes = p if np.all(growth == 1) else p.model_copy(update={"home_goods": 0.0})
-        wages, cost = [wage * growth**k for k in range(3)], further_cost(p, period)
+        wages, cost = np.array([wage * growth**k for k in range(3)]), further_cost(p, period)
         return tastes, Conditions(child, young, young, middle, wages, further_cost=cost)
 
     def on_farm(tastes: YinParameters, c: Conditions, ratio: float) -> Choice:
-        wages, skilled = [ratio * w for w in c.skilled_wages], c.skilled_wages[2]
+        wages, skilled = ratio * c.skilled_wages, c.skilled_wages[2]
         return choose(tastes, c, farmers(c, wages, skilled, skilled))
 
     tastes, c = setting(factory_growth)
-    ratio = birth_price(p, c, 0) / birth_price(p, c, 1)  # eq. (A.4): farmers are indifferent
+    ratio = float(birth_price(p, c, 0) / birth_price(p, c, 1))  # eq. (A.4): farmers are indifferent
     farm, city = on_farm(tastes, c, ratio), choose(tastes, c, citizens(c, c.skilled_wages))
     (uu, us), ss = farm.children.ravel(), city.children.item()
     bounds = (factory_growth * ss**p.land_share, factory_growth * uu**p.land_share)

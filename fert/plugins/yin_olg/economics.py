@@ -4,15 +4,12 @@ Every function works on arrays, so one call serves all kinds of parent, periods 
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from fert.plugins.yin_olg.numerics import bracketed_root
+from fert.plugins.yin_olg.numerics import Array, Values, bracketed_root
 from fert.plugins.yin_olg.parameters import YinParameters
-
-Values: TypeAlias = Any
-"""Numbers or arrays that broadcast against (kind of parent, trial, period)."""
 
 EDUCATES = np.array([0.0, 1.0]).reshape(2, 1, 1)
 """The two kinds of farmer: uu, whose children stay unskilled, and us, who educate theirs."""
@@ -26,7 +23,7 @@ class Conditions:
     young_survival: Values  # s^y_t
     heir_survival: Values  # s^y_{t+1}: their children's
     middle_survival: Values  # s^m_{t+1}
-    skilled_wages: Values  # A_s in t, t+1 and t+2, by eq. (3)
+    skilled_wages: Array  # A_s in t, t+1 and t+2, by eq. (3)
     farm_tfp: Values = 1.0  # A_u relative to 1941-60
     campaign: Values = 0.0  # q_0
     rural_quota: Values = 0.0  # survivors per parent; no quota is 0 with no fine
@@ -55,12 +52,12 @@ class Parent(NamedTuple):
 
 
 class Choice(NamedTuple):
-    births: Values  # Q_t
-    children: Values  # those who survive
-    labour: Values
-    refund: Values  # in wages
-    consumption: tuple[Values, Values, Values]  # c + c_0 at each age
-    utility: Values
+    births: Array  # Q_t
+    children: Array  # those who survive
+    labour: Array
+    refund: Array  # in wages
+    consumption: tuple[Array, Array, Array]  # c + c_0 at each age
+    utility: Array
 
 
 class _Lifetime:
@@ -77,7 +74,7 @@ class _Lifetime:
         given = p.old_age_support * p.middle_age_time * c.child_survival * c.heir_survival
         self.support = self.old_price * given / c.middle_survival * parent.child_income  # a birth
 
-    def spending(self, young: Values, births: Values) -> tuple[Values, Values, Values]:
+    def spending(self, young: Values, births: Values) -> tuple[Array, Array, Array]:
         """Spending at each age, given what is left when young.
 
         Nobody can borrow, so each age spends the least that pooling with later ages would give it.
@@ -163,7 +160,7 @@ def _births(
     return np.maximum(np.minimum(pooling(means, 1), saving), 0)
 
 
-def farmers(c: Conditions, wages: Values, migrant: Values, urban: Values) -> Parent:
+def farmers(c: Conditions, wages: Array, migrant: Values, urban: Values) -> Parent:
     """The uu and us parents, given farm wages in t, t+1 and t+2 and skilled incomes in t+2."""
     now, later, childs = wages
     mean, quality = _prospects(c.heir_conversion, migrant, urban)
@@ -174,7 +171,7 @@ def farmers(c: Conditions, wages: Values, migrant: Values, urban: Values) -> Par
     )
 
 
-def migrants(c: Conditions, migrant: Values, urban: Values) -> Parent:
+def migrants(c: Conditions, migrant: Array, urban: Array) -> Parent:
     """Skilled parents with a rural hukou (section 6), given incomes in t, t+1 and t+2."""
     prospects = _prospects(c.heir_conversion, migrant[2], urban[2])
     return Parent(
@@ -182,7 +179,7 @@ def migrants(c: Conditions, migrant: Values, urban: Values) -> Parent:
     )
 
 
-def citizens(c: Conditions, urban: Values) -> Parent:
+def citizens(c: Conditions, urban: Array) -> Parent:
     """Skilled parents with an urban hukou: the ss parents of the main model."""
     now, later, childs = urban
     return Parent(

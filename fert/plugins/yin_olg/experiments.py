@@ -1,7 +1,6 @@
 """Studies of several runs: the paper's decompositions, and its balanced growth paths."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from fert.plugins.yin_olg.instruments import growth
 from fert.plugins.yin_olg.parameters import PERIOD_YEARS, REFORM_PERIOD, year
 from fert.plugins.yin_olg.solver import echo_fades
 from fert.plugins.yin_olg.tables import NOT_UNIQUE, SHARE_AXIS, TFR_AXIS, history, span
-from fert.toolkit import Scenario
+from fert.toolkit import Scenario, Table
 
 FORCES = {
     "mortality": "mortality_decline",
@@ -59,7 +58,7 @@ def decomposition(scenario: Scenario) -> Solution:
             ("agri_percent", SHARE_AXIS, "Agricultural share"),
         )
     ]
-    tables = {
+    tables: dict[str, Table] = {
         "contributions": _contributions(cumulative, forces),
         "tfr": _wide(cumulative, alone, "tfr"),
         "agri_share": _wide(cumulative, alone, "agri_share"),
@@ -100,8 +99,8 @@ def _wide(cumulative: pd.DataFrame, alone: pd.DataFrame, column: str) -> pd.Data
     return wide.set_axis([span(t) for t in _PERIODS], axis=1).reset_index()
 
 
-def _contributions(cumulative: pd.DataFrame, forces: list[str]) -> dict[str, Any]:
-    table: dict[str, Any] = {"force": [*forces, "all"]}
+def _contributions(cumulative: pd.DataFrame, forces: list[str]) -> dict[str, object]:
+    table: dict[str, object] = {"force": [*forces, "all"]}
     reached = cumulative[cumulative.year == year(REFORM_PERIOD - 1)]
     for column in ("tfr", "agri_share"):
         falls = -np.diff(reached[column], prepend=cumulative[column][0])
@@ -151,7 +150,7 @@ def balanced_paths(scenario: Scenario) -> Solution:
     return Solution(tables=tables, notes=notes, panels=panels, shown={"paths": ""})
 
 
-def _row(farm_growth: float, factory_growth: float, path: BalancedPath) -> dict[str, Any]:
+def _row(farm_growth: float, factory_growth: float, path: BalancedPath) -> dict[str, object]:
     return {
         "g_u": farm_growth,
         "g_s": factory_growth,

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from math import inf
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from fert import BirthQuota, InputError, Instrument, Policy
-from fert.plugins.yin_olg.economics import Conditions, Values, birth_price
+from fert.plugins.yin_olg.economics import Conditions, birth_price
+from fert.plugins.yin_olg.numerics import Values
 from fert.plugins.yin_olg.parameters import (
     CAMPAIGN_PERIOD,
     PERIOD_YEARS,
@@ -16,6 +18,8 @@ from fert.plugins.yin_olg.parameters import (
     REFORM_PERIOD,
     YinParameters,
 )
+
+Periods: TypeAlias = int | NDArray[np.int_]
 
 
 class Campaign(Instrument):
@@ -47,11 +51,11 @@ class Hukou(Instrument):
     )
 
 
-def survival(p: YinParameters, rates: Sequence[float], period: Values) -> Values:
+def survival(p: YinParameters, rates: Sequence[float], period: Periods) -> Values:
     return _at(rates if p.mortality_decline else rates[:1], period)
 
 
-def further_cost(p: YinParameters, period: Values) -> Values:
+def further_cost(p: YinParameters, period: Periods) -> Values:
     """Extension: the wages that a surviving child costs beyond the paper's, from 2021."""
     return p.further_cost * _at((0.0, *p.further_cost_path), period - REFORM_PERIOD + 1)
 
@@ -65,7 +69,7 @@ def conditions(p: YinParameters, policy: Policy, start: int, stop: int) -> Condi
     """Table 1 for the periods from `start` (1 or later) to `stop`, with the policy from 2021."""
     t = np.arange(start, stop)
 
-    def reformed(before: Values, after: float | None, period: Values = t) -> Values:
+    def reformed(before: Values, after: float | None, period: Periods = t) -> Values:
         return before if after is None else np.where(period >= REFORM_PERIOD, after, before)
 
     quota = policy.get(BirthQuota) or BirthQuota()
@@ -104,7 +108,7 @@ def conditions(p: YinParameters, policy: Policy, start: int, stop: int) -> Condi
     return faced
 
 
-def _at(sequence: Sequence[float], index: Values) -> Values:
+def _at(sequence: Sequence[float], index: Periods) -> Values:
     return np.array(sequence).take(index, mode="clip")
 
 

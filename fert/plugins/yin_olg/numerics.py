@@ -3,20 +3,22 @@ them would take longer than the whole solve."""
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fert import SolveError
 
-Array = NDArray[np.float64]
+Array: TypeAlias = np.ndarray
+Values: TypeAlias = float | Array
+"""A number, or an array that broadcasts against (kind of parent, trial, period)."""
 
 TOLERANCE = 1e-11
 _NUDGE = 1e-7
 
 
-def bracketed_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
+def bracketed_root(function: Callable[[Values], Values], low: Values, high: Values) -> Array:
     """Roots of falling functions, elementwise, by false position with the Illinois rule.
 
     A function that is negative at `low` gives `low`.
@@ -84,7 +86,9 @@ def _shortest(jacobian: Array, residuals: Array) -> Array:
 
 
 @cache
-def _colouring(unknowns: int, periods: int, reach: int) -> tuple[Array, Any, Any]:
+def _colouring(
+    unknowns: int, periods: int, reach: int
+) -> tuple[Array, NDArray[np.intp], NDArray[np.bool_]]:
     """The nudge of each trial (the first has none), and where each derivative is to be found."""
     colours = min(2 * reach + 1, periods)
     unknown, period = np.divmod(np.arange(unknowns * periods), periods)

@@ -1,5 +1,6 @@
 """The parameters of Yin (2023). A household has one parent, and a period lasts 20 years."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -23,9 +24,10 @@ OBSERVED_TFR = 1.05  # China in 2021-23: UN, World Population Prospects 2024
 TODAY = {"baseline": 0.1611, "hukou": 0.1525, "old_age": 0.1691}  # fitted in examples/yin_china
 _TIME = "share of a parent's time"
 _GROSS = "factor a period"
+_GROWING, _RATIONED = {"tfp_growth": True}, {"one_child_policy": True}
 
 
-def year(period: Any) -> Any:
+def year(period: int) -> int:
     """The first year of a period."""
     return 1941 + PERIOD_YEARS * period
 
@@ -36,9 +38,22 @@ def _number(
     return parameter(default, description, symbol=symbol, unit=unit, origin=published(at), **limits)
 
 
-def _sequence(default: tuple[float, ...], description: str, symbol: str, unit: str, at: str) -> Any:
+def _sequence(
+    default: tuple[float, ...],
+    description: str,
+    symbol: str,
+    unit: str,
+    at: str,
+    only: Mapping[str, object] | None = None,
+) -> Any:
     return parameter(
-        default, description, symbol=symbol, unit=unit, origin=published(at), min_length=1
+        default,
+        description,
+        symbol=symbol,
+        unit=unit,
+        origin=published(at),
+        only=only,
+        min_length=1,
     )
 
 
@@ -46,7 +61,7 @@ class YinParameters(Parameters):
     """A sequence has a value for each period, and its last value holds for ever."""
 
     variant: Literal["baseline", "hukou", "old_age"] = parameter(
-        "baseline", "The main model, or that of section 6 or Appendix F, with its own estimates"
+        "baseline", "The main model, the one with a hukou barrier, or the one with old-age support"
     )
     calibration: Literal["published", "today"] = parameter(
         "published",
@@ -60,13 +75,23 @@ class YinParameters(Parameters):
         0.1407, "Weight of children in utility", "chi", "utility weight", "Table 3", gt=0
     )
     home_goods: float = _number(
-        0.3731, "Goods made at home", "c0", "skilled wages of 1941", "Table 3", ge=0
+        0.3731,
+        "Goods that a household makes at home, which add to its consumption",
+        "c0",
+        "skilled wages of 1941",
+        "Table 3",
+        ge=0,
     )
     campaign_effect: float = _number(
-        0.2127, "Effect of Later, Longer, Fewer", "q0", "children per parent", "Table 3", ge=0
+        0.2127,
+        "How far the Later, Longer, Fewer campaign lowers the wish for children",
+        "q0",
+        "children per parent",
+        "Table 3",
+        ge=0,
     )
     initial_farm_growth: float = _number(
-        1.1908, "Growth of farm TFP before 1961", "g_u0", _GROSS, "Table 3", gt=0
+        1.1908, "Growth of farm productivity (TFP) before 1961", "g_u0", _GROSS, "Table 3", gt=0
     )
 
     discount: float = _number(0.44, "Discount factor", "beta", _GROSS, "Table 2", gt=0, le=1)
@@ -85,11 +110,17 @@ class YinParameters(Parameters):
         0.0301, "Further cost of a skilled child", "tau2", _TIME, "Table 2", gt=0, lt=1
     )
     living_cost: float = _number(
-        0.025, "The part of tau0 + tau1 that daycare covers", "", _TIME, "section 4.2", ge=0, lt=1
+        0.025,
+        "The living cost within tau0 + tau1, of which daycare refunds a share",
+        "",
+        _TIME,
+        "section 4.2",
+        ge=0,
+        lt=1,
     )
     basic_schooling: float = _number(
         0.0549,
-        "The part of tau1 that an education subsidy covers",
+        "The cost of basic schooling within tau1, of which a subsidy refunds a share",
         "",
         _TIME,
         "section 4.2",
@@ -98,10 +129,10 @@ class YinParameters(Parameters):
     )
     fine: float = _number(0.1594, "Fine for a child above the quota", "f", _TIME, "Table 2", ge=0)
     rural_quota: float = _number(
-        1.7794, "Rural quota from 1981", "", "children per couple", "Table 2", gt=0
+        1.7794, "Rural quota from 1981", "", "children per couple", "Table 2", only=_RATIONED, gt=0
     )
     urban_quota: float = _number(
-        1.0374, "Urban quota from 1981", "", "children per couple", "Table 2", gt=0
+        1.0374, "Urban quota from 1981", "", "children per couple", "Table 2", only=_RATIONED, gt=0
     )
     old_age_support: float = _number(
         0.0,
@@ -151,7 +182,12 @@ class YinParameters(Parameters):
         "Table 1",
     )
     farm_growth: Growth = _sequence(
-        (1.0, 2.068, 2.068, 1.245), "Growth of farm TFP, from 1961", "g_u", _GROSS, "section 4.1"
+        (1.0, 2.068, 2.068, 1.245),
+        "Growth of farm TFP, from 1961",
+        "g_u",
+        _GROSS,
+        "section 4.1",
+        _GROWING,
     )
     factory_growth: Growth = _sequence(
         (1.0, 1.878, 1.878, 1.321),
@@ -159,29 +195,35 @@ class YinParameters(Parameters):
         "g_s",
         _GROSS,
         "section 4.1",
+        _GROWING,
     )
     hukou_conversion: Chance = _sequence(
-        (1.0,), "Migrants who get an urban hukou, from 1961", "nu", "probability", "section 3.4"
+        (1.0,),
+        "Share of migrants who get an urban hukou (residence permit), from 1961",
+        "nu",
+        "probability",
+        "section 3.4",
+        {"hukou_system": True},
     )
     urban_subsidy: Rate = _sequence(
         (0.0,),
-        "Services for urban hukou holders, from 1961",
+        "Public spending on holders of an urban hukou, from 1961",
         "theta",
         "share of urban output",
         "section 3.2",
     )
 
     mortality_decline: bool = parameter(True, "If false, survival stays as in 1941-60")
-    tfp_growth: bool = parameter(True, "If false, farm TFP grows at g_u0 and the other is flat")
+    tfp_growth: bool = parameter(
+        True, "If false, farm TFP grows at g_u0 and manufacturing TFP does not grow"
+    )
     llf_campaign: bool = parameter(True, "If false, 1961-80 has no campaign")
     one_child_policy: bool = parameter(True, "If false, the status quo never has a quota")
-    hukou_system: bool = parameter(
-        True, "If false, every migrant gets an urban hukou", only={"variant": "hukou"}
-    )
+    hukou_system: bool = parameter(True, "If false, every migrant gets an urban hukou")
 
     periods: int = parameter(
         32,
-        "Length of the path; a path that is not unique is cut short",
+        "Number of periods to solve; fewer are used if the path is not unique",
         unit="20 years",
         ge=FEWEST_PERIODS,
         le=100,
@@ -224,7 +266,12 @@ class YinParameters(Parameters):
     @property
     def shortest_horizon(self) -> int:
         """The periods that it takes for all news to arrive and the economy to settle."""
-        lengths = [len(value) for value in vars(self).values() if isinstance(value, tuple)]
+        lengths = [
+            len(value)
+            for name, value in vars(self).items()
+            if isinstance(value, tuple)
+            and all(vars(self)[k] == v for k, v in self.about(name).only)
+        ]
         last_cost = REFORM_PERIOD - 1 + len(self.further_cost_path)
         return max(last_cost, *lengths) + 1 + SETTLING_PERIODS
 

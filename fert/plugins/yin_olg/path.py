@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fert.plugins.yin_olg.economics import Choice, Conditions, Values
-from fert.plugins.yin_olg.numerics import Array
+from fert.plugins.yin_olg.economics import Choice, Conditions
+from fert.plugins.yin_olg.numerics import Array, Values
 from fert.plugins.yin_olg.parameters import YinParameters
 
 KINDS = ("uu", "us", "migrant", "ss")
@@ -61,7 +61,7 @@ def cohorts(c: Conditions, born: Array, farmers: Array, educating: Array, childr
     arrivals = lag(born[US], young[US] * children[US])
     arrivals[:, 0] += born[MIGRANT]
     migrants_children = lag(0, children[MIGRANT])
-    applicants = _accumulate(arrivals, migrants_children * lag(0, 1 - c.conversion))
+    applicants = _accumulate(arrivals, migrants_children * lag(0, np.subtract(1, c.conversion)))
     young[MIGRANT] = (1 - c.conversion) * applicants
 
     admitted = c.conversion * applicants

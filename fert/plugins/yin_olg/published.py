@@ -1,13 +1,13 @@
 """Every model figure that Yin (2023) states in words, and how to compute it afresh."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache, partial
 
 from fert import Figure, Solution
 from fert.plugins.yin_olg.experiments import only
 from fert.plugins.yin_olg.parameters import YinParameters, year
 from fert.plugins.yin_olg.tables import span
-from fert.toolkit import Scenario, Settings
+from fert.toolkit import Scenario
 
 # The economies of the paper's experiments: a variant, and the forces at work in it.
 _FORCES = ("mortality", "TFP", "LLF", "quotas", "hukou")
@@ -153,7 +153,7 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
     yield from _quotas_with_flat_farm_tfp(scenario)
 
 
-def _run(scenario: Scenario, variant: str, economy: str) -> tuple[Settings, str]:
+def _run(scenario: Scenario, variant: str, economy: str) -> tuple[Mapping[str, object], str]:
     """The settings and the policy of one of the paper's experiments."""
     switches, policy = only([*_ECONOMIES[economy], *["hukou"] * (variant != "hukou")])
     usual = variant == scenario.parameters.variant

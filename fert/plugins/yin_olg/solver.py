@@ -91,7 +91,7 @@ class Transition:
         self.born = past.young[:, -1] * past.children[:, -1]
         self.middle = past.young[:, -1] * survival(p, p.young_survival, start - 1)
         self.ratio = past.wage[UU, 0]
-        self.farm_tfp = past.initial_farm_tfp(p) * self.c.farm_tfp
+        self.farm_tfp: Array = past.initial_farm_tfp(p) * np.asarray(self.c.farm_tfp)
         self.ahead = np.minimum(np.arange(stop - start) + np.arange(3)[:, None], stop - start - 1)
         has_migrants = self.middle[MIGRANT] > 0 or np.any(self.c.conversion < 1)
         self.has_transfers = bool(has_migrants and np.any(self.c.urban_subsidy))
@@ -192,5 +192,5 @@ def _check_feasible(p: YinParameters, path: Path) -> None:
     ]
     for found, fault in faults:
         if found.any():
-            first = year(found.any(axis=0).argmax())
+            first = year(int(found.any(axis=0).argmax()))
             raise SolveError(f"found no equilibrium: some parents of {first} would {fault}")

@@ -1,16 +1,15 @@
 """From an equilibrium path to outcomes, tables, a figure and notes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import compress
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
 from fert import Panel, Policy, Solution
-from fert.plugins.yin_olg.economics import Values
 from fert.plugins.yin_olg.instruments import conditions, further_cost, survival
-from fert.plugins.yin_olg.numerics import Array
+from fert.plugins.yin_olg.numerics import Array, Values
 from fert.plugins.yin_olg.parameters import (
     CAMPAIGN_PERIOD,
     OBSERVED_TFR,
@@ -25,7 +24,7 @@ from fert.plugins.yin_olg.path import CITIZEN, CITY, FARM, KINDS, MIGRANT, UU, P
 from fert.plugins.yin_olg.solver import echo_fades, equilibrium
 from fert.toolkit import Table
 
-Columns = Mapping[str, Any]
+Columns: TypeAlias = Mapping[str, Array]
 
 SHOWN_PERIODS = 8  # to 2100
 TFR_AXIS = "Births per couple"
@@ -118,7 +117,7 @@ def path_columns(p: YinParameters, path: Path) -> dict[str, Array]:
     old = np.append(ageing[0] / children[:, 0].sum(), ageing[:-1])
     population = (children + adults).sum(axis=0) + old
     return {
-        "year": year(t),
+        "year": year(0) + PERIOD_YEARS * t,
         "tfr": 2 * mean(path.births),
         "tfr_rural": 2 * mean(path.births, FARM),
         "tfr_urban": 2 * mean(path.births, CITY),
@@ -166,9 +165,9 @@ def _eras(p: YinParameters, policy: Policy) -> list[tuple[float, float, str]]:
     return [*history(p), (year(REFORM_PERIOD) - 1, year(SHOWN_PERIODS) - 1, label)]
 
 
-def _summary(p: YinParameters, policy: Policy, baseline: Policy, columns: Columns) -> Columns:
+def _summary(p: YinParameters, policy: Policy, baseline: Policy, columns: Columns) -> Table:
     periods, eras = range(SHOWN_PERIODS), _eras(p, policy)
-    table: dict[str, Any] = {
+    table: dict[str, object] = {
         "period": [span(t) for t in periods],
         "era": [next((e for start, end, e in eras if start < year(t) < end), "") for t in periods],
     }
@@ -186,7 +185,7 @@ def household_columns(path: Path) -> Columns:
         return np.broadcast_to(values, path.young.shape).T.ravel()
 
     return {
-        "year": long(year(np.arange(path.young.shape[1]))),
+        "year": long(np.array([year(t) for t in range(path.young.shape[1])])),
         "kind": long(np.array(KINDS)[:, None]),
         "share": long(path.young / path.young.sum(axis=0)),
         "births": long(2 * path.births),
@@ -218,9 +217,28 @@ def _notes(p: YinParameters, policy: Policy, held: float, fined: float) -> list[
             "In this variant every migrant already gets an urban hukou. "
             "Use --set variant=hukou for the one in which they do not."
         )
+    notes += _idle_settings(p, policy)
     if echo_fades(p):
         notes.append(NOT_UNIQUE)
     return notes
+
+
+def _idle_settings(p: YinParameters, policy: Policy) -> Iterator[str]:
+    """Settings that the values of others switch off, in whole or in part."""
+    given, barrier = p.model_fields_set, min(p.hukou_conversion) < 1
+    if "hukou_system" in given and not barrier:
+        yield (
+            "Setting hukou_system has no effect unless variant=hukou or hukou_conversion is below "
+            "1."
+        )
+    has_migrants = (barrier and p.hukou_system) or policy.value("hukou.conversion", 1) < 1
+    if any(p.urban_subsidy) and not has_migrants:
+        yield "urban_subsidy has no effect while every migrant gets an urban hukou."
+    if "further_cost_path" in given and not p.further_cost:
+        yield "Setting further_cost_path has no effect while further_cost is 0."
+    for name in sorted(given & {"child_survival", "young_survival", "middle_survival"}):
+        if len(getattr(p, name)) > 1 and not p.mortality_decline:
+            yield f"Only the first value of {name} is used, since mortality_decline=false."
 
 
 def _further_cost_note(p: YinParameters) -> str:

@@ -26,7 +26,7 @@ def test_figures_from_a_separate_full_search_of_the_grid():
         assert found["hours_gap_45_59"] == pytest.approx(middle, abs=0.3)
         assert found["hours_gap_60_plus"] == pytest.approx(old, abs=0.3)
     assert result.diagnostics["value_residual"] < 1e-4
-    assert "not from its authors" in result.notes[0]
+    assert any("not from its authors" in note for note in result.notes)
     assert len(result.notes) == 1
 
 

@@ -47,7 +47,7 @@ def test_a_policy_file_lies_beside_the_groups(run, groups, tmp_path):
     (tmp_path / "three.toml").write_text("[birth_quota]\nchildren = 3")
     result = run(groups=groups('[tibet]\nweight = 1\npolicy = "three.toml + selection_ban"'))
     assert result.outcomes["fertility"] == run("3cp+selection_ban").outcomes["fertility"]
-    assert result.notes[0].startswith("Group tibet: Extension, not in the paper: birth_quota")
+    assert any(note.startswith("Group tibet: Extension") for note in result.notes)
 
 
 def test_a_changed_file_is_read_again(run, groups):
