@@ -65,7 +65,7 @@ class FittedView(View[Fitted]):
     def _heading(self) -> str:
         """The title without the names that a user types."""
         title, context = self.result.title, self.result.context
-        if (model := context.get("model")) in registry().models:
+        if (model := context.get("model", "")) in registry().models:
             return title.replace(model, phrases.label(registry().models[model]))
         return title.removeprefix(f"{context.get('estimator')}: ")
 
