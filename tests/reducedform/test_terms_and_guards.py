@@ -132,6 +132,7 @@ IV = {"endogenous": "d,e"}
         ("event_study", EVENT | {"first_treated": "year"}, "same in all rows"),
         ("event_study", EVENT | {"treated": "treated", "start": 2030}, "empty cell"),
         ("event_study", EVENT | {"first_treated": "one", "window": "1,3"}, "window"),
+        ("iv", IV | {"instruments": "z1,z2", "outcome": "one"}, "same value"),
         ("iv", IV | {"instruments": "z1"}, "too few instruments"),
         ("iv", IV | {"instruments": "z1,female", "fe": "id"}, "too few instruments"),
         ("iv", IV | {"instruments": "z1,d"}, "'d' is endogenous"),

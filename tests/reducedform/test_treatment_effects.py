@@ -158,6 +158,13 @@ def test_the_anderson_rubin_set_ends_where_its_test_rejects(panel, instruments, 
     assert (result.diagnostics["ar_low"], result.diagnostics["ar_high"]) == (ends.min(), ends.max())
 
 
+def test_under_full_compliance_the_anderson_rubin_interval_is_the_usual_one(panel):
+    data = panel.assign(offered=panel.post)
+    result = fert.regress("iv", data, outcome="y", endogenous="post", instruments="offered")
+    usual = result.coefficients.loc[0, ["conf_low", "conf_high"]]
+    assert [result.diagnostics["ar_low"], result.diagnostics["ar_high"]] == approx(list(usual))
+
+
 def test_an_anderson_rubin_set_can_be_everything_or_nothing(panel):
     spec = {"outcome": "y", "endogenous": "d"}
     useless = fert.regress("iv", panel, instruments="z3", **spec)

@@ -39,7 +39,7 @@ def callaway_santanna(
 ) -> Fit:
     """Controls enter by outcome regression, with their values in the base period."""
     timing = timing.seen_before(sample, unit)
-    units, y, weights = sample.codes(unit), sample.values(outcome), sample.weights
+    units, y, weights = sample.codes(unit), sample.outcome(outcome), sample.weights
     if not all(nested(units, way) for way in sample.design.clusters):
         raise InputError(f"callaway_santanna needs each {unit} to stay in one cluster")
     given = sample.matrix(controls)

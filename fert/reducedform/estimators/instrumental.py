@@ -40,7 +40,7 @@ def _fit(sample: Sample, outcome: str, spec: IV) -> Fit:
     slopes, weights = trends(sample, spec.trend, effects), sample.weights
     x, count, first = _system(sample, spec, effects, slopes)
     second = Projection.on(first.fitted(x.x), weights)
-    y = effects.sweep(sample.values(outcome)[:, None], weights)[:, 0]
+    y = effects.sweep(sample.outcome(outcome)[:, None], weights)[:, 0]
     estimates = second.coefficients(y)
     residuals = y - x.x @ estimates
 

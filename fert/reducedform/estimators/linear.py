@@ -46,9 +46,7 @@ def fit_linear(
     """Regress on the focal terms, which come first and are what a bootstrap tests."""
     slopes = trends(sample, spec.trend, effects)
     design = regressors(sample, effects, focal, sample.matrix(spec.controls), incidental, slopes)
-    weights, errors, raw = sample.weights, sample.design, sample.values(outcome)
-    if np.ptp(raw) == 0:
-        raise InputError(f"the outcome {outcome!r} has the same value in every row")
+    weights, errors, raw = sample.weights, sample.design, sample.outcome(outcome)
     y = effects.sweep(raw[:, None], weights)[:, 0]
     projection = Projection.on(design.x, weights)
     residuals = projection.residuals(y)

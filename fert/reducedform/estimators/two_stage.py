@@ -27,7 +27,7 @@ def two_stage(sample: Sample, outcome: str, controls: Terms, unit: str, timing: 
     untreated = weights * ~(timing.since >= 0)  # the weights of the first stage
     effects = Effects([units])
     first = Projection.on(_first_stage(sample, controls, effects, timing, untreated), untreated)
-    left = first.residuals(effects.sweep(sample.values(outcome)[:, None], untreated)[:, 0])
+    left = first.residuals(effects.sweep(sample.outcome(outcome)[:, None], untreated)[:, 0])
 
     dummies = timing.dummies(sample)
     second = Projection.on(stack(dummies), weights)

@@ -197,7 +197,8 @@ def wald(estimates: Array, covariance: Array, df: float) -> tuple[float, float] 
     errors = np.sqrt(np.diag(covariance))
     correlation, t = covariance / np.outer(errors, errors), estimates / errors
     f = float(t @ np.linalg.solve(correlation, t) / len(t))
-    return f, float(special.fdtrc(len(t), min(df, 1e12), f))
+    p = special.fdtrc(len(t), df, f) if np.isfinite(df) else special.chdtrc(len(t), len(t) * f)
+    return f, float(p)
 
 
 def side_by_side(fits: Mapping[str, Fit]) -> Fit:

@@ -107,11 +107,11 @@ def anderson_rubin(
     several, unbounded or empty. None if the test cannot be computed.
     """
     # With b = estimate + unit·t, the reduced form is p − tq, and its covariance is quadratic in t.
-    unit = np.linalg.norm(residuals) / np.linalg.norm(first.projection.residuals(x)).clip(1e-150)
+    unit = residuals.std() / x.std()
     (p, of_p), (q, of_q), (_, of_sum) = map(
         first.regress, (residuals, unit * x, residuals + unit * x)
     )
-    if not (invertible(of_p.matrix) and invertible(of_q.matrix)):
+    if not invertible(of_p.matrix):
         return None
     k, scale = len(p), np.sqrt(np.outer(*[np.diag(of_p.matrix)] * 2))
     critical = k * special.fdtri(k, of_p.df, 0.95)

@@ -124,6 +124,11 @@ class Sample:
     def values(self, text: str) -> Array:
         return _finite(self.variable(text).numbers(self.data))
 
+    def outcome(self, text: str) -> Array:
+        if np.ptp(values := self.values(text)) == 0:
+            raise InputError(f"the outcome {text!r} has the same value in every row")
+        return values
+
     def flags(self, text: str) -> Array:
         """A 0/1 column or a condition, as zeros and ones."""
         return self.variable(text).flags(self.data).to_numpy(float)
