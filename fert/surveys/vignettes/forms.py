@@ -33,8 +33,7 @@ def parse(
             values = [_value(q, text, wording, numerals) for text in texts]
         except _Refused as reason:
             limits = {name: numerals.write(getattr(q, name)) for name in ("min", "max", "step")}
-            example = numerals.write(1500.5 if q.step % 1 else 1500)
-            errors[q.name] = fill(str(reason), example=example, **limits)
+            errors[q.name] = fill(str(reason), example=numerals.write(1.5), **limits)
             continue
         if q.kind == "multiple":
             ticks = zip(q.columns, q.levels, strict=True)

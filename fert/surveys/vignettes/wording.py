@@ -54,7 +54,7 @@ class Wording(Record):
     bad_number: str = "Please give a number from {min} to {max}, in steps of {step}."
     unclear_number: str = (
         "This number can be read in more than one way. "
-        "Please write it without spaces or thousands marks, for example {example}."
+        "Please write it without spaces or thousands marks, and any decimals as in {example}."
     )
     bad_text: str = "Please write one line of at most {max} characters."
     not_saved: str = "That was not your current page. Your earlier answers stay as they were."

@@ -193,6 +193,6 @@ def test_the_calculator_reads_numbers_as_the_server_does(page, site, small, db, 
             assert page.inner_text("output") == total
             with page.expect_navigation():
                 page.click("button")
-        assert "1500" in page.inner_text(".error")
+        assert shown.get("1,5", "1,5") in page.inner_text(".error")
     stored = [[float(total.replace(",", ".")), 1.125] for total in shown.values() if total != "?"]
     assert survey.export(db)[["pay", "share"]].dropna().to_numpy().tolist() == stored
