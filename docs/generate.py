@@ -180,7 +180,7 @@ def missing_codes():
 
 
 def replication():
-    return table(fert.replicate().counts.rename(columns={"FAIL": "fail"}))
+    return table(fert.replicate().score)
 
 
 def commands(command=main, path="fert"):

@@ -10,6 +10,7 @@ from fert.core.lazy import on_first_use
 
 if TYPE_CHECKING:
     from fert import toolkit as toolkit
+    from fert.api import survey as survey
     from fert.api.catalogue import catalogue as catalogue
     from fert.api.comparison import compare as compare
     from fert.api.descriptions import describe as describe
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from fert.api.repeats import rerun as rerun
     from fert.api.replication import replicate as replicate
     from fert.api.runs import run as run
+    from fert.api.sensitivity import sensitivity as sensitivity
     from fert.api.sweeps import sweep as sweep
     from fert.api.tables import table as table
     from fert.core.cases import Case as Case

@@ -63,7 +63,8 @@ def parameter(
     """Declare a field of `Parameters`.
 
     `limits` are pydantic's `gt`, `ge`, `lt`, `le` and `min_length`. `only` names the settings under
-    which the parameter matters, so that a user who sets it in vain is told.
+    which the parameter matters, so that a user who sets it in vain is told. A tuple there lists
+    several values that will do.
     """
     about: Any = {"about": About(symbol, unit, origin, tuple((only or {}).items()))}
     return Field(default, description=description, json_schema_extra=about, **limits)

@@ -41,6 +41,7 @@ from fert.core.registry import instance, registry
 from fert.core.results.replication import Figure
 from fert.core.results.solution import SHARED_OUTCOMES, Outcomes, Solution
 from fert.core.specs import ModelSpec
+from fert.core.words import listed, text
 
 Settings = Mapping[str, Any]
 """Values by parameter name, by symbol, or by `instrument.field`."""
@@ -294,8 +295,10 @@ class Scenario:
         """Where what the user set does less, or other, than it seems to."""
         for name in self.given:
             for switch, needed in self.parameters.about(name).only:
-                if getattr(self.parameters, switch) != needed:
-                    yield f"Setting {name} has no effect unless {switch}={str(needed).lower()}."
+                allowed = needed if isinstance(needed, tuple) else (needed,)
+                if getattr(self.parameters, switch) not in allowed:
+                    values = listed(map(text, allowed), "or")
+                    yield f"Setting {name} has no effect unless {switch}={values}."
         if self.passes_over_quota:
             yield (
                 f"{self.spec.name} has no birth quota, so it passes over the quota of "
