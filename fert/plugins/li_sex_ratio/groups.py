@@ -10,12 +10,11 @@ from pathlib import Path
 from pydantic import Field
 
 from fert import InputError, Parameters, Policy
-from fert.core.files import read_toml
 from fert.plugins.li_sex_ratio.classes import refined
 from fert.plugins.li_sex_ratio.equilibrium import Economy, equilibrium
 from fert.plugins.li_sex_ratio.instruments import levers_of
 from fert.plugins.li_sex_ratio.parameters import LiParameters
-from fert.toolkit import Scenario, naming
+from fert.toolkit import Scenario, naming, read_toml
 
 WHOLE = "all"  # the only group, when there is no file
 
