@@ -135,9 +135,13 @@ class Search:
     def _simplex(self, distance: Distance, start: Array) -> optimize.OptimizeResult:
         """Nelder-Mead, in units of each parameter's scale."""
         space = distance.space
+
+        def objective(scaled: Array) -> float:
+            return distance(_unscaled(distance, scaled))
+
         with np.errstate(invalid="ignore"):  # about the infinite distances
-            return optimize.minimize(  # type: ignore[call-overload]  # the stubs lack `xatol`
-                lambda scaled: distance(_unscaled(distance, scaled)),
+            return optimize.minimize(
+                objective,
                 start / space.scale,
                 method="Nelder-Mead",
                 bounds=optimize.Bounds(space.low / space.scale, space.high / space.scale),

@@ -10,6 +10,7 @@ from scipy import stats
 from toy import Toy, spec
 
 import fert
+from fert.structural.uncertainty import caveats
 
 pytestmark = pytest.mark.usefixtures("toy")
 X = np.column_stack([np.ones(4), np.arange(4)])
@@ -251,8 +252,9 @@ def test_weak_identification_compares_the_error_with_the_estimate(estimate, star
     assert by_targets(targets, "a", start={"a": start}).diagnostics["weak"] == weak
 
 
-@pytest.mark.parametrize(("draws", "rough"), [(0, False), (99, True), (100, False)])
+@pytest.mark.parametrize(("draws", "rough"), [(0, False), (5, True)])
 def test_an_interval_says_what_it_leaves_out_and_when_it_is_rough(draws, rough):
     notes = " ".join(by_targets(free="a", bootstrap=draws).notes)
     assert "leave out the error of the model itself" in notes
     assert ("are rough" in notes) is rough
+    assert [len(caveats(count)) for count in (99, 100)] == [2, 1]

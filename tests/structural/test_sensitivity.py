@@ -80,6 +80,7 @@ def test_a_ripple_widens_the_step_and_a_sharp_curve_does_not(study):
     assert study(lambda p: p.a**40)[1].step_up.a == 1
 
 
+@pytest.mark.slow
 def test_two_jobs_give_the_same_rows(study):
     assert study(lambda p: p.a, jobs=2)[1].equals(study(lambda p: p.a)[1])
 

@@ -32,7 +32,8 @@ def test_a_panel_gives_them_back_as_far_as_they_are_identified():
     panel = fert.simulate(MODEL, households=1000, seed=5)
     fit = fert.estimate(MODEL, method="indirect_inference", data=panel, simulations=2, **TWELVE)
     found, weak = fit.coefficients.set_index("term"), {"rho", "gamma", "kappa", "phi", "l_low"}
-    assert {*fit.diagnostics["weak"], *fit.diagnostics["at_bound"]} <= weak
+    doubted = [fit.diagnostics[kind] for kind in ("weak", "at_bound", "nonlinear", "unidentified")]
+    assert set().union(*doubted) == weak
     for name, row in found.drop(list(weak)).iterrows():
         assert abs(row.estimate - TABLE_3[name]) < 3 * row.std_error
 
