@@ -20,7 +20,7 @@ class GoldsteinLifecycle:
     def solve(self, parameters: LifecycleParameters, policy: Policy) -> Solution:
         return tables.solution(live(parameters, policy))
 
-    def population(self, parameters: LifecycleParameters) -> str | None:
+    def population_at(self, parameters: LifecycleParameters) -> str | None:
         """Who is described, if a setting changes that."""
         if parameters.profiles:
             return f"a couple with the incomes in {parameters.profiles.name}"

@@ -22,7 +22,7 @@ class LiSexRatio:
     def solve(self, parameters: LiParameters, policy: Policy) -> Solution:
         return tables.solution(parameters, population(parameters, policy))
 
-    def population(self, parameters: LiParameters) -> str | None:
+    def population_at(self, parameters: LiParameters) -> str | None:
         """Who is described, if a setting changes that."""
         return f"the groups in {parameters.groups.name}" if parameters.groups else None
 

@@ -13,6 +13,7 @@ from fert import Parameters, fitted, parameter, published
 
 MONTHS = 240  # in a period
 
+_FORESEEING = {"expectations": ("adaptive", "forward")}  # myopic parents expect every son to marry
 _table_6 = partial(parameter, origin=published("Table 6"))
 _table_7 = partial(parameter, unit="ratio", origin=published("Table 7"), min_length=1)
 _cost = partial(_table_6, unit="mean income", ge=0, le=1)
@@ -69,7 +70,12 @@ class LiParameters(Parameters):
         0.025, "Chance of dying before 20", symbol="p", unit="probability", ge=1e-6, le=1
     )
     unmarried_factor: float = _factor(
-        0.75, "What an unmarried son gives, relative to a married one", symbol="lam", ge=0, le=1
+        0.75,
+        "What an unmarried son gives, relative to a married one",
+        symbol="lam",
+        only=_FORESEEING,
+        ge=0,
+        le=1,
     )
     unmarried_share: float = parameter(
         1.0,
@@ -77,6 +83,7 @@ class LiParameters(Parameters):
         symbol="rho",
         unit="share",
         origin=fitted("Table 2, adaptive cells"),
+        only=_FORESEEING,
         ge=0,
         le=1,
     )

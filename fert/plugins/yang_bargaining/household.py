@@ -69,10 +69,10 @@ class World:
     def choices(self, children: Count) -> Choices:
         """Section 4.5, given a number of children, or one for each couple and period."""
         tastes, wages, weights = Tastes.of(self.p), self.wages, self.weights
-        time, (loose, strict) = self.term("time", children), self.term("penalty", children)
+        time, penalties = self.term("time", children), self.term("penalty", children)
         unit = economics.budget_unit(tastes, wages, weights, time, self.term("cost", children))
         consumption, leisure = economics.allocation(tastes, unit, weights, wages, time, children)
-        penalty: np.ndarray = np.where(self.couples.strict[:, None], strict, loose)
+        penalty = np.where(self.couples.strict[:, None], penalties[1], penalties[0])
         regret = economics.regret(tastes, children, self.couples.ideal[..., None], penalty)
         utility = economics.enjoyment(tastes, consumption, leisure) - regret
         return Choices(consumption, leisure, time - leisure, utility, unit <= economics.DESTITUTE)

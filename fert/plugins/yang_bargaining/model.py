@@ -46,7 +46,7 @@ class YangBargaining:
             notes.append(_SYNTHETIC)
         return report.solution(notes)
 
-    def population(self, parameters: YangParameters) -> str | None:
+    def population_at(self, parameters: YangParameters) -> str | None:
         """Who is described, if a setting changes that."""
         return f"the couples in {parameters.couples.name}" if parameters.couples else None
 
