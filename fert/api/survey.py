@@ -87,12 +87,9 @@ def simulate(
     `out` is a file for one survey's answers in both cases.
     """
     found = find_design(design)
-    if repeat is None:
-        return _written(simulation.simulate(found, respondents, seed), out)
-    power = simulation.power(found, respondents, repeat, seed)
-    if out is not None:
-        simulate(found, respondents, seed=seed, out=out)
-    return power
+    if repeat is None or out is not None:
+        answers = _written(simulation.simulate(found, respondents, seed), out)
+    return answers if repeat is None else simulation.power(found, respondents, repeat, seed)
 
 
 def serve(

@@ -1,10 +1,9 @@
-"""Average marginal component effects (Hainmueller, Hopkins and Yamamoto 2014), and marginal means
-(Leeper, Hobolt and Tilley 2020)."""
+"""Average marginal component effects (Hainmueller, Hopkins and Yamamoto 2014), marginal means."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -32,7 +31,10 @@ class Conjoint:
     """The data has a row for each profile that a respondent saw."""
 
     class Specification(Sampling):
-        attributes: Required = Field(description="The columns with the profiles' attributes")
+        attributes: Required = Field(
+            description="The columns with the profiles' attributes",
+            examples=["allowance,care,leave"],
+        )
         outcome: str = Field(
             "chosen", description="Column that is 1 for a chosen profile and else 0, or a rating"
         )
@@ -41,6 +43,9 @@ class Conjoint:
         )
         base: dict[str, str | float] = Field(
             {}, description="The level to compare with, as ATTRIBUTE=LEVEL; repeatable"
+        )
+        vcov: Literal["iid", "robust"] | None = Field(
+            None, description="Use errors of this kind in place of those clustered by respondent"
         )
         controls: Terms = Field((), description="Further terms, such as factor(position)")
         fe: Terms = Field((), description="Fixed effects, such as the respondent's")

@@ -14,7 +14,6 @@ from fert.core.export import inert
 from fert.core.files import PathLike
 from fert.core.registry import registry
 from fert.surveys.files.cells import MISSING
-from fert.surveys.files.reading import column_names
 from fert.surveys.files.reading import load as read
 from fert.surveys.files.sources import Reading
 from fert.surveys.vignettes import importing
@@ -39,7 +38,7 @@ def load(
     """Without a design, the registered one that the table fits. A column `weight` is used."""
     how = reading_of(data, reading)
     design = None if design is None else find_design(design)
-    names = list(data) if isinstance(data, pd.DataFrame) else column_names(data, how)
+    names = importing.names_in(data, how)
     if design and importing.is_wide(names, design):
         table = importing.long_form(data, design, {}, [weights] if weights else [], how)
     else:
@@ -53,8 +52,8 @@ def load(
         notes.append(f"The design is taken to be {name}; for an edited copy, give --design.")
     else:
         table = _conform(table, design)
-    if design.free_name("status") in table and (design.screening or design.quotas):
-        away = table[design.free_name("status")].isin(["screened_out", "quota_full"])
+    if (status := design.free_name("status")) in table:
+        away = table[status].isin(["screened_out", "quota_full"])
         if away.all():
             raise InputError("every respondent was screened out or met a full quota")
         if count := table.respondent[away].nunique():

@@ -99,7 +99,7 @@ def _evening(walks: Picks) -> Chances | None:
 
     def shares(chances: Chances) -> Chances:
         weights = chances.repeat(cells.shape[1])
-        return np.bincount(cells.ravel(), weights, pages * width).reshape(pages, width) * 1.0
+        return np.bincount(cells.ravel(), weights, pages * width).reshape(pages, -1).astype(float)
 
     def uneven(table: Chances) -> Chances:
         return (table - table.mean(axis=0)).ravel()

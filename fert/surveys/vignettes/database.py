@@ -5,6 +5,7 @@ The journal is SQLite's default and not WAL, so that the one file holds every an
 
 import json
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -50,20 +51,38 @@ _FORMATS = (
     ),
 )
 FORMAT = len(_FORMATS)
+_PATIENCE = 30  # seconds to wait for another process
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
     address = f"{path.resolve().as_uri()}?mode={mode}"
-    db = sqlite3.connect(
-        address, timeout=30, uri=True, isolation_level=None, check_same_thread=False
-    )
+    db = sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
     try:
-        db.execute("PRAGMA synchronous = EXTRA")
+        when_free(db, "PRAGMA synchronous = EXTRA")
         db.execute("PRAGMA secure_delete = ON")
     except sqlite3.Error:
         db.close()
         raise
     return db
+
+
+def when_free(db: sqlite3.Connection, statement: str) -> None:
+    """Run a statement that needs a lock on the file.
+
+    SQLite itself would try ten times a second, and miss the short gaps that a busy server leaves.
+    """
+    deadline = time.monotonic() + _PATIENCE
+    db.execute("PRAGMA busy_timeout = 1")
+    try:
+        while True:
+            try:
+                db.execute(statement).fetchall()
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+    finally:
+        db.execute(f"PRAGMA busy_timeout = {1000 * _PATIENCE}")
 
 
 @contextmanager
@@ -78,7 +97,7 @@ def explaining(file: PathLike) -> Iterator[None]:
 def transaction(db: sqlite3.Connection) -> Iterator[None]:
     """All of the block reaches the disk or none of it does, and no other writer comes between."""
     with db:
-        db.execute("BEGIN IMMEDIATE")
+        when_free(db, "BEGIN IMMEDIATE")
         yield
 
 
@@ -102,7 +121,7 @@ def snapshot(file: PathLike) -> Iterator[sqlite3.Connection]:
     with explaining(file), closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
         with closing(connect(as_input(file), "rw")) as db:
             db.execute("BEGIN")
-            db.execute("SELECT 1 FROM sqlite_master").fetchall()  # waits its turn, or gives up
+            when_free(db, "SELECT 1 FROM sqlite_master")
             db.backup(copy)
         migrate(copy, file)
         yield copy

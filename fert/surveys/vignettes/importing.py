@@ -31,6 +31,10 @@ _TRIALS = {"1", "2", "Survey Preview", "Survey Test"}  # in Qualtrics' column St
 _SECONDS = Question(name="seconds", label="", required=False)
 
 
+def names_in(data: pd.DataFrame | PathLike, how: Reading) -> list[str]:
+    return list(map(str, data)) if isinstance(data, pd.DataFrame) else column_names(data, how)
+
+
 def is_wide(names: Collection[str], design: Design) -> bool:
     """Whether the columns number the vignettes, so that a row is a whole respondent."""
     first = design.attributes[0].name
@@ -47,7 +51,7 @@ def long_form(
     how: Reading,
 ) -> pd.DataFrame:
     """A table like an export, with `notes` in its `attrs`. `given` says where items are."""
-    names = list(data) if isinstance(data, pd.DataFrame) else column_names(data, how)
+    names = names_in(data, how)
     shuffled = [name for name in names if _SHUFFLED.fullmatch(name)] if design.paired else []
     places = _places(design, names, given, attributes=not shuffled)
     who = find(given["respondent"], names) if "respondent" in given else None
@@ -122,6 +126,8 @@ def _numbered(stem: str, names: Collection[str], pages: int, sides: int) -> list
     if len(listed := split_list(stem)) == pages * sides > 1:
         return [find(name, names) for name in listed]
     patterns = [stem] if "{position}" in stem else _OF_PROFILE if sides > 1 else _OF_PAGE
+    if stem[-1:].isdigit():  # Q11 is another question, and not Q1 on page 1
+        patterns = [pattern for pattern in patterns if pattern != "{name}{position}"]
     if pages * sides == 1 and match(stem, names):
         return [find(stem, names)]
 
@@ -143,7 +149,7 @@ def _numbered(stem: str, names: Collection[str], pages: int, sides: int) -> list
 def _unshuffled(wide: pd.DataFrame, design: Design) -> dict[str, pd.DataFrame]:
     """From the fields of the Conjoint Survey Design Tool (Strezhnev and others), where `F-1-3`
     names the attribute in line 3 of page 1, and `F-1-2-3` is its level in profile 2."""
-    found = {}
+    found: dict[str, pd.DataFrame] = {}
     lines = range(1, len(design.attributes) + 1)
     for a in design.attributes:
         cells = {}
@@ -175,7 +181,8 @@ def _values(item: Levelled, columns: pd.DataFrame, design: Design) -> dict[str, 
     if isinstance(item, Question) and not item.required:
         spellings.setdefault(design.words.no_answer, {None})
     if design.paired and item.name == CHOSEN:
-        spellings = {"A": {1}, "B": {2}} | spellings
+        for side, letter in enumerate("AB", 1):
+            spellings.setdefault(letter, {side})
     cells = cells.mask(cells.isin(set(MISSING) - set(spellings)))
     meant: dict[object, list[Level | None]] = {}
     for name, column in cells.items():

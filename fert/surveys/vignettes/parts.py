@@ -77,7 +77,7 @@ class Question(Levelled):
     min: float = 0
     max: float = 200
     """The largest number, or the most characters of a text."""
-    step: float = Field(1, gt=0)
+    step: float = Field(default=1, gt=0)
     required: bool = True
 
     @model_validator(mode="after")

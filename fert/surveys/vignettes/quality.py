@@ -107,8 +107,8 @@ def _inattentive(design: Design, table: pd.DataFrame) -> pd.Series:
     for q in (*design.background, *design.questions):
         if (right := design.check.attention.get(q.name)) is not None:
             names = [column.name for column in q.columns]
-            for answer, rows in table.groupby(names):
-                if not q.accepts(right, dict(zip(names, answer, strict=True))):
+            for _, rows in table.groupby(names):
+                if not q.accepts(right, {name: rows[name].iloc[0] for name in names}):
                     wrong[rows.index] = True
     return wrong
 

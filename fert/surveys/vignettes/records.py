@@ -49,7 +49,7 @@ def _rows(
     background = json.loads(pages[0][0]) | {".background_version": pages[0][2]}
     for index, environment in enumerate(environments):
         before, side = divmod(index, design.profiles)
-        row = dict(zip(design.keys[1:], (before + 1, side + 1), strict=False))
+        row: dict[str, object] = dict(zip(design.keys[1:], (before + 1, side + 1), strict=False))
         row |= {**environment, **background}
         if before + 1 in pages:
             answers, when, wording = pages[before + 1]

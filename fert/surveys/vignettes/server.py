@@ -46,7 +46,9 @@ def serve(design: Design, db: PathLike, host: str, port: int, seed: int | None) 
         )
         address, port = listener.getsockname()[:2]
         name = f"[{address}]" if family == socket.AF_INET6 else address
-        log.info("Serving at http://%s:%d/ until Ctrl-C. Answers go to %s.", name, port, db)
+        # A Python program shows only warnings by default, and it too must learn the address.
+        level = logging.INFO if log.isEnabledFor(logging.INFO) else logging.WARNING
+        log.log(level, "Serving at http://%s:%d/ until Ctrl-C. Answers go to %s.", name, port, db)
         if parameter := design.recruitment.id_parameter:
             log.info("Each link must end in ?%s= and the respondent's id.", parameter)
         if store.wording > 1:

@@ -148,7 +148,7 @@ def power(design: DesignLike, respondents: int, repeat: int, seed: int = 0) -> S
     fits, failures = [], []
     for run in progress(range(repeat), "simulated surveys", repeat):
         data = simulate(design, respondents, seed * repeat + run)
-        columns = {name: data[name].to_numpy() for name in data}
+        columns = {name: data[name].to_numpy() for name in data.columns}
         for q, response in _modelled(design, answers):
             varying = [
                 t for t in response.effects if t.replace("/", "=").split("=")[0].strip() in within

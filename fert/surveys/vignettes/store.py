@@ -114,7 +114,8 @@ class Store:
             return None
         number, environments, last, turned_away, panel_id = row
         page = self.design.first_page if last is None else last + 1
-        ending = turned_away or ("finished" if page > self.design.vignettes else None)
+        finished: Ending | None = "finished" if page > self.design.vignettes else None
+        ending = turned_away or finished
         return Respondent(number, json.loads(environments), page, ending, panel_id)
 
     def submit(self, respondent: int, page: int, answers: Answers, wording: int) -> bool:
@@ -204,7 +205,8 @@ def erase(file: PathLike, respondent: int | None, panel_id: str | None) -> int:
             db.execute("DELETE FROM respondents WHERE id = ?", (respondent,))
             erased = db.total_changes > changes
         try:
-            db.execute("VACUUM")  # SQLite leaves stale copies of a row when it moves one
+            # SQLite leaves stale copies of a row when it moves one.
+            database.when_free(db, "VACUUM")
         except sqlite3.Error as error:
             raise InputError(
                 f"respondent {respondent} is deleted, but traces may remain in {file} ({error}); "

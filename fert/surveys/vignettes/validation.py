@@ -141,7 +141,7 @@ def _verdicts(effects: pd.DataFrame) -> list[str]:
     survey, model = (effects[effects.source == s].set_index("policy") for s in ("survey", "model"))
     lines = []
     for policy, stated in survey.iterrows():
-        sign = np.sign(model.rise[policy])
+        sign = np.sign(model.rise[str(policy)])
         does = {1: "raises", 0: "does not change", -1: "lowers"}[sign]
         if stated.rise_low <= 0 <= stated.rise_high:
             verdict = "the survey cannot tell its effect from zero"

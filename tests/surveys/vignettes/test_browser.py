@@ -171,6 +171,7 @@ def test_from_a_panels_link_through_screening_and_pairs_back_to_the_panel(page, 
     assert table.iloc[0][["age", "help_parents", "help_friends"]].tolist() == [30, 1, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "shown"),
     [

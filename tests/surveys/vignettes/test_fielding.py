@@ -30,7 +30,7 @@ def post(connection, path, **form):
 
 
 def test_200_respondents_at_once_and_a_kill_lose_no_answer(serving, tmp_path):
-    db, together = tmp_path / "survey.db", threading.Barrier(200)
+    db, together = tmp_path / "survey.db", threading.Barrier(201)
 
     def respond(number):
         with connect(url) as connection:
@@ -45,7 +45,13 @@ def test_200_respondents_at_once_and_a_kill_lose_no_answer(serving, tmp_path):
         with connect(url) as connection:  # refused on its header alone, with no body sent
             connection.request("POST", "/", headers={"Content-Length": str(10**9)})
             assert connection.getresponse().status == 413
-        list(pool.map(respond, range(200)))
+            connection.close()
+            post(connection, "", _key=secrets.token_hex(16), _consent="yes")
+        people = [pool.submit(respond, number) for number in range(200)]
+        together.wait(60)
+        assert survey.withdraw(db, 1).to_dict()["finished"] < 200  # it gets its turn in the rush
+        for person in people:
+            person.result()
         server.kill()
     table = export(shutil.copy(db, tmp_path / "copy.db"))  # the one file holds everything
     assert (table.children == table.position).all()

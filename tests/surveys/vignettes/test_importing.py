@@ -67,6 +67,7 @@ def test_labels_previews_several_answers_and_a_dropout_in_pairs(panel, tmp_path)
         (",sex", ",3_care_1", {}, "the design has 2 vignettes"),
         (",sex", ",care_1_1", {}, "could be the column"),
         ("", "", {"chosen": "Q5"}, "no columns for chosen, such as 1_Q5"),
+        ("Q7,Q9", "Q71,Q72", {"chosen": "Q7"}, "no columns for chosen"),
         ("", "", {"chosn": "Q7"}, "Did you mean 'chosen'"),
     ],
 )
