@@ -16,7 +16,8 @@ PEOPLE, WAVES, COLUMNS = 100_000, 10, 50
 DID = ["--outcome=y", "--treated=treated", "--post=post", "--fe=id,year", "--cluster=id"]
 PEER = """
 import sys, pandas, pyfixest
-data = pandas.read_csv(sys.argv[1], engine="pyarrow", usecols=["y", "treated", "post", "id", "year"])
+needed = ["y", "treated", "post", "id", "year"]
+data = pandas.read_csv(sys.argv[1], engine="pyarrow", usecols=needed)
 data["d"] = data.treated * data.post
 print(pyfixest.feols("y ~ d | id + year", data, vcov={"CRV1": "id"}).coef().iloc[0])
 """

@@ -19,7 +19,7 @@ _NAMES = (
 )
 _MONTHS = {name[:size]: i for i, name in enumerate(_NAMES, 1) for size in (3, 4, 9)}
 _WORD = f"(?P<m>{'|'.join(_MONTHS)})"
-_YEAR = r"(?P<y>[12]\d{3}|9999)"
+_YEAR = r"(?P<y>(?:1[5-9]|2[0-2])\d\d|9999)"
 _TIME = (
     r"(?:[ T:,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
     r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
@@ -106,7 +106,9 @@ def of_column(column: pd.Series) -> pd.Series | None:
         return None
     codes, distinct = pd.factorize(column)
     found = read(pd.Series([str(value).strip() for value in distinct], name=column.name))
-    return found[0].reindex(codes).set_axis(column.index).rename(column.name) if found else None
+    return (
+        found[0].reindex(codes).set_axis(column.index).rename(str(column.name)) if found else None
+    )
 
 
 def _parts(text: str) -> dict[str, str] | None:

@@ -120,7 +120,7 @@ def power(name: str, x: Variable, exponent: Variable) -> Variable:
 
 def _days_between(later: pd.Series, earlier: pd.Series) -> pd.Series | None:
     a, b = dates.of_column(later), dates.of_column(earlier)
-    return None if a is None or b is None else (a - b) / pd.Timedelta(days=1)
+    return None if a is None or b is None else (a - b).dt.total_seconds() / 86_400
 
 
 def _dates(values: pd.Series) -> pd.Series:

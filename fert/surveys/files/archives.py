@@ -8,9 +8,11 @@ import re
 import shutil
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
+from typing import BinaryIO
 
 from fert.core.errors import InputError, unknown
 from fert.core.words import some
@@ -18,7 +20,11 @@ from fert.core.words import some
 ENDINGS = (".gz", ".bz2", ".xz", ".zip")
 _FREE = 100_000_000  # bytes that any file may unpack to
 _MOST_TIMES = 250  # its packed size; survey data unpack to between 3 and 50 times theirs
-_OPENERS = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
+_OPENERS: dict[bytes, Callable[[BinaryIO], BufferedIOBase]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
 
 
 def check_size(unpacked: int, packed: int) -> None:

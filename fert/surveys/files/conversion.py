@@ -12,7 +12,7 @@ from fert.core import dates
 from fert.core.columns import as_text
 from fert.core.errors import InputError
 from fert.core.words import some
-from fert.surveys.files import cells, layout, missing
+from fert.surveys.files import cells, footers, missing
 from fert.surveys.files.sources import Calendar, Reading
 
 _MOST_LEVELS = 1000  # a column with more holds ids or free text, not categories
@@ -78,7 +78,7 @@ class Converter:
         words = {name: _levels(data[name]) for name in data if data[name].dtype.kind == "O"}
         if twins := [f"{n} {pair}" for n, levels in words.items() if (pair := _twins(levels))]:
             self.warn(f"Values that look alike count as different in {some(twins)}.")
-        sums = [f"{n} ({v!r})" for n, levels in words.items() for v in levels if layout.is_sum(v)]
+        sums = [f"{n} ({v!r})" for n, levels in words.items() for v in levels if footers.is_sum(v)]
         if sums:
             self.warn(
                 f"Some rows may be totals of other rows, to judge by {some(sums)}. "
@@ -106,7 +106,7 @@ class Converter:
 
     def _from_text(self, column: pd.Series, clues: Clues) -> pd.Series:
         """Each distinct cell is judged once, and the result is spread over the rows."""
-        name = column.name
+        name = str(column.name)
         places, found = _distinct(column.astype(cells.TEXT).fillna(""))
         counts = np.bincount(places)
         written = found.rename(name).str.strip()
@@ -186,9 +186,10 @@ class Converter:
             )
             return None
         spelling = cells.spelling(filled, decimal, neighbours)
-        numeric, weights = spelling.plain.notna().to_numpy(), counts[filled.index]
-        # Counting values too keeps a column numeric when one word fills most of it.
-        if not (forced or weights[numeric].sum() >= weights.sum() / 2 or numeric.mean() > 0.5):
+        numeric = spelling.plain.notna().to_numpy()
+        votes = np.where(numeric, 1, -1) * ~filled.isin(self.codes.as_text).to_numpy(bool)
+        # Counting values as well as cells keeps a column numeric when one word fills most of it.
+        if not (forced or votes @ counts[filled.index] >= 0 or votes.sum() > 0):
             return None
         if not numeric.all():
             raise _Stray(filled.index[~numeric][0])

@@ -21,7 +21,7 @@ import pyarrow.csv
 from fert.core.errors import InputError
 from fert.core.progress import progress
 from fert.core.words import some
-from fert.surveys.files import cells, layout
+from fert.surveys.files import cells, footers, layout
 from fert.surveys.files.layout import LOOK_AT, Row, Table
 from fert.surveys.files.lines import BLOCK, Cursor, Text
 from fert.surveys.files.sources import LAYOUT, Grid, Reading, Source
@@ -91,7 +91,8 @@ def _delimiter(lines: Sequence[str], promised: str | None) -> str:
     if promised == "\t" and scores["\t"] > 0.5:
         return "\t"
     best = max("\t;|,", key=scores.__getitem__)
-    if scores[best] < 0.3 < scores[" "]:
+    words = " ".join(sample).split()  # a lone column of names has spaces too
+    if scores[best] < 0.3 < scores[" "] and (" " in sample[0] or any(map(cells.is_number, words))):
         return " "
     return best if scores[best] else promised or ","
 
@@ -119,7 +120,9 @@ def _widened(table: Table, lines: Sequence[str], delimiter: str) -> Table:
         return replace(table, names=table.names + [""] * (width - named))
     firsts = [row.at(0) for row in rows]
     quoted = "".join(lines[rows[0].line - 1 : rows[0].line]).lstrip().startswith('"')
-    if named + 1 != width or len(set(firsts)) < len(rows) or not (quoted or delimiter in " \t"):
+    counted = firsts == [str(i + 1) for i in range(len(rows))]
+    plain = delimiter in " \t" and (counted or not any(map(cells.is_number, firsts)))
+    if named + 1 != width or len(set(firsts)) < len(rows) or not (quoted or plain):
         raise InputError(f"the header has {named} names, but the rows have {width} cells")
     note = "The header has no name for the first column, which was read as the row names of R."
     return replace(table, names=["", *table.names], notes=[*table.notes, note])
@@ -139,7 +142,7 @@ def _pieces(
         if piece is None:
             rows = list(cursor.rows(block))
             if cursor.at_end:
-                end, remarks = layout.without_footer(rows, table, options)
+                end, remarks = footers.without_footer(rows, table, options)
                 rows, notes[:] = rows[:end], notes + remarks
             piece = _from_rows(rows, width, chosen)
         yield piece
@@ -154,11 +157,17 @@ def _regular(block: bytes, cursor: Cursor, width: int, chosen: Sequence[int]) ->
     names = [str(i) for i in range(width)]
     wanted = [names[i] for i in chosen]
 
+    # pyarrow's threads can deadlock on a malformed block in memory that Python owns.
+    copy = pa.BufferOutputStream()
+    copy.write(block)
+    if quoted:  # a further row shows whether the block ends inside a quotation
+        copy.write(f"{delimiter * (width - 1)}\n".encode())
+    content = copy.getvalue()
+
     def parse(columns: Sequence[str]) -> pa.Table:
         return pa.csv.read_csv(
-            # A further row shows whether the block ends inside a quotation.
-            pa.py_buffer(block + f"{delimiter * (width - 1)}\n".encode() if quoted else block),
-            pa.csv.ReadOptions(column_names=names, block_size=1 << 19),
+            content,
+            pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(content) + 1),
             pa.csv.ParseOptions(
                 delimiter=delimiter,
                 quote_char=quoted and '"',

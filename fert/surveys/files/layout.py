@@ -1,11 +1,10 @@
-"""Finding the table in a grid of cells: the title above it, its header, and the rows below it."""
+"""Finding the table in a grid of cells: the title above it, and its header."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from math import isclose
 from typing import NamedTuple
 
 from fert.core.errors import InputError
@@ -15,15 +14,10 @@ from fert.surveys.files.sources import Reading
 
 LOOK_AT = 300  # rows at each end of a file
 
-_SUM = re.compile(
-    r"(?:(?:grand|sub)[ -]?)?totale?s?|sum|summe|(?:ins)?gesamt|итого|всего|[合总總小][计計]|합계",
-    re.I,
-)
-_AVERAGE = re.compile(r"mean|average|durchschnitt|平均值?", re.I)
-_FOOTNOTE = re.compile(
+REMARK = re.compile(
     r"(?:(?:data ?)?sources?|(?:foot)?notes?|last (?:updated|modified)|data from database|quellen?"
     r"|anmerkung(?:en)?|stand|fuente|notas?|[备備]?注|註|说明|(?:数据|资料|資料)?[来來]源)\s*\d?[:：]"
-    r"|[*†©#]+ ?\w|_{3}|\(?[\da-z]\) \w",
+    r"|[*†©]+ ?\w|#+ \w|_{3}|\(?[\da-z]\) \w",
     re.I,
 )
 _UNIT = re.compile(r"[(\[（].*[)\]）]|[%‰]|in \S+")
@@ -59,10 +53,6 @@ class Table:
     notes: list[str]
 
 
-def is_sum(label: str) -> bool:
-    return _SUM.fullmatch("".join(label.split("\u3000")).strip(" :：")) is not None
-
-
 def usual_width(rows: Sequence[Row]) -> int:
     """The number of cells that most rows have, and in a tie the larger."""
     widths = Counter(len(row.cells) for row in rows)
@@ -93,20 +83,6 @@ def find_table(rows: Sequence[Row], options: Reading) -> Table:
     return Table(names, labels, len(rows[top].cells), rows[end:], numeric, notes)
 
 
-def without_footer(rows: Sequence[Row], table: Table, options: Reading) -> tuple[int, list[str]]:
-    """How many of the last rows of a file are data, and a note on the others."""
-    if options.footer_rows is not None:
-        if options.footer_rows >= max(len(rows), 1):
-            raise InputError(f"--footer-rows {options.footer_rows} is more than a footer can have")
-        return len(rows) - options.footer_rows, []
-    end = _first_footnote(rows, table)
-    while end > 1 and _is_total(rows[end - 1], rows[: end - 1], table):
-        end -= 1
-    footer = some([str(row) for row in rows[end:]])
-    note = f"Left out below the table: {footer}. --footer-rows 0 keeps every row."
-    return end, [note] if footer else []
-
-
 def _names_row(rows: Sequence[Row], line: int | None) -> int:
     """The first row that is about as full as the data, and so is no title."""
     if line is not None:
@@ -118,7 +94,7 @@ def _names_row(rows: Sequence[Row], line: int | None) -> int:
 
     def fullness(row: Row) -> int:
         filled = row.filled
-        prose = filled[-1] >= width or _FOOTNOTE.match(" ".join(row.cells))
+        prose = filled[-1] >= width or REMARK.match(" ".join(row.cells))
         if prose and _names_follow(row, rows, width):
             return 0
         return len(filled) + (filled == used[1:])  # pandas gives its index no name
@@ -130,7 +106,8 @@ def _names_row(rows: Sequence[Row], line: int | None) -> int:
     below = any(is_number(cell) for row in rows[fullest + 1 :] for cell in row.cells)
     numbers = [cell for cell in rows[fullest].cells if is_number(cell)]
     named = not numbers or (len(numbers) > 1 and all(map(_is_year, numbers)))
-    return fullest if named and below and fullest <= first + 3 else first
+    titled = not used or rows[first].filled[-1] != used[-1] or len(rows[first].cells) != width
+    return fullest if named and titled and below and fullest <= first + 3 else first
 
 
 def _names_follow(row: Row, rows: Sequence[Row], width: int) -> bool:
@@ -199,7 +176,7 @@ def _continues(
     keyless = row.at(first) in ("", names.at(first)) and all(other.at(first) for other in body)
     gaps = [i for i in range(first + 1, len(names.cells)) if not names.at(i)]
     gaps = [i for i in gaps if row.at(i) or any(other.at(i) for other in body)]
-    if keyless and len(header) == 2 and gaps and all(map(row.at, gaps)):
+    if keyless and len(header) == 2 and gaps and all(map(row.at, gaps)) and not _count_numbers(row):
         return True
     if keyless and any(cell in ("Response", "Open-Ended Response") for cell in row.cells):
         return True  # SurveyMonkey
@@ -209,8 +186,8 @@ def _continues(
     if all(map(_UNIT.fullmatch, words)):
         return True
     answers = {other.at(i) for other in rows[len(header) :] for i in numeric}
-    throughout = len(set(words)) > 1 and len(words) == len(numeric)
-    return (keyless or throughout) and answers.isdisjoint(words)
+    throughout = len(words) >= len(numeric - {first} if keyless else numeric)
+    return throughout and (keyless or len(set(words)) > 1) and answers.isdisjoint(words)
 
 
 def _names(header: Sequence[Row]) -> tuple[list[str], dict[int, str]]:
@@ -234,41 +211,3 @@ def _names(header: Sequence[Row]) -> tuple[list[str], dict[int, str]]:
         for group, text in zip(groups, under, strict=True)
     ]
     return names, {i: text for i, text in enumerate(under) if text}
-
-
-def _first_footnote(rows: Sequence[Row], table: Table) -> int:
-    """Footnotes begin with a word such as Source, or with a lone cell that is unlike the data."""
-    first = min(row.filled[0] for row in table.body)
-    several = any(len(row.filled) > 1 for row in table.body)
-    longest = max((len(row.at(first)) for row in table.body if len(row.filled) > 1), default=0)
-    start, width = len(rows), usual_width(table.body)
-    for place in range(len(rows) - 1, 0, -1):
-        row = rows[place]
-        text = row.at(row.filled[0])
-        if len(row.cells) == width and any(is_number(row.at(i)) for i in table.numeric):
-            break
-        lone = several and row.filled[0] <= first and (len(row.filled) == 1 or len(row.cells) < 3)
-        apart = row.line > rows[place - 1].line + 1
-        sentence = len(text) > max(2 * longest, 20) or (first in table.numeric and " " in text)
-        marked = _FOOTNOTE.match(text) and (table.numeric or lone or apart)
-        if marked or (lone and (apart or sentence) and not is_number(text) and not is_blank(text)):
-            start = place
-        elif len(row.cells) == width and not lone:
-            break
-    return start
-
-
-def _is_total(row: Row, above: Sequence[Row], table: Table) -> bool:
-    """A row called Total, unless others are too; or one with no name that sums its columns."""
-    column = row.filled[0]
-    label = row.at(column)
-    if is_sum(label) or _AVERAGE.fullmatch(label):
-        others = (other for other in (*table.body, *above) if other.line != row.line)
-        return bool(table.numeric) and all(other.at(column) != label for other in others)
-    if len(above) < 3 or column <= above[-1].filled[0]:
-        return False
-    try:
-        sums = [(float(row.at(i)), sum(float(r.at(i) or 0) for r in above)) for i in row.filled]
-    except ValueError:
-        return False
-    return len(sums) > 1 and all(a and isclose(a, b, rel_tol=1e-6) for a, b in sums)

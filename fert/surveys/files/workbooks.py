@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from fert.core.errors import InputError, unknown
-from fert.surveys.files import archives, cells, layout
+from fert.surveys.files import archives, cells, footers, layout
 from fert.surveys.files.layout import LOOK_AT, Row
 from fert.surveys.files.sources import LAYOUT, Grid, Reading, Source
 
@@ -44,7 +44,7 @@ def open_workbook(path: Path, options: Reading) -> Source:
     rows = [row for row in rows if "".join(row.cells).strip()]
     table = layout.find_table(rows[: LOOK_AT + (options.header or 0)], options)
     body = [row for row in rows if row.line >= table.body[0].line]
-    end, remarks = layout.without_footer(body, table, options)
+    end, remarks = footers.without_footer(body, table, options)
     body = body[:end]
     notes += table.notes + remarks
     if any(body[0].line <= top + 1 <= body[-1].line for top, _, _ in spans):

@@ -145,6 +145,12 @@ def test_the_surveys_rarer_codes(read_text, survey, code):
     assert read_text(column(["1", str(code)]), missing=survey).x.count() == 1
 
 
+def test_codes_do_not_make_a_column_of_words_numeric(read_text):
+    assert list(read_text(column(["-8", "-8", "-1", "farmer"]), missing="cfps").x.dropna()) == [
+        "farmer"
+    ]
+
+
 def test_leftover_codes_draw_a_warning_until_none_is_given(read_text, caplog):
     changes = [f"{value:.2f}" for value in np.linspace(-3.05, 3.05, 200)]
     text = column([*changes, "-1", *["-99"] * 6])

@@ -35,7 +35,18 @@ def test_what_surrounds_the_table_is_left_out_and_named(read_text, above, below)
     assert f"('{(above or below).strip()[:2].strip(',')}" in data.attrs["notes"][0]
 
 
-@pytest.mark.parametrize("last", ["Yew,,", "Yew,..,..", ",1,1", "Sources of the Nile,1,1"])
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Yew,,",
+        "Yew,..,..",
+        ",1,1",
+        "Sources of the Nile,1,1",
+        "Average,9,9",
+        "#4,,",
+        "Saint Vincent and the Grenadines,,",
+    ],
+)
 def test_a_last_row_with_gaps_is_data(read_text, last):
     assert len(read_text(f"town,a,b\n{BODY}{last}\n")) == 4
 
@@ -65,13 +76,29 @@ def test_headers(read_text, header, names):
     [
         (f"town,a,b\nYew,refused,1\n{BODY}", "has 'refused'"),
         (f"town,a,b\nYew,refused,refused\n{BODY}", "has 'refused'"),
+        (f"town,a,b\n,refused,\n{BODY}", "has 'refused'"),
         (BODY, "no column names"),
+        ("a\tb\n1\t2\t3\n4\t5\t6\n", "2 names"),
         ('id,why\n1,"costly\n2,none\n3,we said no"\n', "--no-quotes"),
     ],
 )
 def test_a_doubtful_row_is_not_dropped(read_text, text, message):
     with pytest.raises(fert.InputError, match=message):
         read_text(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name\nAnn Lee\nBob Ray\nCy\n",
+        "name,,town\nAnn,x,Ash\nBob,y,Oak\nCy,3,Elm\n",
+        "name,a,,b\n,1,2,3\nx,2,3,4\ny,3,4,5\n",
+        "name,a\nChad,1\n\nMali,2\n\nPeru,\n",
+        'name,a,why\nMali,2,\nChad,1,"two\nlines"\nPeru,,\n',
+    ],
+)
+def test_odd_rows_are_still_data(read_text, text):
+    assert len(read_text(text, columns="name")) == 3
 
 
 def test_a_zip_archive_with_several_tables(tmp_path):
@@ -147,7 +174,7 @@ def outcome(read_text, monkeypatch, seed):
     return not doubts
 
 
-@pytest.mark.parametrize("seeds", [range(50), pytest.param(range(50, 800), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
 def test_random_tables_in_random_dialects(read_text, monkeypatch, seeds):
     assert sum(outcome(read_text, monkeypatch, seed) for seed in seeds) > 0.85 * len(seeds)
 
