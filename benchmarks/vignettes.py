@@ -21,7 +21,7 @@ import tomli_w
 from harness import FERT, show, timed
 from scipy.stats import multivariate_normal
 
-from fert.api import survey
+from fert import survey
 from fert.reducedform.estimators.panel.dynamic import Dynamic, problem
 
 PAPER = 1822

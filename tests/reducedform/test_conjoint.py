@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import fert
-from fert.api import survey
+from fert import survey
 
 DESIGN = Path(__file__).parents[1] / "surveys/vignettes/data/panel.toml"
 ATTRIBUTES = "allowance", "care", "leave"

@@ -18,7 +18,7 @@ import pytest
 from pytest import approx
 
 import fert
-from fert.api import survey
+from fert import survey
 from fert.surveys.vignettes.database import design_of, snapshot
 from fert.surveys.vignettes.design import find_design
 from fert.surveys.vignettes.pages import application

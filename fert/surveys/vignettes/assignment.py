@@ -84,7 +84,7 @@ class Plan:
 
 
 def _evening(walks: Picks) -> Chances | None:
-    """Entropy balancing (Hainmueller 2012): the most even chances that give equal shares.
+    """The chances of the greatest entropy that give each level the same share of every page.
 
     None if there are none, or if they would lose a level or rest on few walks.
     """

@@ -56,10 +56,9 @@ def long_form(
     places = _places(design, names, given, attributes=not shuffled)
     who = find(given["respondent"], names) if "respondent" in given else None
     who = who or match("respondent", names) or match("ResponseId", names)
-    marks = [name for name in (who, match("ResponseId", names) and match("Status", names)) if name]
-    kept = list(
-        dict.fromkeys(filter(None, [*(find(n, names) for n in keep), match("weight", names)]))
-    )
+    status = match("Status", names) if match("ResponseId", names) else None
+    marks = [name for name in (who, status) if name]
+    kept = [find(name, names) for name in keep] + list(filter(None, [match("weight", names)]))
     used = [*marks, *kept, *shuffled, *(name for each in places.values() for name in each)]
     text = [name for item, each in places.items() if _is_text(item) for name in each]
     how = how.model_copy(update={"text": (*how.text, *marks, *shuffled, *text)})
@@ -67,8 +66,8 @@ def long_form(
     notes = list(wide.attrs.get("notes", ()))
     wide = wide.reset_index(drop=True)
     wide.attrs = {}
-    if marks[1:] and (trial := _cells(wide[marks[-1]]).isin(_TRIALS)).any():
-        notes.append(f"Left out {trial.sum()} previews or tests, by the column {marks[-1]}.")
+    if status and (trial := _cells(wide[status]).isin(_TRIALS)).any():
+        notes.append(f"Left out {trial.sum()} previews or tests, by the column {status}.")
         wide = wide[~trial]
     if who and (bad := wide[who].isna() | wide[who].duplicated()).any():
         raise InputError(f"{who} is empty or repeated in row {row_of(bad)}")
@@ -79,6 +78,8 @@ def long_form(
     found["respondent"] = wide[[who]] if who else pd.DataFrame({"": wide.index + 1})
     table, unseen = _stacked(design, found)
     notes.append(f"The file has a row for each of {len(wide):,} respondents, and was made long.")
+    if not who:
+        notes.append("No column names the respondents, so they are numbered by their rows.")
     if unseen:
         notes.append(f"Left out {unseen:,} rows that have no levels and no answers.")
     if absent := [q.name for q in design.background_columns if q.name not in found]:
@@ -147,10 +148,15 @@ def _numbered(stem: str, names: Collection[str], pages: int, sides: int) -> list
 
 
 def _unshuffled(wide: pd.DataFrame, design: Design) -> dict[str, pd.DataFrame]:
-    """From the fields of the Conjoint Survey Design Tool (Strezhnev and others), where `F-1-3`
+    """From the fields of the Conjoint Survey Design Tool, where `F-1-3`
     names the attribute in line 3 of page 1, and `F-1-2-3` is its level in profile 2."""
     found: dict[str, pd.DataFrame] = {}
     lines = range(1, len(design.attributes) + 1)
+    for extra in (f"F-{design.vignettes + 1}-1", f"F-1-{len(lines) + 1}", "F-1-3-1"):
+        if extra in wide:
+            raise InputError(
+                f"the design lacks the page, attribute or profile of the column {extra}"
+            )
     for a in design.attributes:
         cells = {}
         for page, side in product(range(1, design.vignettes + 1), (1, 2)):
@@ -190,15 +196,11 @@ def _values(item: Levelled, columns: pd.DataFrame, design: Design) -> dict[str, 
             meant[cell] = []
             for part in _parts(cell, spellings) if several else [cell]:
                 if len(levels := _levels(part, spellings)) != 1:
-                    choices = ", ".join(dict.fromkeys(spellings))
-                    raise InputError(
-                        f"{name} is {part!r} in row {row_of(column == cell)}, which is "
-                        + (
-                            f"a label or level of two choices of {item.name}"
-                            if levels
-                            else f"neither a level nor a label of {item.name} ({choices})"
-                        )
-                    )
+                    fault = f"neither a level nor a label of {item.name} ({', '.join(spellings)})"
+                    if levels:
+                        fault = f"a label or level of two choices of {item.name}"
+                    row = row_of(column == cell)
+                    raise InputError(f"{name} is {part!r} in row {row}, which is {fault}")
                 meant[cell] += levels
     if isinstance(item, Question) and several:
         return {

@@ -11,7 +11,7 @@ import pytest
 from werkzeug import Request, Response
 from werkzeug.serving import make_server
 
-from fert.api import survey
+from fert import survey
 from fert.surveys.vignettes.assignment import assign
 from fert.surveys.vignettes.design import find_design
 

@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chisquare
 
-from fert import InputError
-from fert.api import survey
+from fert import InputError, survey
 from fert.surveys.vignettes.assignment import assign, environments
 from fert.surveys.vignettes.design import find_design
 

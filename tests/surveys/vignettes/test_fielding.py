@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 
 import pytest
 
-from fert.api import survey
+from fert import survey
 from fert.surveys.vignettes.records import export
 from fert.surveys.vignettes.server import without_links
 

@@ -5,8 +5,7 @@ import csv
 import pandas as pd
 import pytest
 
-from fert import InputError
-from fert.api import survey
+from fert import InputError, survey
 
 
 def test_a_qualtrics_export_becomes_long(cli, data, tmp_path):
@@ -102,3 +101,5 @@ def test_attributes_in_shuffled_order_are_found_by_name(small):
         [2, 1, 1, 3, "hard", 1],
         [2, 1, 2, 6, "soft", 0],
     ]
+    with pytest.raises(InputError, match="attribute or profile of the column F-1-3"):
+        survey.import_(pd.DataFrame(fields | {"F-1-3": "Speed"}), design, column={"chosen": "Q1"})

@@ -5,7 +5,7 @@ from babel.numbers import format_decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fert.api import survey
+from fert import survey
 from fert.surveys.vignettes.design import find_design
 from fert.surveys.vignettes.numerals import numerals_of
 

@@ -8,8 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from fert import InputError
-from fert.api import survey
+from fert import InputError, survey
 
 STATES = (
     "started",

@@ -4,8 +4,7 @@ import re
 
 import pytest
 
-from fert import InputError
-from fert.api import survey
+from fert import InputError, survey
 from fert.surveys.vignettes.design import find_design
 from fert.surveys.vignettes.store import Store
 from fert.surveys.vignettes.wording import Wording, lines, paragraphs
