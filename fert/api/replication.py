@@ -89,9 +89,11 @@ def _notes(scenario: Scenario, figures: Sequence[Figure]) -> Iterator[str]:
             "default values, so a FAIL here is not a fault of the code."
         )
         own = [scenario.by_name(figure.settings) for figure in figures]
-        for name in scenario.given:
-            if count := sum(name in settings for settings in own):
-                yield f"{count} of the figures set {name} themselves, and they keep their value."
+        for name, value in scenario.given.items():
+            if count := sum(each.get(name, value) != value for each in own):
+                yield (
+                    f"{count} of the figures set {name} themselves, and they keep their own value."
+                )
         yield from scenario.notes
     if note := getattr(scenario.model, "replication_note", ""):
         yield note

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from fert import Figure, Policy, Solution
-from fert.plugins.li_sex_ratio import experiments, published, simulation, tables
+from fert.plugins.li_sex_ratio import experiments, paper, published, simulation, tables
 from fert.plugins.li_sex_ratio.groups import population
 from fert.plugins.li_sex_ratio.parameters import LiParameters
 from fert.toolkit import Scenario
@@ -15,7 +15,7 @@ class LiSexRatio:
     Parameters = LiParameters
     rough = True  # a type of couple selects or it does not, so outcomes are step functions
     refinement = {"income_classes": 32}  # noqa: RUF012
-    replication_note = published.NOTE
+    replication_note = paper.NOTE
     units = tables.UNITS
     experiments = experiments.EXPERIMENTS
 

@@ -65,7 +65,7 @@ class ReplicationView(View[Replication]):
             f"{total.needs_data} need data that the paper does not print.",
         ]
         if failed := self.result.totals["FAIL"]:
-            lead.insert(0, f"FAIL: {failed} of all the figures are further off than they may be.")
+            lead.insert(0, f"FAIL: {failed} of the {len(figures)} figures have an unexplained gap.")
         remarks = pd.unique(figures[["reason", "follows"]].to_numpy().ravel())
         marks = {remark: f"[{index}]" for index, remark in enumerate(filter(None, remarks), 1)}
         grids = [Grid.of(score.drop(columns="independent").rename(columns=_SCORE))]
