@@ -107,9 +107,7 @@ def sensitivity(**given: Any) -> Any:
     \b
     Example: fert sensitivity --model yin_olg --policy 3cp --plot tornado.png
     """
-    from fert.api.sensitivity import sensitivity
-
-    return sensitivity(**given)
+    return fert.sensitivity(**given)
 
 
 COMMANDS = [estimate, simulate, sensitivity]

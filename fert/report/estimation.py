@@ -94,7 +94,7 @@ def _on_the_panel(problem: Problem, panel: PanelData) -> Iterator[str]:
     if panel.unmatched:
         yield (
             f"The data have other gaps than the simulated panel, which may bias the estimates. "
-            f"To give both the same gaps, {model} must name its `time` column."
+            f"To give both the same gaps, {model} must name its `time_column`."
         )
     if panel.split:
         yield (

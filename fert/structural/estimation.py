@@ -169,9 +169,8 @@ def _noise(problem: Problem, theta: Array, workers: Workers) -> Noise | None:
     if observation := problem.simulated.observation:
         whole = problem.simulated.panel(problem.distance.at(theta))
         pairs = observation.pairs(whole)
-        twins = replace(
-            panel.fitted, data=observation(whole), unit=panel.fitted.unit[pairs.data_row]
-        )
+        unit, units = panel.fitted.unit[pairs.data_row], panel.fitted.units
+        twins = Households(observation(whole), problem.simulated.auxiliary, unit, units)
         gaps = gaps - _resamples("twin resamples", twins, targets.names, problem.options, workers)
         factor = (copies + pairs.reuse) / (copies + 1)  # a twin used twice is less of a new draw
     if problem.clusters:

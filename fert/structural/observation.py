@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from fert.core.columns import as_numbers, find
-from fert.core.errors import SolveError
+from fert.core.errors import FertError, SolveError
 from fert.reducedform.sample.rows import Array
+from fert.structural.households import Auxiliary
 from fert.structural.twins import Pairs, Pool, Visits
 
 Time = str | Callable[[pd.DataFrame], pd.DataFrame] | None
-"""A model's `time`: a column, or a function that gives several, of which the first is the wave.
+"""A model's `time_column`, or a function that gives several columns, with the wave first.
 
 None stands for a cross-section, where every household has one row.
 """
+
+_COPY = "twin_number"
 
 
 def clock(time: Time, panel: pd.DataFrame) -> Array:
@@ -62,7 +65,7 @@ class Observation:
         panel = simulated[shared].take(pairs.simulated_row).reset_index(drop=True)
         for name in self._blanks.keys() & shared:
             panel[name] = panel[name].mask(self._blanks[name][pairs.data_row])
-        panel["household"] = pairs.household
+        panel["household"], panel[_COPY] = pairs.household, pairs.copy
         if self.weight:
             panel[self.weight] = self.data[self.weight].to_numpy()[pairs.data_row]
         return panel
@@ -91,3 +94,25 @@ class Observation:
         for name in (name for name in self.own_gaps if name in blank):
             blank[name] = blank[name].groupby(wave).transform("all")
         return {name: blank[name].to_numpy() for name in blank.columns[blank.any()]}
+
+
+@dataclass(frozen=True)
+class Averaged:
+    """The statistics of an observed panel: their mean over its copies.
+
+    Each copy is as small as the data, so a statistic's small-sample bias is the same on both
+    sides and cancels (Gourieroux et al. 1993). A copy that lacks a statistic has no part in it.
+    """
+
+    auxiliary: Auxiliary
+
+    def __call__(self, observed: pd.DataFrame) -> dict[str, float]:
+        found, errors = [], []
+        for _, copy in observed.drop(columns=_COPY).groupby(observed[_COPY].to_numpy()):
+            try:
+                found.append(dict(self.auxiliary(copy.reset_index(drop=True))))
+            except FertError as error:
+                errors.append(error)
+        if not found:
+            raise errors[0]
+        return {str(name): mean for name, mean in pd.DataFrame(found, dtype=float).mean().items()}

@@ -13,7 +13,7 @@ from fert.core.scenario import Scenario
 from fert.reducedform.sample.rows import Array
 from fert.structural.households import Auxiliary, Households
 from fert.structural.moments import Simulated
-from fert.structural.observation import Observation, Time, clock, visits
+from fert.structural.observation import Averaged, Observation, Time, clock, visits
 from fert.structural.options import Estimation
 from fert.structural.twins import Pool
 
@@ -70,7 +70,7 @@ def prepare(
     shocks = int(options.rng("shocks").integers(2**31))
     simulated = Simulated([], auxiliary, options.simulations * len(fitted), shocks, weight=weight)
     pilot, count = simulated.panel(scenario), len(fitted)
-    time: Time = getattr(scenario.model, "time", None)
+    time: Time = getattr(scenario.model, "time_column", getattr(scenario.model, "time", None))
     can_match = time is not None or (pilot.household.is_unique and data.household.is_unique)
     changed = bool(dropped)
     if can_match:
@@ -82,7 +82,7 @@ def prepare(
         gaps = list(pilot.columns[pilot.isna().any()])
         observation = Observation(fitted.data, time, options.simulations, weight, gaps)
         if not _same(auxiliary, observation(pilot), pilot):
-            simulated = replace(simulated, observation=observation)
+            simulated = replace(simulated, auxiliary=Averaged(auxiliary), observation=observation)
     if fitted.units < 2:
         raise InputError(f"resampling needs two or more values of {cluster.name!r} in the data")
 

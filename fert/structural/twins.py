@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,8 @@ class Pairs(NamedTuple):
     simulated_row: Array
     data_row: Array
     household: Array
+    copy: Array
+    """Which of its household's twins this is. Each copy is a whole panel like the data."""
     reuse: float
     """How often the typical twin is used. It is 1 if no simulated household serves twice."""
 
@@ -82,9 +85,9 @@ class Pool:
         for number, rows in enumerate(self._patterns.values()):
             pattern[self.visits.household[rows[:, 0]]] = number
         sizes = np.bincount(pattern)
-        wanted: dict[tuple[bool, ...], list[Array]] = defaultdict(list)
+        wanted: dict[tuple[bool, ...], list[tuple[Array, int]]] = defaultdict(list)
         for rows, suitable in self._parts(data):
-            wanted[tuple(suitable.tolist())] += list(rows) * copies
+            wanted[tuple(suitable.tolist())] += product(rows, range(copies))
 
         uses = np.zeros(len(pattern), int)
         shuffled = np.random.default_rng(0).permutation(len(pattern))  # a model may sort by type
@@ -96,10 +99,11 @@ class Pool:
             np.add.at(uses, twins[-1], 1)
             groups += wanted[flags]
 
-        data_row = np.concatenate(groups)
-        household = np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])
+        data_row = np.concatenate([rows for rows, _ in groups])
+        household = np.repeat(np.arange(len(groups)), [len(rows) for rows, _ in groups])
+        copy = np.array([number for _, number in groups])[household]
         simulated_row = self._row(np.concatenate(twins)[household], data.time[data_row])
-        return Pairs(simulated_row, data_row, household, float(uses @ uses / uses.sum()))
+        return Pairs(simulated_row, data_row, household, copy, float(uses @ uses / uses.sum()))
 
     def _row(self, household: Array, time: Array) -> Array:
         places = self.visits.household * len(self._seen) + self.visits.time

@@ -22,7 +22,7 @@ TRUTH = {"a": 3, "b": 2}
 
 
 class Timed(Toy):
-    time = "age"
+    time_column = "age"
 
 
 class Pooled(Timed):
@@ -63,6 +63,18 @@ def test_gaps_and_weights_leave_the_estimate_and_its_error_as_in_the_closed_form
     assert fit.dropped == {"missing births, only where it is needed": len(data) - len(known)}
 
 
+def test_the_small_sample_bias_of_a_statistic_is_in_the_simulation_too():
+    class Largest(Timed):
+        def auxiliary(self, data):
+            return {"largest": data.births.max()}
+
+    fert.register(spec("pooled", Largest))
+    data = panel(40).query("age == 0")
+    # The largest of 40 normal draws has a mean of 2.161 deviations, and that of 4,000 one of 3.6.
+    found = level(data, simulations=100).coefficients.estimate[0]
+    assert found == approx(data.births.max() - 2.161 * np.sqrt(1.09), abs=0.15)
+
+
 def test_chance_in_the_mix_of_ages_does_not_widen_the_interval():
     """One row a household: births vary by 2.5 across all of them, and by 1.04 at one age."""
     data = panel(400).groupby("household").sample(random_state=0)
@@ -83,9 +95,9 @@ def test_an_auxiliary_estimator_gets_the_weights(name):
 def test_statistics_that_ignore_the_weights_and_a_model_with_no_time_say_so():
     fert.register(spec())
     notes = " ".join(level(surveyed(panel(), "age", "births").dropna(), "toy").notes)
-    assert "The estimates are not weighted" in notes and "must name its `time`" in notes
+    assert "The estimates are not weighted" in notes and "must name its `time_column`" in notes
     notes = " ".join(level(panel().assign(weight=2.5), "toy").notes)
-    assert "weight" not in notes and "`time`" not in notes
+    assert "weight" not in notes and "time_column" not in notes
 
 
 def test_resampling_by_cluster_gives_the_clustered_error():

@@ -8,7 +8,6 @@ from pytest import approx
 from toy import spec
 
 import fert
-from fert.api.sensitivity import sensitivity
 
 
 class Parameters(fert.Parameters):
@@ -35,7 +34,7 @@ def study(toy):
 
         members = {"Parameters": Parameters, "solve": solve, "rough": rough}
         fert.register(spec(model=type("Model", (), members)))
-        found = sensitivity("toy", "child_allowance", **options)
+        found = fert.sensitivity("toy", "child_allowance", **options)
         return found, found.rows.set_index("parameter")
 
     return run
