@@ -14,7 +14,7 @@ from fert.toolkit import Scenario
 class GoldsteinLifecycle:
     Parameters = LifecycleParameters
     units = tables.UNITS
-    time = auxiliary.TIME
+    time_column = auxiliary.TIME
     experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: LifecycleParameters, policy: Policy) -> Solution:

@@ -17,7 +17,7 @@ class HuangRetirement:
 
     Parameters = HuangParameters
     units = tables.UNITS
-    time = auxiliary.TIME
+    time_column = auxiliary.TIME
 
     def solve(self, parameters: HuangParameters, policy: Policy) -> Solution:
         return self.solve_against(parameters, policy, STATUS_QUO)

@@ -30,7 +30,7 @@ class YangBargaining:
     Parameters = YangParameters
     replication_note = paper.NOTE
     units = UNITS
-    time = auxiliary.TIME
+    time_column = auxiliary.TIME
     experiments = experiments.EXPERIMENTS
 
     def solve(self, parameters: YangParameters, policy: Policy) -> Solution:

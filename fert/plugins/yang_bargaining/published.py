@@ -13,7 +13,7 @@ from fert.plugins.yang_bargaining.tables import SPOUSES, Report
 from fert.toolkit import STATUS_QUO, Scenario
 
 _LIVES = 100_000  # so that the draw of couples decides no figure's status
-_AT_ONCE = 12_500  # couples, to save memory
+_AT_ONCE = 10_000  # couples, to save memory
 # The paper's simulated slopes come out only on wages without the reporting error.
 _TRUE_WAGES = {"error_variance_wife": 0, "error_variance_husband": 0}
 

@@ -146,7 +146,8 @@ class YinParameters(Parameters):
 
     further_cost: float = parameter(
         0.0,
-        "Extension: money that each surviving child costs from 2021, beyond the paper's costs",
+        "Extension: money that each surviving child costs from 2021; 0.16 is 1.2 years of "
+        "household income in present value",
         unit="share of a parent's wage",
         origin=assumed("the paper has no such cost"),
         ge=0,

@@ -26,6 +26,7 @@ from fert.toolkit import Table
 
 Columns: TypeAlias = Mapping[str, Array]
 
+_PRESENT_VALUE = (1 - 1.03**-PERIOD_YEARS) / np.log(1.03)  # of a year's income for a period, at 3%
 SHOWN_PERIODS = 8  # to 2100
 TFR_AXIS = "Births per couple"
 SHARE_AXIS = "% of all labour"
@@ -245,11 +246,12 @@ def _further_cost_note(p: YinParameters) -> str:
     share = float(further_cost(p, REFORM_PERIOD)) / 2  # a couple has two wages
     note = (
         f"Extension, not in the paper: each child of 2021-40 costs a further {share:.1%} of its "
-        f"parents' income for {PERIOD_YEARS} years, or {share * PERIOD_YEARS:.1f} years of income."
+        f"parents' income for {PERIOD_YEARS} years. That is {share * _PRESENT_VALUE:.1f} years of "
+        "household income in present value."
     )
     if p.calibration == "today" and p.further_cost == TODAY[p.variant]:
         note += (
-            f" That number is fitted to the UN's fertility of {OBSERVED_TFR} in 2021-23 under 3cp, "
+            f" The cost is fitted to the UN's fertility of {OBSERVED_TFR} in 2021-23 under 3cp, "
             "so meeting that level is no test of the model."
         )
     return note

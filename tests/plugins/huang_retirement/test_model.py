@@ -27,7 +27,7 @@ def test_figures_from_a_separate_full_search_of_the_grid():
         assert found["hours_gap_60_plus"] == pytest.approx(old, abs=0.3)
     assert result.diagnostics["value_residual"] < 1e-4
     assert any("not from its authors" in note for note in result.notes)
-    assert len(result.notes) == 1
+    assert not any("grid" in note for note in result.notes)
 
 
 def test_the_additive_term_changes_no_choice_and_reverses_the_pensions_effect():

@@ -32,7 +32,7 @@ def test_the_cost_is_private_and_leaves_no_one_at_a_quota_of_two():
     assert three.outcomes["fertility"] == pytest.approx(two.outcomes["fertility"])
     assert three.outcomes["public_cost"] == three.diagnostics["quota_binds"] == 0
     note = next(note for note in three.notes if note.startswith("Extension"))
-    assert "8.1% of its parents' income" in note and "1.6 years" in note and "fitted" in note
+    assert "8.1% of its parents' income" in note and "1.2 years" in note and "fitted" in note
     assert not any("fitted" in note for note in run("3cp", further_cost=0.1).notes)
 
 
