@@ -90,6 +90,8 @@ def test_values(text, expected):
         ("year(a)", "need dates"),
         ("a>=2015-06-01", "holds numbers and not dates"),
         ("a>=2015-06-45", "holds numbers and not dates"),
+        ("a>=2015/6", "is no number"),
+        ("a!=15-19", "is no number"),
         ("born>=01/06/2015", "day and month cannot be told apart"),
         ("born>=2015-02-30", "not a date"),
         ("born>=20150601", "not a date"),

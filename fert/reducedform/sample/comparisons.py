@@ -23,6 +23,7 @@ SIGNS = {
     "<": operator.lt,
     "=": operator.eq,
 }
+_EQUALITIES = ("==", "=", "!=")
 
 
 def compare(name: str, x: Variable, sign: str, right: str, y: Variable | InputError) -> Variable:
@@ -35,7 +36,7 @@ def compare(name: str, x: Variable, sign: str, right: str, y: Variable | InputEr
             plain = len(y.columns) == 1 and not re.search(r"[-+*/]", right.strip("`"))
             if not is_text(a) or ((plain or right.strip("`") in data) and _is_wordy(y, data)):
                 return _paired(a, sign, y.values(data))
-        if SIGNS[sign] in (operator.eq, operator.ne):
+        if sign in _EQUALITIES:
             found = _among(a, [right], y)
             return (~found if sign == "!=" else found).astype("float64").where(a.notna())
         return _ordered(a, sign, right, y).astype("float64").where(a.notna())
@@ -57,12 +58,11 @@ def _is_wordy(y: Variable, data: pd.DataFrame) -> bool:
 
 
 def _paired(a: pd.Series, sign: str, b: pd.Series) -> pd.Series:
-    equality = SIGNS[sign] in (operator.eq, operator.ne)
-    if is_text(a) and is_text(b) and equality:
-        a, b = as_text(a), as_text(b)
-    elif (x := dates.of_column(a)) is not None and (y := dates.of_column(b)) is not None:
+    words = is_text(a) and is_text(b)
+    x, y = (None if words and sign in _EQUALITIES else dates.of_column(side) for side in (a, b))
+    if x is not None and y is not None:
         a, b = x, y
-    elif is_text(a) and is_text(b):
+    elif words:
         a, b = as_text(a), as_text(b)
     else:
         a, b = as_numbers(a), as_numbers(b)
@@ -105,11 +105,8 @@ def _ordered(a: pd.Series, sign: str, right: str, reason: object) -> pd.Series:
     if a.dtype.kind == "M" or dates.is_date(word) or dates.of_column(a) is not None:
         # A day has many moments, so "after 1 June" starts where that day ends.
         days, (start, end) = _as_dates(a, word), dates.span(word)
-        return (
-            (days >= (end if sign == ">" else start))
-            if ">" in sign
-            else days < (end if sign == "<=" else start)
-        )
+        edge = end if sign in (">", "<=") else start
+        return days >= edge if ">" in sign else days < edge
     if NUMBER.fullmatch(right) or (NUMBER.fullmatch(word) and not is_text(a)):
         numbers, limit = as_numbers(a), float(word)
         return test(numbers.mask(numbers.isin(_as_stored(limit)), limit), limit)

@@ -175,7 +175,10 @@ class _Parser:
         if not right:
             raise InputError(f"the condition {name!r} is incomplete")
         y: Variable | InputError = InputError(f"{right} is no number")
-        written_out = re.fullmatch(r"\d+([-/.])\d+\1\d+", right) or dates.is_date(right)
+        # A range such as 15-19, or something like a date, is no arithmetic.
+        written_out = re.fullmatch(r"\d+-\d+|\d{4}/\d+|\d+([-/.])\d+\1\d+", right) or dates.is_date(
+            right
+        )
         if not NUMBER.fullmatch(right) and (self.is_column(right) or not written_out):
             try:
                 y = self.one(right, operand=True)

@@ -1,7 +1,7 @@
 """From the distinct cells of one column of text to numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -172,7 +172,7 @@ def quick_numbers(cells: pd.Series, decimal: str | None) -> pd.Series | None:
         return None
     if not np.isfinite(numbers).all():
         return None
-    pointed = cells[(numbers % 1 != 0) | cells.str.endswith(".000")].head(100)
+    pointed = cells.iloc[np.flatnonzero(cells.str.contains(".", regex=False))[:100]]
     return numbers if decimal or not len(pointed) or _votes(pointed.tolist()) else None
 
 
@@ -181,10 +181,10 @@ def floats(plain: pd.Series) -> pd.Series:
     return pd.Series(values, plain.index, name=plain.name)
 
 
-def merged(plain: pd.Series, numbers: pd.Series) -> list[str]:
+def merged(plain: pd.Series, numbers: pd.Series, codes: Collection[float]) -> list[str]:
     """Two cells with different digits that are one number, such as 1.1 and 1.10, or 01 and 1."""
     ordered = np.sort(numbers.to_numpy())
-    if not len(twice := ordered[1:][ordered[1:] == ordered[:-1]]):
+    if not len(twice := np.setdiff1d(ordered[1:][ordered[1:] == ordered[:-1]], list(codes))):
         return []
     digits = plain[numbers.isin(twice)].str.replace(r"^\+", "", regex=True)
     digits = digits.str.replace(r"^-?0(?:\.0*)?$", "0", regex=True).drop_duplicates()

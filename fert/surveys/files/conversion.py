@@ -164,8 +164,7 @@ class Converter:
             return numbers
         if (numbers.abs() >= _EXACT).any() and plain.str.fullmatch(r"\d+").all():
             return None  # long ids, which a float would merge
-        real = ~numbers.isin(self.codes.numbers)
-        if pair := cells.merged(plain[real], numbers[real]):
+        if pair := cells.merged(plain, numbers, self.codes.numbers):
             self.warn(
                 f"{name} was kept as text, since {pair[0]!r} and {pair[1]!r} would be one number. "
                 "They count as two groups. If they are the same, name the column in --numbers."

@@ -1,16 +1,19 @@
 """Delimited text, read block by block, so that only the chosen columns take memory.
 
 pyarrow reads each block that has one full row in each line. Python's slower `csv` reads the rest:
-those with a blank row, a cell of several lines or an error, and the last, which has the footer.
+those with a cell of several lines, a short row or an error, and the last, which has the footer.
 """
 
 import csv
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,14 +26,16 @@ from fert.core.progress import progress
 from fert.core.words import some
 from fert.surveys.files import cells, footers, layout
 from fert.surveys.files.layout import LOOK_AT, Row, Table
-from fert.surveys.files.lines import BLOCK, Cursor, Text
+from fert.surveys.files.lines import BLOCK, Block, Cursor, Text
 from fert.surveys.files.sources import LAYOUT, Grid, Reading, Source
 
 _SPELT = {"tab": "\t", "\\t": "\t", "space": " "}
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _PROMISED = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
+_THREADS = 2
 _FEW_BLOCKS = 20  # are read too quickly to show progress
 _MOST_CELLS = 200_000  # that are looked at to find the table
+Parsed: TypeAlias = tuple[pa.Table, np.ndarray] | None
 
 
 def open_text(path: Path, options: Reading) -> Source:
@@ -46,19 +51,17 @@ def open_text(path: Path, options: Reading) -> Source:
             notes.append(f"Cells were split at {_NAMES.get(delimiter, repr(delimiter))}.")
     if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
         raise InputError(f"the delimiter {delimiter!r} is not one plain character")
-    table = layout.find_table(_head(Cursor(text, delimiter, options.quotes), options), options)
+    table = layout.find_table(
+        _head(Cursor(text.blocks(), delimiter, options.quotes), options), options
+    )
     table = _widened(table, lines, delimiter)
     notes += table.notes
 
     def load(chosen: Sequence[int]) -> pd.DataFrame:
-        cursor = Cursor(text, delimiter, options.quotes)
-        pieces = _pieces(cursor, table, chosen, options, notes)
+        pieces = _pieces(text, delimiter, table, chosen, options)
         if (blocks := path.stat().st_size // BLOCK + 2) > _FEW_BLOCKS:
             pieces = progress(pieces, "blocks of the file", blocks)
         whole = pa.concat_tables(pieces)
-        if cursor.stray_quotes:
-            places = some([str(line) for line in cursor.stray_quotes])
-            notes.append(f"Quotation marks were read as part of the text in line {places}.")
         frame = whole.to_pandas(types_mapper={pa.large_string(): cells.TEXT}.get)
         return frame.set_index("line")
 
@@ -129,35 +132,72 @@ def _widened(table: Table, lines: Sequence[str], delimiter: str) -> Table:
 
 
 def _pieces(
-    cursor: Cursor, table: Table, chosen: Sequence[int], options: Reading, notes: list[str]
+    text: Text, delimiter: str, table: Table, chosen: Sequence[int], options: Reading
 ) -> Iterator[pa.Table]:
     """The chosen columns of each block, with the line that each row starts in."""
     width, first = len(table.names), table.body[0].line
-    while not cursor.at_end:
-        block = cursor.block()
-        if skipped := max(first - cursor.line, 0):
-            *above, block = block.split(b"\n", skipped)
-            cursor.line += len(above)
-        piece = None if cursor.at_end else _regular(block, cursor, width, chosen)
-        if piece is None:
+    parse = partial(_regular, delimiter, options.quotes, width, chosen)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        blocks = _Ahead(_from_line(text.blocks(), first), partial(pool.submit, parse))
+        cursor = Cursor(iter(blocks), delimiter, options.quotes, first)
+        while not cursor.at_end:
+            block = cursor.block()
+            if not cursor.at_end and (found := blocks.parsed.result()):
+                piece, blank = found
+                piece = piece.append_column("line", pa.array(np.arange(len(piece)) + cursor.line))
+                cursor.line += len(piece)
+                yield piece.filter(~blank) if blank.any() else piece
+                continue
             rows = list(cursor.rows(block))
             if cursor.at_end:
                 end, remarks = footers.without_footer(rows, table, options)
-                rows, notes[:] = rows[:end], notes + remarks
-            piece = _from_rows(rows, width, chosen)
-        yield piece
+                rows = rows[:end]
+                text.notes.extend(remarks)
+            yield _from_rows(rows, width, chosen)
+    if places := some([str(line) for line in cursor.stray_quotes]):
+        text.notes.append(f"Quotation marks were read as part of the text in line {places}.")
 
 
-def _regular(block: bytes, cursor: Cursor, width: int, chosen: Sequence[int]) -> pa.Table | None:
-    """None unless each line is one full row that is not blank."""
-    delimiter = cursor.delimiter
-    quoted = cursor.quotes is not False and b'"' in block
-    if delimiter == " " or (quoted and b' "' in block and _has_padded_quote(block, delimiter)):
+def _from_line(blocks: Iterator[Block], line: int) -> Iterator[Block]:
+    for content, last in blocks:
+        *above, rest = content.split(b"\n", line - 1)
+        line -= len(above)
+        yield Block(rest, last)
+
+
+@dataclass
+class _Ahead:
+    """Hands out blocks, while other threads already parse the next ones."""
+
+    blocks: Iterator[Block]
+    start: Callable[[bytes], Future[Parsed]]
+    parsed: Future[Parsed] = field(init=False)
+    """Of the block that was handed out last."""
+
+    def __iter__(self) -> Iterator[Block]:
+        waiting: deque[tuple[Block, Future[Parsed]]] = deque()
+        for block in self.blocks:
+            waiting.append((block, self.start(b"" if block.last else block.content)))
+            while len(waiting) > (0 if block.last else _THREADS):
+                ready, self.parsed = waiting.popleft()
+                yield ready
+
+
+def _regular(
+    delimiter: str, quotes: bool | None, width: int, chosen: Sequence[int], block: bytes
+) -> Parsed:
+    """The chosen columns, and which rows are blank. None unless each line is one full row."""
+    quoted = quotes is not False and b'"' in block
+    if (
+        not block
+        or delimiter == " "
+        or (quoted and b' "' in block and _has_padded_quote(block, delimiter))
+    ):
         return None
     names = [str(i) for i in range(width)]
     wanted = [names[i] for i in chosen]
 
-    # pyarrow's threads can deadlock on a malformed block in memory that Python owns.
+    # pyarrow's own threads can deadlock on a malformed block in memory that Python owns.
     copy = pa.BufferOutputStream()
     copy.write(block)
     if quoted:  # a further row shows whether the block ends inside a quotation
@@ -189,11 +229,9 @@ def _regular(block: bytes, cursor: Cursor, width: int, chosen: Sequence[int]) ->
         piece = piece[:-1]
         if len(piece) != np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")):
             return None
-    lines = np.arange(cursor.line, cursor.line + len(piece))
-    cursor.line += len(piece)
-    result = piece.select(wanted).append_column("line", pa.array(lines))
-    # Only the whole line tells a blank row from one that lacks just these columns.
-    return result.filter(~_blank(parse(names))[: len(piece)]) if _blank(piece).any() else result
+    if (blank := _blank(piece)).any():  # only the whole line tells that from a few empty cells
+        blank = _blank(parse(names))[: len(piece)]
+    return piece.select(wanted), blank
 
 
 def _has_padded_quote(block: bytes, delimiter: str) -> bool:

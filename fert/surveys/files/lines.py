@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from fert.core.errors import InputError
 from fert.surveys.files import encodings
@@ -17,6 +18,12 @@ BLOCK = 1 << 21  # bytes that are read at a time
 TAIL = 1 << 16  # bytes that are held back, so that the last block has the whole footer
 _LONGEST_LINE = 1 << 24
 _EVIDENCE = 1 << 17  # bytes of lines from which the encoding is guessed
+
+
+class Block(NamedTuple):
+    content: bytes
+    """Whole lines that each end in a line feed."""
+    last: bool
 
 
 @dataclass
@@ -57,19 +64,18 @@ class Text:
                 except UnicodeError:
                     raise encodings.misfit(encoding) from None
 
-    def blocks(self) -> Iterator[tuple[bytes, bool]]:
-        """Whole lines that each end in a line feed, and whether they are the file's last."""
+    def blocks(self) -> Iterator[Block]:
         held = b""
         for number, chunk in enumerate(self._chunks()):
             held += chunk if number else chunk.removeprefix(codecs.BOM_UTF8)
             limit = max(len(held) - TAIL, 0)
             cut = (held.rfind(b"\n", 0, limit) + 1) or (held.rfind(b"\r", 0, max(limit - 1, 0)) + 1)
             if cut:
-                yield _line_feeds(held[:cut]), False
+                yield Block(_line_feeds(held[:cut]), last=False)
                 held = held[cut:]
             elif len(held) > _LONGEST_LINE + TAIL:
                 raise InputError(f"a line is longer than {_LONGEST_LINE >> 20} MB, the limit")
-        yield _line_feeds(held.rstrip(b"\x1a") + b"\n"), True
+        yield Block(_line_feeds(held.rstrip(b"\x1a") + b"\n"), last=True)
 
 
 def _line_feeds(block: bytes) -> bytes:
@@ -79,12 +85,14 @@ def _line_feeds(block: bytes) -> bytes:
 class Cursor:
     """A place in a text file. It moves by whole blocks, or row by row within a block."""
 
-    def __init__(self, text: Text, delimiter: str, quotes: bool | None) -> None:
+    def __init__(
+        self, blocks: Iterator[Block], delimiter: str, quotes: bool | None, line: int = 1
+    ) -> None:
         csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_LINE))
         self.delimiter, self.quotes = delimiter, quotes
-        self.line, self.at_end = 1, False
+        self.line, self.at_end = line, False
         self.stray_quotes: list[int] = []
-        self._blocks = text.blocks()
+        self._blocks = blocks
         self._waiting: deque[str] = deque()
 
     def block(self) -> bytes:

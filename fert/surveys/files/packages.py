@@ -33,9 +33,8 @@ _STATA = {
 _SPSS = {"[AEJS]?DATE|QYR|MOYR|WKYR|YMDHMS": Calendar("1582-10-14", "s")}
 _SAS = {
     "DATETIME|DATEAMPM|MDYAMPM|(?:[BE]|IS)8601D[NTZ]": Calendar("1960-01-01", "s"),
-    "DATE(?![TA])|DDMMYY|MMDDYY|YYMM|MMYY|MONYY|YYQ|W(?:EEK|ORD)DAT|JULIAN|(?:[BE]|IS)8601DA": Calendar(
-        "1960-01-01", "D"
-    ),
+    "DATE(?![TA])|W(?:EEK|ORD)DAT|JULIAN|(?:[BE]|IS)8601DA": Calendar("1960-01-01", "D"),
+    "DDMMYY|MMDDYY|YYMM|MMYY|MONYY|YYQ": Calendar("1960-01-01", "D"),
 }
 _CALENDARS = {".dta": _STATA, ".sav": _SPSS, ".zsav": _SPSS, ".sas7bdat": _SAS, ".xpt": _SAS}
 
