@@ -145,7 +145,7 @@ def tidy():
 
 def untidy():
     untidy_panels(300)
-    untidy_panels(200, auxiliary="ols", option={"outcome": "hours", "regressors": "age"})
+    untidy_panels(150, auxiliary="ols", option={"outcome": "hours", "regressors": "age"})
 
 
 if __name__ == "__main__":

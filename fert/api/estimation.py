@@ -123,6 +123,9 @@ def _panel(scenario: Scenario, table: pd.DataFrame, options: Estimation) -> Pane
     if usual := match("weight", table.columns):
         table = table.rename(columns={usual: "weight"})
     weight = match(str(own or "weight"), table.columns) or (usual and "weight")
+    example = scenario.simulate(10, 0)  # a model that cannot is refused before the long work
+    if weight in example and example[weight].nunique() > 1:  # a variable of the model's own
+        weight = None
     if not options.auxiliary:
         if not isinstance(scenario.model, Summarises):
             name = scenario.spec.name

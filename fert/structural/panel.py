@@ -48,12 +48,10 @@ def prepare(
     weight: str | None,
     options: Estimation,
 ) -> PanelData:
-    """`weight` is the column of survey weights, which the simulation has by the same name."""
-    example = scenario.simulate(1, 0)  # a model that cannot is refused before the long work
+    """`weight` is the column of survey weights, if the data have one."""
+    example = scenario.simulate(1, 0)
     if match("household", given.columns) is None:
         raise InputError("the data needs a column 'household'; use --rename OLD=household")
-    if weight in example and weight != "weight":  # such as hours, which the model has its own of
-        weight = None
     cluster = given[find(options.cluster or "household", given.columns)]
     data = given.rename(columns={match(name, given.columns): name for name in example.columns})
     if weight:

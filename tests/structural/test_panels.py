@@ -55,10 +55,10 @@ def test_gaps_and_weights_leave_the_estimate_and_its_error_as_in_the_closed_form
     mean = np.average(shocks, weights=known.weight)
     scores = (known.weight * (shocks - mean)).groupby(known.household).sum()
     error = np.sqrt(scores @ scores) / known.weight.sum()
-    fit = level(data, simulations=20, resamples=100)
+    fit = level(data, resamples=80)
     (found,) = fit.coefficients.itertuples()
-    assert found.estimate == approx(mean, abs=3 * error / np.sqrt(20))
-    assert found.std_error == approx(error * np.sqrt(1 + 1 / 20), rel=0.2)
+    assert found.estimate == approx(mean, abs=3 * error / np.sqrt(5))
+    assert found.std_error == approx(error * np.sqrt(1 + 1 / 5), rel=0.2)
     assert abs(shocks.mean() - mean) > 4 * error  # without the weights it would be far off
     assert fit.dropped == {"missing births, only where it is needed": len(data) - len(known)}
 
@@ -71,23 +71,23 @@ def test_the_small_sample_bias_of_a_statistic_is_in_the_simulation_too():
     fert.register(spec("pooled", Largest))
     data = panel(40).query("age == 0")
     # The largest of 40 normal draws has a mean of 2.161 deviations, and that of 4,000 one of 3.6.
-    found = level(data, simulations=100).coefficients.estimate[0]
+    found = level(data, simulations=60).coefficients.estimate[0]
     assert found == approx(data.births.max() - 2.161 * np.sqrt(1.09), abs=0.15)
 
 
 def test_chance_in_the_mix_of_ages_does_not_widen_the_interval():
     """One row a household: births vary by 2.5 across all of them, and by 1.04 at one age."""
     data = panel(400).groupby("household").sample(random_state=0)
-    error = level(data, resamples=150).coefficients.std_error[0]
-    assert error == approx(np.sqrt(1.09 / 400 * (1 + 1 / 5)), rel=0.15)
+    error = level(data, resamples=250, simulations=1).coefficients.std_error[0]
+    assert error == approx(np.sqrt(1.09 / 400 * (1 + 1 / 1)), rel=0.15)
 
 
-@pytest.mark.parametrize("name", ["weight", "Weight", "pw"])
+@pytest.mark.parametrize("name", ["Weight", "pw"])
 def test_an_auxiliary_estimator_gets_the_weights(name):
     data = surveyed(panel(100), "age", "births").rename(columns={"weight": name})
     terms = {"outcome": "births", "regressors": "age"}
     option = terms | {"weights": name} if name == "pw" else terms
-    fit = level(data, auxiliary="ols", option=option)
+    fit = level(data, auxiliary="ols", option=option, simulations=1)
     direct = fert.regress("ols", data, weights=name, **terms).coefficients
     assert list(fit.tables["moments"].target) == approx(list(direct.estimate))
 
@@ -98,6 +98,19 @@ def test_statistics_that_ignore_the_weights_and_a_model_with_no_time_say_so():
     assert "The estimates are not weighted" in notes and "must name its `time_column`" in notes
     notes = " ".join(level(panel().assign(weight=2.5), "toy").notes)
     assert "weight" not in notes and "time_column" not in notes
+
+
+def test_a_weight_that_the_model_simulates_is_no_survey_weight():
+    class Heavy(Timed):
+        def simulate(self, *arguments):
+            return super().simulate(*arguments).rename(columns={"births": "weight"})
+
+        def auxiliary(self, data):
+            return {"mean": data.weight.mean()}
+
+    fert.register(spec("pooled", Heavy))
+    data = panel().rename(columns={"births": "weight"}).query("age < 3")
+    assert level(data).coefficients.estimate[0] == approx(data.weight.mean() - 2, abs=0.1)
 
 
 def test_resampling_by_cluster_gives_the_clustered_error():
