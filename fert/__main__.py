@@ -1,3 +1,3 @@
-from fert.cli import main
+from fert.cli import start
 
-main(prog_name="fert")
+start()

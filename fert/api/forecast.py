@@ -1,27 +1,30 @@
 """From a policy to people and money in one country."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import inf
+from numbers import Real
 
 from fert.api.runs import examined
 from fert.api.scenarios import registered_models
 from fert.core.errors import FertError, InputError, explain
 from fert.core.frozen import Frozen
-from fert.core.payments import CASH, IN_KIND, Income, payments
+from fert.core.payments import Income, payments
 from fert.core.policy import Policy
-from fert.core.reforms import PolicyLike, alternatives, find_policy, in_force, refusal
+from fert.core.reforms import QUOTA, PolicyLike, alternatives, find_policy, in_force, refusal
 from fert.core.registry import registry
-from fert.core.results.run import Run
 from fert.core.scenario import Scenario, Solver, remembering
+from fert.core.specs import ModelSpec
 from fert.world import countries
-from fert.world.evidence import cases_for, kinds
+from fert.world.evidence import cases_about, kind_of, kinds, scaled_range
 from fert.world.forecast import ASSUMED, EVIDENCE, Estimate, Forecast, Outlook
 from fert.world.money import income_for, shipped
 from fert.world.projection import YEARS, Population, from_year
 
 _USUAL_AGE_LIMIT = {"child_allowance": 18, "daycare": 6}
 _LARGEST_EFFECT = 1000
+_LACKS_IT = "it does not model this kind of policy"
 
 
 def forecast(
@@ -41,19 +44,15 @@ def forecast(
     _check(policies, effect, start)
     name = countries.find(country)
     policies = [replace(p, country=countries.find(p.country)) if p.country else p for p in policies]
-    in_money = any(p.country or any(x.unit == "amount" for x in payments(p)) for p in policies)
-    money = (
-        income_for(policies, name, income)
-        if in_money or income is not None or shipped(name)
-        else None
-    )
+    amounts = any(p.country or any(x.unit == "amount" for x in payments(p)) for p in policies)
+    needs_income = amounts or income is not None or shipped(name)
+    money = income_for(policies, name, income) if needs_income else None
     today = find_policy("3cp" if name == "China" else "no_limit")
     setting = _Setting(countries.population(name), start, money, today, remembering())
     outlooks = [setting.outlook(each, effect) for each in policies]
     if effect is not None and not policies:
-        outlooks = [Outlook(Policy(ASSUMED), None, (), [setting.estimate(ASSUMED, effect, None)])]
-    failed = any(each.get("failed") for outlook in outlooks for each in outlook.skipped)
-    return Forecast(name, start, money, setting.medium, tuple(outlooks), not failed)
+        outlooks = [Outlook(Policy(ASSUMED), [setting.estimate(ASSUMED, effect, None)])]
+    return Forecast(name, start, money, setting.medium, tuple(outlooks))
 
 
 def _check(policies: Sequence[Policy], effect: float | None, start: int) -> None:
@@ -61,14 +60,14 @@ def _check(policies: Sequence[Policy], effect: float | None, start: int) -> None
         raise InputError("name a policy with --policy, or assume an effect with --effect PERCENT")
     if effect is not None and len(policies) > 1:
         raise InputError("one --effect cannot stand for several policies; give one policy with it")
-    if effect is not None and not (isfinite(effect) and -100 < effect <= _LARGEST_EFFECT):
+    if effect is not None and not (isinstance(effect, Real) and -100 < effect <= _LARGEST_EFFECT):
         raise InputError(
-            f"the effect on births must be above -100% and at most {_LARGEST_EFFECT}%, not "
-            f"{effect:g}%"
+            f"the effect on births must be a number above -100% and at most {_LARGEST_EFFECT}%, "
+            f"not {effect!r}"
         )
     if start not in range(YEARS[0], YEARS[-1]):
         raise InputError(
-            f"the start must be a year from {YEARS[0]} to {YEARS[-1] - 1}, not {start}"
+            f"the start must be a year from {YEARS[0]} to {YEARS[-1] - 1}, not {start!r}"
         )
     for policy in policies:
         if not policy.instruments:
@@ -95,71 +94,72 @@ class _Setting:
         )
 
     def outlook(self, asked: Policy, effect: float | None) -> Outlook:
-        policy, notes = _with_age_limits(asked)
-        dose = self._dose(policy)
-        cases = [
-            c
-            for c in cases_for()
-            if c.dose and dose is not None and kinds(find_policy(c.policy)) == kinds(policy)
-        ]
-        ends = [
-            end * dose / case.dose
-            for case in cases
-            for end in (case.low, case.high)
-            if dose is not None and case.dose
-        ]
-        stated = dict(zip(EVIDENCE, (min(ends), max(ends)), strict=True)) if ends else {}
+        # To name the rule that is in force already asks for nothing.
+        new = [n for n, f in asked.instruments.items() if f != self.baseline.instruments.get(n)]
+        policy, notes = _with_age_limits(asked.only(new) if new else asked)
+        doses = _doses(policy, self.income)
+        dose = sum(doses.values()) if doses else None
+        cases = {kind: cases_about(kind) for kind in doses}
+        covered = cases.keys() == kinds(policy) and all(cases.values())
+        stated = dict(zip(EVIDENCE, scaled_range(cases, doses), strict=True)) if covered else {}
         stated |= {} if effect is None else {ASSUMED: effect}
+        by_models, skipped = self._by_models(policy, dose)
         estimates = [self.estimate(source, size, dose) for source, size in stated.items()]
-        skipped = []
+        if not (estimates := [*estimates, *by_models]):
+            tried = [each["reason"] for each in skipped if each["reason"] != _LACKS_IT]
+            why = "; ".join(tried) or "neither the evidence nor a model covers this kind of policy"
+            raise InputError(f"no source gives the effect of {policy.name} on births: {why}")
+        related = [case for own in cases.values() for case in own]
+        limit = min((case.largest_dose for case in related), default=inf)
+        return Outlook(policy, estimates, dose, related if covered else (), limit, skipped, notes)
+
+    def _by_models(
+        self, policy: Policy, dose: float | None
+    ) -> tuple[list[Estimate], list[Mapping[str, str]]]:
+        """A model may have no solution at a real policy's size. The other sources still answer."""
+        estimates, skipped = [], list[Mapping[str, str]]()
         for model in registered_models(None):
+            label = model
             try:
-                estimates.append(self._by_model(self._run(model, policy), dose))
-            except Exception as error:  # one plugin's bug must not cost the other sources
-                failed = {} if isinstance(error, InputError) else {"failed": "yes"}
-                skipped.append(
-                    Frozen(model=model, policy=policy.name, reason=explain(error), **failed)
-                )
-        if not estimates:
-            reasons = "; ".join(each["reason"] for each in skipped)
-            kind = FertError if any("failed" in each for each in skipped) else InputError
-            raise kind(f"no source gives the effect of {policy.name} on births: {reasons}")
-        return Outlook(policy, dose, cases, estimates, skipped, notes)
+                label = (spec := registry().models[model]).label or model
+                reason = _LACKS_IT
+                if kinds(policy) <= spec.instruments.keys():
+                    estimates.append(self._by_model(spec, policy, dose))
+                    continue
+            except Exception as error:
+                reason = explain(error) if model in str(error) else f"in {model}, {explain(error)}"
+                if not isinstance(error, FertError):  # a bug in the plugin
+                    logging.getLogger("fert").warning(reason)
+            skipped.append(Frozen(model=model, label=label, policy=policy.name, reason=reason))
+        return estimates, skipped
 
-    def _dose(self, policy: Policy) -> float | None:
-        """None if the policy pays nothing, or a share of a cost that only a model knows."""
-        paid = [each.as_share(self.income) for each in payments(policy)]
-        spending = policy.instruments.keys() & {*CASH, *IN_KIND}
-        if not paid or spending != {
-            each.instrument for each in paid if each.once or each.until_age
-        }:
-            return None
-        return sum(each.present_value() for each in paid)
-
-    def _run(self, model: str, policy: Policy) -> Run:
-        spec = registry().models[model]
-        if not kinds(policy) <= spec.instruments.keys():
-            raise InputError(f"{spec.label or model} does not model this kind of policy")
+    def _by_model(self, spec: ModelSpec, policy: Policy, dose: float | None) -> Estimate:
         if reason := refusal(spec, in_force(spec, self.baseline, policy), self.income):
             raise InputError(reason)
         scenario = Scenario.of(
-            model, policy, spec.today, baseline=self.baseline, income=self.income
+            spec.name, policy, spec.today, baseline=self.baseline, income=self.income
         )
-        return examined(scenario, self.solve)
-
-    def _by_model(self, run: Run, dose: float | None) -> Estimate:
+        run = examined(scenario, self.solve)
         effect, births = run.effects_percent.get("fertility"), run.outcomes.get("fertility")
         if effect is None or births is None:
-            raise InputError(f"{run.model} gives no effect on births")
-        bought = run.bought.get("fertility") or 0
-        cost = (
-            run.cost_per_extra_birth_years
-            if dose is None
-            else dose * births / bought
-            if bought > 0
-            else None
+            raise InputError(f"{spec.name} gives no effect on births")
+        cost, bought = run.cost_per_extra_birth_years, run.bought.get("fertility") or 0
+        if dose is not None:
+            cost = dose * births / bought if bought > 0 else None
+        return replace(self.estimate(spec.name, effect, None), cost=cost, run=run)
+
+
+def _doses(policy: Policy, income: Income | None) -> dict[str, float]:
+    """What each kind of payment is worth for a child; none, unless that is all the spending."""
+    paid = [each.as_share(income) for each in payments(policy) if each.once or each.until_age]
+    if policy.instruments.keys() - {QUOTA} != {each.instrument for each in paid}:
+        return {}
+    doses: dict[str, float] = {}
+    for each in paid:
+        doses[kind_of(each.instrument)] = (
+            doses.get(kind_of(each.instrument), 0) + each.present_value()
         )
-        return replace(self.estimate(run.model, effect, None), cost=cost, run=run)
+    return doses
 
 
 def _with_age_limits(policy: Policy) -> tuple[Policy, list[str]]:

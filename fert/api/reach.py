@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from math import isfinite
 
-from fert.api.runs import solved
+from fert.api.runs import examined
 from fert.core.errors import InputError, SolveError, unknown
 from fert.core.files import Files
 from fert.core.policy import STATUS_QUO
 from fert.core.record import field_types
 from fert.core.reforms import PolicyLike, alternatives, find_policy, instrument
 from fert.core.results.sweep import Attempt, Reach
-from fert.core.scenario import Scenario, Settings
+from fert.core.scenario import Scenario, Settings, remembering
 from fert.structural.dosing import Dose, find_dose
 from fert.world.money import income_for
 
@@ -88,5 +88,5 @@ def _attempt(scenario: Scenario, outcome: str, level: float, field: str | None) 
     if not dose.reached and (tried[min(tried)] - level) * ((known[outcome] or 0) - level) < 0:
         dose = Dose(min(tried), True)
     curve = {size: tried[size] for size in sorted(tried) if size <= max(2 * dose.size, usual)}
-    run = solved(scenario.vary({field: dose.size}))
+    run = examined(scenario.vary({field: dose.size}), remembering())
     return Attempt(scenario.policy.name, field, dose.size, dose.reached, dose.obstacle, run, curve)

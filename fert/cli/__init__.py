@@ -1,5 +1,7 @@
 """The command `fert`. Each subcommand imports the numerics only when it runs."""
 
+import atexit
+import gc
 import io
 import logging
 import shlex
@@ -94,3 +96,10 @@ def main() -> None:
     \b
     Start with:  fert run --model yin_olg --policy 3cp
     """
+
+
+def start() -> None:
+    """The program. Importing makes many objects and no garbage, so it is collected less often."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    main()

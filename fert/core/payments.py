@@ -29,7 +29,7 @@ class Income:
     amount: float
     currency: str = ""
     country: str = ""
-    source: str = "given by the user"
+    source: str = "the figure that you gave"
 
 
 ANY_INCOME = Income(inf)
@@ -135,10 +135,12 @@ def _require_per_child(policy: Policy, timed: list[Payment], income: Income | No
                 "country or an income"
             )
         converted = income is not None or name in names or (name in CASH and names & {*CASH})
-        if converted and fields.get("per") == "household":
+        # In the model's currency, an amount with no age limit is for a household by default.
+        usual = "household" if "amount" in fields and not (income or name in names) else "child"
+        if converted and fields.get("per", usual) == "household":
             raise InputError(
-                f"{name}.per is household, but with a country, an income, an age limit or a "
-                "birth grant every payment is for each child"
+                f"{name} is paid for each household, but with a country, an income, an age limit "
+                f"or a birth grant every payment must be for each child; set {name}.per to child"
             )
 
 
@@ -153,7 +155,7 @@ def share_that_spends(wanted: float, spent: Callable[[float], float], name: str)
         if abs(gap) <= 1e-4 * wanted:
             return share
         if gap < 0 and (share > 0.99 or (gap <= last_gap and share > last)):
-            raise InputError(f"{name}.amount is more than this model can spend on it for a child")
+            raise InputError(f"{name}.amount is more than the whole cost for a child in this model")
         step = gap * (share - last) / (gap - last_gap)
         last, last_gap, share = share, gap, min(max(share - step, share / 10), (1 + share) / 2)
     raise SolveError(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from fert.core.errors import InputError
 from fert.core.frozen import Frozen, settle
+from fert.core.words import text
 
 if TYPE_CHECKING:
     from fert.core.instruments import Instrument
@@ -71,7 +72,7 @@ class Policy:
 
     def __str__(self) -> str:
         settings = [
-            f"{name}.{key}={f'{value:g}' if isinstance(value, float) else str(value).lower()}"
+            f"{name}.{key}={text(value)}"
             for name, fields in self.instruments.items()
             for key, value in fields.items()
         ]

@@ -25,9 +25,9 @@ class Model(Protocol):
     It may also have:
     units: the unit of each outcome that is not a shared one.
     solve_against(parameters, policy, baseline): for outcomes that are relative, such as welfare.
-    population(parameters): whom it describes, if a setting can change that.
+    population_at(parameters): whom it describes, if a setting can change that.
     refinement: finer numerical settings, under which a run with an extension is repeated.
-    simulate, auxiliary and time, for estimation; replicate; and experiments.
+    simulate, auxiliary and time_column, for estimation; replicate; and experiments.
     """
 
     @property

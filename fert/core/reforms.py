@@ -50,7 +50,7 @@ def alternatives(
     given: PolicyLike | Sequence[PolicyLike], settings: Mapping[str, Any]
 ) -> list[tuple[Policy, dict[str, Any]]]:
     """Each policy with its settings. An instrument that some of them have is set in those alone."""
-    policies = [find_policy(each) for each in several(given)]
+    policies = [find_policy(each) for each in several(cast(PolicyLike, given))]
     for name, count in Counter(policy.name for policy in policies).items():
         if count > 1:
             raise InputError(f"two policies are called {name!r}; give each file its own `name`")
@@ -144,7 +144,10 @@ def refusal(model: ModelSpec, policy: Policy, income: Income | None = None) -> s
     return ""
 
 
-def takers(policy: Policy, income: Income | None = None) -> list[str]:
+def takers(
+    policy: Policy, income: Income | None = None, baseline: Policy = STATUS_QUO
+) -> list[str]:
     """The models that take a policy."""
     income = ANY_INCOME if policy.country or income else None
-    return [name for name, spec in registry().models.items() if not refusal(spec, policy, income)]
+    models = registry().models.items()
+    return [n for n, spec in models if not refusal(spec, in_force(spec, baseline, policy), income)]

@@ -147,7 +147,7 @@ class Scenario:
             )
         for policy in (self.stated, self.under_baseline().stated):
             if reason := refusal(self.spec, policy, self.income):
-                if others := takers(policy, self.income):
+                if others := takers(self.policy, self.income, self.baseline):
                     reason += f". Models that take this policy: {', '.join(others)}"
                 raise InputError(reason)
 
@@ -263,7 +263,7 @@ class Scenario:
 
     @property
     def population(self) -> str:
-        own = getattr(self.model, "population", None)
+        own = getattr(self.model, "population_at", None)
         return (own(self.parameters) if callable(own) else None) or self.spec.population
 
     def doubts(self, outcomes: Outcomes) -> list[str]:
@@ -304,11 +304,6 @@ class Scenario:
                 f"{self.spec.name} has no birth quota, so it passes over the quota of "
                 f"{self.baseline.name}."
             )
-        for name in sorted(self.policy.instruments.keys() & self.baseline.instruments.keys()):
-            if (both := self.stated.only([name])).instruments[name] != self.policy.instruments[
-                name
-            ]:
-                yield f"The policy changes the baseline's {name}. Together they set {both}."
 
     def _payment_notes(self) -> Iterator[str]:
         if any(each.once or each.until_age for each in payments(self.stated)):

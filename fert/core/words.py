@@ -1,6 +1,6 @@
 """Numbers and lists as they stand in a sentence or a cell."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import floor, isfinite, log10
 from numbers import Integral
 
@@ -58,6 +58,8 @@ def spoken(name: str) -> str:
 
 def rough(value: float, digits: int = 2) -> str:
     """Few digits, and a word for large numbers: 0.45, 290,000 or 2.3 million."""
+    if isinstance(value, Integral) and abs(value) < 10**digits:
+        return str(value)
     value = float(f"{value:.{digits}g}") + 0.0
     for word, size in (("trillion", 1e12), ("billion", 1e9), ("million", 1e6)):
         if size <= abs(value) < 1e15:
@@ -84,7 +86,9 @@ def text(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
-        return f"{value:g}"
+        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:g}"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}={text(item)}" for key, item in value.items())
     if isinstance(value, tuple | list):
         return ", ".join(map(text, value))
     return "" if value is None else str(value)

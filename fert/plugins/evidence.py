@@ -20,7 +20,7 @@ _EPISODES = (
         "González and Trommlerová (2023), Journal of Human Resources 58(3)",
     ),
     Episode(
-        "Spain, that grant withdrawn, 2010",
+        "Spain, a grant of 2,500 EUR withdrawn, 2010",
         -0.108,
         "-6%",
         "González and Trommlerová (2023), Journal of Human Resources 58(3)",
@@ -43,7 +43,7 @@ _EPISODES = (
 def _sex_ratio(name: str, rule: str, policy: str, caveat: str) -> Case:
     return Case(
         name,
-        f"The effect of China's one-child policy on the sex ratio, as {rule}",
+        f"The effect of China's one-child policy on the sex ratio, modelled as {rule}",
         policy,
         baseline="no_limit",
         outcome="sex_ratio",
@@ -85,7 +85,7 @@ def fert_evidence() -> list[Case]:
         ),
         _sex_ratio(
             "one_child_sex_ratio",
-            "a second child after a girl",
+            "the 1.5-child rule",
             "1.5cp",
             "Only rural couples could have a second child after a girl.",
         ),
@@ -108,8 +108,8 @@ def fert_evidence() -> list[Case]:
             episodes=_EPISODES,
             horizon="the first few years",
             caveat="The range is that of some two dozen studies in several countries, and is not "
-            "a confidence interval. Part of such an effect is births that only come earlier. The "
-            "models give completed families, with up to three children allowed.",
+            "a confidence interval. It is about a few years' births, while the models give "
+            "completed families.",
             source="Stone (2020), as reported by Kearney and Levine, NBER Working Paper 33989",
         ),
         Case(

@@ -24,7 +24,7 @@ Layers = Mapping[str, Mapping[str, pd.DataFrame]]
 
 # Of different lengths, so that no two series look alike.
 COLOURS = ("#14467c", "#d9730d", "#7a5ca8", "#2e8b8b", "#a8323e", "#222222", "#8a8f1d")
-BAND = "#f7dfc6"
+BAND = "#f5d3b0"
 _MARKERS = "os^DvxP*"
 _DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), "-.", (0, (1, 1)), (0, (8, 2, 1, 2, 1, 2)))
 _HATCHES = ("", "///", "...", "xxx", "\\\\\\", "++")
@@ -101,14 +101,14 @@ def draw(title: str, caption: str, panels: Sequence[Panel], layers: Layers) -> F
 
 
 def name_axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
-    ax.set_title(fill(title, 44), wrap=True)
+    ax.set_title(fill(title, 38))
     ax.set_xlabel("\n".join(fill(line, 48) for line in xlabel.splitlines()))
     ax.set_ylabel(fill(ylabel, 44))
 
 
 def against_range(ax: Axes, points: Mapping[str, tuple[float, str]], band: Sequence[float]) -> None:
     """Named points, each with its value in words, over the band that they should fall in."""
-    ax.axvspan(*band, facecolor=BAND, edgecolor=COLOURS[1], lw=1, zorder=1)
+    ax.axvspan(*band, color=BAND, lw=3, zorder=1)  # the edge shows a band of no width
     for place, (value, words) in enumerate(points.values()):
         ax.plot(value, place, "o", color=COLOURS[0], zorder=3)
         ax.annotate(words, (value, place), (7, 0), textcoords="offset points", va="center")
@@ -256,7 +256,7 @@ def legends(figure: Figure, axes: Sequence[Axes], one: bool) -> None:
     rows = max(ceil(len(entry) / columns(entry, 4.2)) for entry in entries)
     figure.set_figheight(figure.get_figheight() + 0.2 * rows * ceil(len(axes) / 3))
     for ax, entry in zip(axes, entries, strict=True):
-        ax.set_title(ax.get_title("left"), pad=10 + 13 * rows, wrap=True)
+        ax.set_title(ax.get_title("left"), pad=10 + 13 * rows)
         if entry:
             place: dict[str, Any] = {
                 "loc": "lower left",

@@ -1,16 +1,19 @@
 """Sentences that several kinds of result share, so that they say a thing one way."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from fert.core.cases import Case
-from fert.core.payments import Income
+from fert.core.payments import Income, Payment, payments
 from fert.core.policy import Policy
+from fert.core.reforms import QUOTA
+from fert.core.registry import registry
 from fert.core.results.hindcast import Score
 from fert.core.results.run import Run
 from fert.core.results.solution import Outcomes
 from fert.core.scenario import Scenario
 from fert.core.specs import ModelSpec
-from fert.core.words import listed, number, rough, rough_change, some, spoken, text
+from fert.core.words import listed, number, rough, rough_change, signed, some, spoken, text
 
 PRESENT_VALUE = (
     "The cost of an extra birth is the present value, at 3% a year, of all that is paid, also for "
@@ -33,11 +36,52 @@ def policy_label(policy: Policy) -> str:
     return policy.name.replace("_", " ").replace("+", " + ")
 
 
-def policy_heading(policy: Policy) -> str:
-    """For a title."""
-    if policy.summary and policy.instruments:
+def summary(policy: Policy, income: Income | None) -> str:
+    """A plugin's own words are about the model's currency, unless its policy names a country."""
+    paid = payments(policy)
+    in_money = income and not policy.country and any(each.unit == "amount" for each in paid)
+    parts = policy.name.split("+")
+    if policy.summary and not (in_money and any(part in registry().policies for part in parts)):
         return policy.summary
-    return spoken(policy_label(policy))
+    if len(paid) < len(policy.instruments) or not (
+        income or all(each.unit == "share" for each in paid)
+    ):
+        return ""
+    return spoken(listed(_payment(each, income) for each in paid))
+
+
+def _payment(payment: Payment, income: Income | None) -> str:
+    size = f"{payment.size:,.0f} {currency(income)}"
+    if payment.unit == "share":
+        size = f"{100 * payment.size:.3g}% of a year's household income"
+    if payment.once:
+        return f"{size} at each birth"
+    purpose = {"daycare": " for childcare", "education_subsidy": " for schooling"}
+    limit = f" under {payment.until_age:g}" if payment.until_age else ""
+    return f"{size} a year for each child{limit}{purpose.get(payment.instrument, '')}"
+
+
+def policy_heading(policy: Policy, income: Income | None = None) -> str:
+    """For a title."""
+    return (policy.instruments and summary(policy, income)) or spoken(policy_label(policy))
+
+
+def policy_words(policy: Policy, income: Income | None) -> str:
+    return replace(policy, summary=summary(policy, income)).in_words
+
+
+def baseline_lines(scenario: Scenario) -> Iterator[str]:
+    """The baseline, and where the policy replaces it although it might seem to add to it."""
+    policy, baseline = scenario.policy, scenario.baseline
+    if baseline.instruments:
+        yield f"Baseline: {policy_words(baseline, scenario.income)}."
+    for name in sorted(policy.instruments.keys() & baseline.instruments.keys()):
+        both = scenario.stated.only([name])
+        if name != QUOTA or both.instruments[name] != policy.instruments[name]:
+            yield (
+                f"The policy changes the baseline's {name}, and does not add to it. Together they "
+                f"set {both}."
+            )
 
 
 def baseline_name(scenario: Scenario) -> str:
@@ -91,11 +135,24 @@ def setting_label(scenario: Scenario, key: str) -> str:
 def setting_axis(scenario: Scenario, key: str) -> str:
     record, field = scenario.declaration(key)
     unit = record.model_fields[field].description if "." in key else record.about(field).unit
-    if "." in key and scenario.income and field == "amount":
-        unit = unit.partition(",")[0] + f", {scenario.income.currency}" * bool(
-            scenario.income.currency
-        )
-    return setting_label(scenario, key) + f" ({unit[:1].lower()}{unit[1:]})" * bool(unit)
+    if key.endswith(".amount") and scenario.income:
+        unit = f"{unit.partition(',')[0]}, {currency(scenario.income)}"
+    name = setting_label(scenario, key)
+    return f"{name} ({unit[:1].lower()}{unit[1:]})" if unit else name
+
+
+def refined(run: Run) -> Iterator[str]:
+    """The same run's effects on a finer grid, if it has them."""
+    if (fine := run.refined) is None:
+        return
+    effects = (
+        f"{spoken(name).lower()} changes by {signed(fine.effects[name])}"
+        for name in fine.leading
+        if fine.effects[name] is not None
+    )
+    price = f" An extra birth then costs {x}." if (x := cost([fine])) else ""
+    settings = {k: v for k, v in fine.scenario.given.items() if k not in run.scenario.given}
+    yield f"On a finer grid ({text(settings)}), {listed(effects)}.{price}"
 
 
 def income_note(income: Income | None) -> list[str]:
@@ -147,9 +204,9 @@ def record(scores: Sequence[Score]) -> str:
     fact = f"Observed: {lowered(case.summary)} was {observed(case)}{when}."
     if len(scores) == 1:
         given = measured(case, first.predicted)
-        return f"{fact} For this, the model gives {given}, {_VERDICTS[first.verdict]}."
+        return f"{fact} In that test, {first.model} gives {given}, {_VERDICTS[first.verdict]}."
     each = (f"{s.model} {measured(case, s.predicted)} ({s.verdict})" for s in scores)
-    return f"{fact} For this, the models give: {listed(each)}."
+    return f"{fact} In that test, the models give: {listed(each)}."
 
 
 def lowered(sentence: str) -> str:

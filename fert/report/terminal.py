@@ -1,6 +1,5 @@
 """Pages as terminal text."""
 
-import io
 import re
 import shutil
 import sys
@@ -9,66 +8,44 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from rich import box
 from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from fert.report.page import Page
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _STAND_INS = {"─": "-", "−": "-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "×": "x", "±": "+/-"}
 _GAP = 2
-_ENDLESS = 10_000  # the console never cuts a line, since the tables are fitted here
 
 
 def render(page: Page, colour: bool = False) -> str:
     """Only characters that standard output can take; the others are spelt out."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     width = shutil.get_terminal_size((80, 0)).columns
-    prose = min(width, 100)
     clean = partial(_printable, encoding=encoding)
-    console = Console(
-        file=io.StringIO(),
-        width=_ENDLESS,
-        height=_ENDLESS,  # without it, rich takes a dumb terminal to be 80 columns wide
-        force_terminal=colour,
-        force_jupyter=False,
-        legacy_windows=False,
-        highlight=False,
-    )
 
-    def paragraph(words: str, style: str = "", bullet: str = "") -> None:
-        lines = textwrap.wrap(clean(words), prose - len(bullet), break_on_hyphens=False)
-        console.print(Text(bullet + f"\n{' ' * len(bullet)}".join(lines), style))
+    def prose(words: str, bullet: str = "") -> list[str]:
+        lines = textwrap.wrap(clean(words), min(width, 100) - len(bullet), break_on_hyphens=False)
+        return [(" " * len(bullet) if i else bullet) + line for i, line in enumerate(lines)]
 
-    with console.capture() as captured:
-        paragraph(page.title, "bold")
-        for line in page.lead:
-            paragraph(line)
-        for grid in page.grids:
-            console.print()
-            if grid.caption:
-                paragraph(grid.caption, "bold")
-            columns = [
-                list(map(clean, cells)) for cells in zip(grid.header, *grid.rows, strict=True)
-            ]
-            for index, block in enumerate(_blocks(columns, grid.right, width)):
-                if index:
-                    console.print()
-                console.print(
-                    _table([columns[i] for i in block], [grid.right[i] for i in block], width)
-                )
-        if page.notes:
-            console.print()
-            paragraph(page.notes_title, "bold")
-        for note in page.notes:
-            paragraph(note, bullet="- ")
-    lines = (
-        clean(line) if "─" in line and not colour else line for line in captured.get().splitlines()
-    )
-    return "\n".join(line.rstrip() for line in lines).strip("\n") + "\n"
+    def bold(lines: list[str]) -> list[str]:
+        return [f"\x1b[1m{line}\x1b[0m" for line in lines] if colour else lines
+
+    lines = [*bold(prose(page.title)), *(line for each in page.lead for line in prose(each))]
+    for grid in page.grids:
+        lines += ["", *bold(prose(grid.caption))]
+        columns = [list(map(clean, cells)) for cells in zip(grid.header, *grid.rows, strict=True)]
+        for index, block in enumerate(_blocks(columns, grid.right, width)):
+            shown, right = [columns[i] for i in block], [grid.right[i] for i in block]
+            widths = _widths(shown, right, width)
+            header, *rows = zip(*shown, strict=True)
+            lines += [""] if index else []
+            lines += bold(_row(header, widths, right, sink=True))
+            lines.append(clean("─" * (sum(widths) + _GAP * (len(widths) - 1))))
+            lines += [line for row in rows for line in _row(row, widths, right)]
+    if page.notes:
+        lines += ["", *bold(prose(page.notes_title))]
+        lines += [line for note in page.notes for line in prose(note, "- ")]
+    return "\n".join(lines).strip("\n") + "\n"
 
 
 def _printable(text: str, encoding: str) -> str:
@@ -88,13 +65,34 @@ def _spelt(character: str, encoding: str) -> str:
     )
 
 
-def _table(columns: Sequence[Sequence[str]], right: Sequence[bool], width: int) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, flush, cells in zip(columns, right, _widths(columns, right, width), strict=True):
-        table.add_column(Text(column[0]), justify="right" if flush else "left", width=cells)
-    for row in list(zip(*columns, strict=True))[1:]:
-        table.add_row(*map(Text, row))
-    return table
+def _row(
+    cells: Sequence[str], widths: Sequence[int], right: Sequence[bool], sink: bool = False
+) -> list[str]:
+    """The lines of one row. A header's cells sink to its last line."""
+    wrapped = list(map(_wrap, cells, widths))
+    height = max(map(len, wrapped), default=0)
+    columns = []
+    for lines, width, flush in zip(wrapped, widths, right, strict=True):
+        blank = [""] * (height - len(lines))
+        filled = [
+            (line, " " * (width - cell_len(line)))
+            for line in (blank + lines if sink else lines + blank)
+        ]
+        columns.append([space + line if flush else line + space for line, space in filled])
+    return [(" " * _GAP).join(line).rstrip() for line in zip(*columns, strict=True)]
+
+
+def _wrap(cell: str, width: int) -> list[str]:
+    """Between words, and by the width on the screen, which is two for a Chinese character."""
+    lines: list[str] = []
+    for paragraph in cell.split("\n"):
+        lines.append("")
+        for word in re.findall(r" *[^ ]+", paragraph):
+            if lines[-1] and cell_len(lines[-1] + word) > width:
+                lines.append(word.lstrip())
+            else:
+                lines[-1] += word
+    return lines
 
 
 def _floor(column: Sequence[str], numeric: bool) -> int:

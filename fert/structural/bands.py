@@ -10,6 +10,7 @@ import pandas as pd
 from fert.core.errors import NO_ANSWER, SolveError, explain
 from fert.core.results.solution import Solution
 from fert.core.scenario import Scenario
+from fert.structural.uncertainty import caveats
 from fert.structural.workers import Workers
 
 _ENDS = [2.5, 97.5]
@@ -90,7 +91,7 @@ def with_bands(
             )
             for panel in panels
         ]
-    notes = list(after.notes)
+    notes = [*after.notes, *caveats(len(solved), "bootstrap draws")]
     if failed := len(draws) - len(solved):
         notes.append(f"{failed} draws had no solution and are left out.")
     return replace(

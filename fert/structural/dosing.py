@@ -51,6 +51,8 @@ def find_dose(gap: Callable[[float], float], usual: float, most: float) -> Dose:
         obstacle = "that is the largest dose there is"
     if (least := _start_of_plateau(gap, gaps, nearest)) < low:
         obstacle = "a larger dose does not help"
+    if least == min(gaps) and abs(gaps[low]) > abs(first):
+        obstacle = "more of the policy only moves the outcome further from the target"
     return Dose(least, False, obstacle)
 
 

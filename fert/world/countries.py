@@ -1,5 +1,6 @@
 """The UN's projection for each country. Only this module knows the package that carries it."""
 
+import logging
 from difflib import get_close_matches
 from functools import cache
 
@@ -26,6 +27,11 @@ def find(country: str) -> str:
     except (KeyError, ValueError):
         name = ""
     if name in names():
+        if country.casefold() == "congo":  # the UN's name for one of two
+            logging.getLogger("fert").warning(
+                "Congo is the Republic of the Congo. For its neighbour, give 'Democratic Republic "
+                "of the Congo'."
+            )
         return name
     typed, known = " ".join(country.split()).casefold(), {n.casefold(): n for n in names()}
     candidates = [key for key in known if len(typed) > 2 and typed in key][:8]

@@ -1,5 +1,6 @@
 """Scoring a model against what policies were seen to do."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
 
@@ -21,9 +22,35 @@ def cases_for(model: str = "") -> list[Case]:
     return list((general | own).values())
 
 
+def kind_of(instrument: str) -> str:
+    """All ways of paying cash are one kind."""
+    return CASH[0] if instrument in CASH else instrument
+
+
 def kinds(policy: Policy) -> set[str]:
-    """The policy's instruments, with all ways of paying cash as one."""
-    return {CASH[0] if name in CASH else name for name in policy.instruments}
+    return set(map(kind_of, policy.instruments))
+
+
+def cases_about(kind: str) -> list[Case]:
+    """The general cases about births that can be scaled to any dose of one kind of payment."""
+    scalable = [case for case in cases_for() if case.dose and case.outcome == "fertility"]
+    return [case for case in scalable if kinds(find_policy(case.policy)) == {kind}]
+
+
+def scaled_range(
+    cases: Mapping[str, Sequence[Case]], doses: Mapping[str, float]
+) -> tuple[float, float]:
+    """In percent of births. A kind's cases are spanned, and the kinds are added up."""
+    ends = [
+        [
+            end * doses[kind] / case.dose
+            for case in own
+            if case.dose
+            for end in (case.low, case.high)
+        ]
+        for kind, own in cases.items()
+    ]
+    return sum(map(min, ends)), sum(map(max, ends))
 
 
 def bears_on(case: Case, scenario: Scenario) -> bool:

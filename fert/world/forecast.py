@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 
 import pandas as pd
 
@@ -41,9 +42,13 @@ class Estimate:
 
     @property
     def verdict(self) -> str | None:
-        """The model's, on the effect of this kind of policy."""
+        """The model's, on what this kind of payment did to births."""
         record = self.run.record if self.run else ()
-        verdicts = [score.verdict for score in record if score.case.measure != "level"]
+        verdicts = [
+            score.verdict
+            for score in record
+            if score.case.dose and score.case.outcome == "fertility"
+        ]
         return ", ".join(dict.fromkeys(verdicts)) or None
 
 
@@ -52,10 +57,12 @@ class Outlook:
     """All that is said of one policy."""
 
     policy: Policy
-    dose: float | None
-    """The present value for each child, in years of household income, if the policy fixes it."""
-    cases: Sequence[Case]
     estimates: Sequence[Estimate]
+    dose: float | None = None
+    """The present value for each child, in years of household income, if the policy fixes it."""
+    cases: Sequence[Case] = ()
+    largest_dose: float = inf
+    """Over GDP per head, the most that the evidence supports."""
     skipped: Sequence[Mapping[str, str]] = ()
     notes: Sequence[str] = ()
 
@@ -83,7 +90,7 @@ class Outlook:
 class Forecast(Result):
     """estimates: a row for each policy and source, with its effect on births and its cost.
     tables: `path` (people and births to 2100), `budget` and `episodes` (real policies of a
-    similar size). country, start, income: what was asked. passed: false if a model failed."""
+    similar size). country, start, income: what was asked."""
 
     shown_by = "fert.report.views.forecast:ForecastView"
 
@@ -92,7 +99,11 @@ class Forecast(Result):
     income: Income | None
     medium: Population
     outlooks: Sequence[Outlook]
-    passed: bool = True
+
+    @property
+    def horizon(self) -> int:
+        """The year that the answer is about."""
+        return 2050 if self.start < 2045 else int(YEARS[-1])
 
     def extra_births(self, estimate: Estimate) -> float:
         """In a year at the start, before the extra children have children of their own."""
@@ -147,7 +158,7 @@ class Forecast(Result):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        return self.estimates
+        return self.estimates.assign(population_data=UN)
 
     def _paths(self) -> Iterator[tuple[Outlook, dict[str, str], Population]]:
         for outlook in self.outlooks:

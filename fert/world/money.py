@@ -27,7 +27,7 @@ class Country:
             round(self.ratio * self.gdp_per_head),
             f"{self.ratio} times GDP per head in 2024 (World Bank)",
         )
-        return Income(amount, self.currency, self.names[0], f"assumed, from {source}")
+        return Income(amount, self.currency, self.names[0], f"our assumption, based on {source}")
 
 
 _CHINA = (
@@ -65,11 +65,11 @@ def income_for(
     owner = ""
     for policy in (policy for policy in policies if policy.country):
         if country is None:
-            country, owner = policy.country, f"{policy.name} is for "
+            country, owner = policy.country, f"{policy.name} is a policy of "
         elif usual_name(country).casefold() != usual_name(policy.country).casefold():
             raise InputError(
-                f"{policy.name} is a policy of {usual_name(policy.country)}, in its currency, "
-                f"but {owner or 'the country is '}{usual_name(country)}"
+                f"{policy.name} is a policy of {usual_name(policy.country)}, but "
+                f"{owner or 'the country is '}{usual_name(country)}; use one country"
             )
     known = shipped(country or "")
     if amount is not None:

@@ -87,7 +87,8 @@ def test_welfare_is_measured_from_the_baseline():
 def test_a_policy_overrides_its_baseline_and_says_what_is_left():
     run = fert.run("timed", cash(share=0.02), baseline=cash(share=0.05, until_age=3))
     assert run.effects["fertility"] == approx(10 * -0.03 * worth(3) / worth(10))
-    assert any("Together they set" in note and "until_age=3" in note for note in run.notes)
+    lead = " ".join(str(run).partition("\n\n")[0].split())
+    assert "does not add to it" in lead and "share=0.02, child_allowance.until_age=3" in lead
     longer = fert.run(
         "timed",
         parameters={"child_allowance.until_age": 10},
@@ -123,7 +124,7 @@ def test_childcare_in_money_spends_that_much_on_each_child(model):
 @given(st.floats(0.01, 0.95), st.floats(0.5, 2))
 def test_the_share_that_spends_an_amount(share, power):
     assert share_that_spends(share**power, lambda x: 1 + x**power, "x") == approx(share, 1e-3)
-    with pytest.raises(fert.InputError, match="more than this model can spend"):
+    with pytest.raises(fert.InputError, match="more than the whole cost"):
         share_that_spends(1.1, lambda x: x**power, "x")
 
 
@@ -208,7 +209,8 @@ def test_goldsteins_nine_children_are_not_believed():
         ("--baseline=china_childcare_subsidy --country=Spain", "is a policy of China"),
         ("--policy=allowance_100 --income=10", "check its amount"),
         ("--policy=allowance_100", "add --country or --income"),
-        ("--policy=allowance_100 --set=birth_grant.share=1", "only with --country or --income"),
+        ("--policy=child_allowance --set=birth_grant.amount=1", "only with --country or --income"),
+        ("--baseline=allowance_100 --set=birth_grant.amount=0", "paid for each household"),
         ("--policy=allowance_100 --set=child_allowance.per=household --income=9999", "each child"),
         ("--baseline=daycare_subsidy", "no instrument 'daycare'"),
         ("--set=daycare.share=0.1 --set=daycare.until_age=3", "only with daycare.amount"),
@@ -228,3 +230,13 @@ def test_a_model_that_declares_no_years_works_as_before(cli):
 def test_an_amount_in_a_models_own_currency_is_not_taken_for_a_countrys(cli):
     arguments = "run", "--model=huang_retirement", "--policy=rural_pension", "--country=Japan"
     assert "model's own currency" in cli.error(*arguments)
+
+
+def test_an_amount_is_described_as_it_is_read():
+    printed = str(fert.run("timed", "allowance_100", country="US"))
+    assert "1,200 USD a year for each child" in printed and "per household" not in printed
+
+
+def test_a_doubtful_result_stays_out_of_the_finding():
+    result = fert.compare(cash(share=0.2), ["toy", "timed"], {"toy:a": 1})
+    assert result.to_dict()["findings"][1].startswith("The policy changes births by +200% in toy.")

@@ -55,7 +55,7 @@ def test_the_figure_of_reach_tells_a_failure_from_a_success():
     figure = fert.reach(
         "toy", ["child_allowance", "2cp+child_allowance"], target={"fertility": 2.1}
     ).plot()
-    assert [ax.get_title("left").split(": ")[1] for ax in figure.axes] == [
+    assert [ax.get_title("left").replace("\n", " ").split(": ")[1] for ax in figure.axes] == [
         "target reached",
         "target not reached",
     ]

@@ -60,7 +60,7 @@ class TestWithTheToy:
 
     @pytest.mark.parametrize("form", ["table", "json", "csv"])
     def test_every_output_credits_the_un(self, cli, form):
-        printed = cli("forecast", "--country=Chad", "--effect=-3", "--format", form).output
+        printed = cli("forecast", "--country=Chad", "--effect=-3", "--format", form).stdout
         assert "World Population Prospects 2024" in " ".join(printed.split())
 
     def test_two_grants_in_won(self, cli):
@@ -83,6 +83,18 @@ class TestWithTheToy:
         result = fert.forecast("France", "1cp")
         assert list(result.estimates.effect_percent) == approx([-100 / 3])
         assert "only models speak" in flat(result) and "lower births by 33%" in flat(result)
+
+    def test_naming_the_rule_in_force_changes_nothing(self):
+        plain, named = (fert.forecast("China", f"{rule}child_allowance") for rule in ("", "3cp+"))
+        assert list(named.estimates.effect_percent) == list(plain.estimates.effect_percent)
+
+    def test_the_evidence_on_two_kinds_of_payment_is_added_up(self):
+        both = {
+            "birth_grant": {"amount": 100},
+            "daycare": {"amount": 360 / 12 / 2.871, "until_age": 3},
+        }
+        result = fert.forecast("France", fert.Policy("both", both), income=1000)
+        assert list(result.estimates.effect_percent) == approx([0.5 + 4, 4.1 + 6], 1e-3)
 
     def test_an_allowance_with_no_end_is_given_one_for_every_source(self):
         result = fert.forecast("France", "child_allowance", effect=2)
@@ -119,6 +131,14 @@ class TestWithTheToy:
     def test_the_ends_of_the_data(self, start):
         result = fert.forecast("Japan", "child_allowance", start=start)
         assert "nan" not in flat(result).split() and result.tables["budget"].year[0] == start
+
+
+def test_cash_gets_no_credit_for_what_another_spending_instrument_does():
+    policy = "china_childcare_subsidy+social_insurance"
+    result = fert.forecast("China", policy)
+    run = fert.run("li_sex_ratio", policy, {"income_classes": 32}, baseline="3cp")
+    assert list(result.estimates.cost_per_extra_birth) == [approx(run.cost_per_extra_birth_money)]
+    assert "budget" not in result.tables
 
 
 def test_other_commands_do_not_import_the_data_package():

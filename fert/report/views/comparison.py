@@ -7,6 +7,7 @@ from itertools import groupby
 import pandas as pd
 
 from fert.core.payments import STEADY, payments
+from fert.core.reforms import QUOTA
 from fert.core.results.comparison import Comparison
 from fert.core.results.run import PACKAGE, Run
 from fert.core.results.solution import Panel
@@ -41,11 +42,13 @@ class ComparisonView(View[Comparison]):
         policies = {run.policy: run.scenario.policy for run in runs}
         count = f"{len(models)} {'model' if len(models) == 1 else 'models'}"
         outcomes = dict.fromkeys(name for run in runs for name in run.leading)
-        named = [f"{name}: {policy.in_words}." for name, policy in policies.items()]
-        if (baseline := runs[0].scenario.baseline).instruments:
-            named.append(f"Baseline: {baseline.in_words}.")
+        income = runs[0].scenario.income
+        named = [f"{name}: {phrases.policy_words(p, income)}." for name, p in policies.items()]
+        named += dict.fromkeys(
+            line for run in runs for line in phrases.baseline_lines(run.scenario)
+        )
         own_notes = dict.fromkeys((run.model, note) for run in runs for note in run.notes)
-        first = phrases.policy_heading(runs[0].scenario.policy)
+        first = phrases.policy_heading(runs[0].scenario.policy, income)
         return Page(
             f"{', '.join(policies)} in {count}",
             [*self._findings(), *named],
@@ -71,8 +74,25 @@ class ComparisonView(View[Comparison]):
     def _findings(self) -> Iterator[str]:
         runs = self.result.ranked
         yield from dict.fromkeys(warning for run in runs for warning in RunView(run).warnings())
-        if births := [run for run in runs if run.effects_percent.get("fertility") is not None]:
-            yield self._winners(births) if self._several else _range_of_effects(births)
+        births = [run for run in runs if run.effects_percent.get("fertility") is not None]
+        if believed := [run for run in births if not RunView(run).warnings()]:
+            finding = self._winners(believed) if self._several else _range_of_effects(believed)
+            yield (
+                finding
+                if believed == births
+                else f"{finding} This leaves out the doubtful results."
+            )
+        # A paper's own quota is easy to overlook, and holds every effect down.
+        inherited = {
+            r.model: 1
+            for r in births
+            if r.diagnostics.get("quota_binds") and QUOTA not in r.scenario.stated.instruments
+        }
+        if inherited:
+            yield (
+                f"The quota of the paper's own time still holds in {listed(inherited)}. For "
+                "China's rule of today, add --baseline 3cp."
+            )
         scores = {(score.case.name, score.model): score for run in runs for score in run.record}
         for name in dict.fromkeys(case for case, _ in scores):
             yield phrases.record([score for key, score in scores.items() if key[0] == name])
@@ -85,16 +105,14 @@ class ComparisonView(View[Comparison]):
                 "No model of fertility takes more than one of these policies, so none can rank "
                 "them."
             )
-        finding = f"The most births come from {_tally(most)}."
+        finding = f"Best for births: {_tally(most)}."
         costs = [{r.policy: x for r in own if (x := r.cost_per_extra_birth)} for own in by_model]
         # Costs that are within 2% of each other print alike, and so count as a tie.
         cheapest = [
             [p for p in own if own[p] <= 1.02 * min(own.values())] for own in costs if len(own) > 1
         ]
         return (
-            f"{finding} Money buys a birth most cheaply through {_tally(cheapest)}."
-            if cheapest
-            else finding
+            f"{finding} Cheapest for each extra birth: {_tally(cheapest)}." if cheapest else finding
         )
 
     def _grid(self, outcome: str) -> Grid:
@@ -190,28 +208,21 @@ class ComparisonView(View[Comparison]):
                 if n != "fertility"
             },
         }
-        tables = {column: table.dropna(subset=column) for column in axes if table[column].count()}
-        panels = [
-            Panel(
-                y,
-                "who",
-                y,
-                "",
-                axes[y][1],
-                axes[y][0],
-                by="policy" * self._several,
-                kind="bars",
-                reference=0,
-            )
-            for y in tables
+        moving = [y for y in axes if table[y].fillna(0).any()] or [
+            y for y in axes if table[y].count()
         ]
+        by = "policy" if self._several else ""
+        panels = [
+            Panel(y, "who", y, "", axes[y][1], axes[y][0], by, "bars", reference=0) for y in moving
+        ]
+        tables = {y: table.dropna(subset=y) for y in moving}
         return panels, {"": tables}
 
     def caption(self) -> str:
         runs = self.result.ranked
         parts = list(dict.fromkeys(warning for run in runs for warning in RunView(run).warnings()))
         if (baseline := runs[0].scenario.baseline).instruments:
-            parts.append(f"Baseline: {phrases.policy_heading(baseline)}.")
+            parts.append(f"Baseline: {phrases.policy_heading(baseline, runs[0].scenario.income)}.")
         if extended := dict.fromkeys(
             phrases.label(r.scenario.spec) for r in runs if r.scenario.extensions
         ):
@@ -222,10 +233,10 @@ class ComparisonView(View[Comparison]):
 
 
 def _tally(winners: Sequence[Sequence[str]]) -> str:
-    """As in "3cp in 2 of 3 models, and 2cp and 3cp alike in 1"."""
+    """As in "3cp in 2 of 3 models; a tie of 2cp and 3cp in 1"."""
     total = f" of {len(winners)} {'model' if len(winners) == 1 else 'models'}"
     parts = [
-        f"{listed(sorted(names))}{' alike' if len(names) > 1 else ''} in {count}"
+        f"{'a tie of ' if len(names) > 1 else ''}{listed(sorted(names))} in {count}"
         for names, count in Counter(map(frozenset, winners)).most_common()
     ]
     return "; ".join([parts[0] + total, *parts[1:]])
@@ -235,9 +246,12 @@ def _range_of_effects(runs: Sequence[Run]) -> str:
     effects = [x for run in runs if (x := run.effects_percent["fertility"]) is not None]
     if not any(effects):
         return "The policy does not change births in any model."
-    where = ", depending on the model" * (len(set(effects)) > 1)
-    finding = f"The policy changes births by {phrases.span(effects, percent)}{where}."
-    return f"{finding} Each extra birth costs {cost}." if (cost := phrases.cost(runs)) else finding
+    where = f"in {runs[0].model}" if len(runs) == 1 else f"across {len(runs)} models"
+    finding = f"The policy changes births by {phrases.span(effects, percent)} {where}."
+    priced = [run for run in runs if run.cost_per_extra_birth_years] or runs
+    whose = "" if len(priced) == len(runs) else f" in {listed(run.model for run in priced)}"
+    cost = phrases.cost(priced)
+    return f"{finding} Each extra birth costs {cost}{whose}." if cost else finding
 
 
 def _cells(run: Run, outcome: str) -> dict[str, str]:

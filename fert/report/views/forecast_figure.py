@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
+from numpy.typing import ArrayLike
 
 from fert.core.words import percent
 from fert.report import figures, phrases
 from fert.report.figures import COLOURS
-from fert.report.views.forecast import horizon, source_label
+from fert.report.views.forecast_text import source_label, title, too_large
 from fert.world.forecast import Forecast
 from fert.world.projection import AGES, STEP, YEARS, Array, Population, period_of
 
@@ -18,18 +19,16 @@ _GREY = "#8c8c8c"
 _CREDIT = "Population: United Nations, World Population Prospects 2024, medium variant."
 
 
-def draw(forecast: Forecast, title: str) -> Figure:
+def draw(forecast: Forecast) -> Figure:
     rows = sum(len(outlook.estimates) for outlook in forecast.outlooks)
-    with figures.canvas(title, _CREDIT, 4, max(3.3, 0.22 * rows + 1)) as (figure, axes):
+    warnings = [line for outlook in forecast.outlooks for line in too_large(forecast, outlook)]
+    caption, height = " ".join([*warnings, _CREDIT]), max(3.3, 0.22 * rows + 1)
+    with figures.canvas(title(forecast), caption, 4, height) as (figure, axes):
         _effects(axes[0], forecast)
-        _over_time(
-            axes[1],
-            forecast,
-            "Births a year",
-            (YEARS[:-1] + STEP / 2).astype(float),
-            lambda p: p.yearly_births,
-        )
-        _over_time(axes[2], forecast, "Population", YEARS.astype(float), lambda p: p.total)
+        # A period's births are level from its first year to its last.
+        steps = YEARS.repeat(2)[1:-1]
+        _over_time(axes[1], forecast, "Births a year", steps, lambda p: p.yearly_births.repeat(2))
+        _over_time(axes[2], forecast, "Population", YEARS, lambda p: p.total)
         _pyramid(axes[3], forecast)
         figures.legends(figure, axes, one=False)
     return figure
@@ -75,7 +74,11 @@ def _effects(ax: Axes, forecast: Forecast) -> None:
 
 
 def _over_time(
-    ax: Axes, forecast: Forecast, title: str, years: Array, measure: Callable[[Population], Array]
+    ax: Axes,
+    forecast: Forecast,
+    heading: str,
+    years: ArrayLike,
+    measure: Callable[[Population], Array],
 ) -> None:
     medium = measure(forecast.medium)
     size, unit = _scale(medium)
@@ -95,12 +98,12 @@ def _over_time(
     ax.plot(years, medium / size, color="#222222", ls=(0, (4, 2)), lw=1.2, label="UN projection")
     ax.grid(axis="y")
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
-    figures.name_axes(ax, title, "Year", unit)
+    figures.name_axes(ax, heading, "Year", unit)
 
 
 def _pyramid(ax: Axes, forecast: Forecast) -> None:
     """Of the largest effect that leads any policy's answer."""
-    year = horizon(forecast)
+    year = forecast.horizon
     pairs = [(outlook, each) for outlook in forecast.outlooks for each in outlook.leading]
     outlook, largest = max(pairs, key=lambda pair: abs(pair[1].effect))
     medium, changed = (p.people[period_of(year)] for p in (forecast.medium, largest.population))

@@ -35,7 +35,7 @@ class HindcastView(View[Hindcast]):
                 phrases.observed(score.case) * (score is own[0]),
                 score.model,
                 phrases.measured(score.case, score.predicted),
-                score.verdict,
+                _verdict(score),
             )
             for name, own in self._by_case.items()
             for score in own
@@ -113,3 +113,9 @@ class HindcastView(View[Hindcast]):
                     ax, case.summary, f"{axis}\n(observed: {phrases.observed(case)})", ""
                 )
         return figure
+
+
+def _verdict(score: Score) -> str:
+    """Below a fall is too large an effect, where one might read it as too small."""
+    overshoots = score.verdict == "below" and score.case.high < 0
+    return "below: too large a fall" if overshoots else score.verdict

@@ -42,9 +42,15 @@ class ReachView(View[Reach]):
 
     def page(self) -> Page:
         reach, scenario = self.result, self._scenario
-        lead = [*self._warnings(), *map(self._sentence, reach.attempts)]
-        if scenario.baseline.instruments:
-            lead.append(f"Baseline: {scenario.baseline.in_words}.")
+        lead = [*self._warnings()]
+        for each in reach.attempts:
+            lead += [self._sentence(each), *phrases.refined(each.run)]
+        lead += dict.fromkeys(
+            phrases.record([s]) for each in reach.attempts for s in each.run.record
+        )
+        lead += dict.fromkeys(
+            x for each in reach.attempts for x in phrases.baseline_lines(each.run.scenario)
+        )
         notes = [*reach.notes, *phrases.income_note(scenario.income)]
         if any(attempt.run.cost_per_extra_birth_years for attempt in reach.attempts):
             notes.insert(0, phrases.PRESENT_VALUE)
@@ -74,7 +80,8 @@ class ReachView(View[Reach]):
             f"{number(run.outcomes[self.result.outcome])}"
         )
         if spent := run.effects.get("public_cost"):
-            gives += f", and costs {rough(100 * spent, 3)}% of household income"
+            verb = "costs" if spent > 0 else "saves"
+            gives += f", and {verb} {rough(100 * abs(spent), 3)}% of household income"
         if not attempt.reached:
             return f"{attempt.name} cannot get there. At best, {gives}; {attempt.obstacle}."
         if run.scenario.doubts(run.outcomes):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fert.core.results.run import Run
 from fert.core.results.solution import Panel
-from fert.core.words import listed, number, numbers, signed, spoken, text
+from fert.core.words import number, numbers, signed, spoken, text
 from fert.report import phrases
 from fert.report.page import Grid, Page
 from fert.report.views.view import Chart, View
@@ -25,6 +25,7 @@ class RunView(View[Run]):
     def content(self) -> Mapping[str, object]:
         run = self.result
         content: dict[str, Any] = {key: getattr(run, key) for key in _KEYS}
+        content["notes"] = [*run.notes, *phrases.baseline_lines(run.scenario)]
         content["warnings"] = self.warnings()
         content["record"] = [score.to_row() for score in run.record]
         if run.refined:
@@ -62,7 +63,9 @@ class RunView(View[Run]):
         run, scenario = self.result, self.result.scenario
         population = f" ({scenario.population})" if scenario.population else ""
         shown = [Grid.of(run.tables[name], title) for name, title in run.after.shown.items()]
-        policy = phrases.policy_heading(scenario.policy if run.is_reform else scenario.baseline)
+        policy = phrases.policy_heading(
+            scenario.policy if run.is_reform else scenario.baseline, scenario.income
+        )
         return Page(
             f"{run.policy} in {run.model}{population}",
             [*self._findings(), *self._setting()],
@@ -76,7 +79,13 @@ class RunView(View[Run]):
         )
 
     def remarks(self) -> Sequence[str]:
-        return *self.warnings(), *self._repetition(), *self._record(), *self.result.notes
+        caveats = *self._record(), *phrases.refined(self.result), *self.result.notes
+        return (
+            *self.warnings(),
+            *self._repetition(),
+            *phrases.baseline_lines(self.result.scenario),
+            *caveats,
+        )
 
     def warnings(self) -> list[str]:
         return list(
@@ -90,7 +99,13 @@ class RunView(View[Run]):
             if run.headline != "fertility":
                 answer += f" {self._answer('fertility')}"
             answer += f" Each extra birth costs {phrases.cost([run])}."
-        return [*self.warnings(), *self._repetition(), answer, *self._record(), *self._refined()]
+        return [
+            *self.warnings(),
+            *self._repetition(),
+            answer,
+            *self._record(),
+            *phrases.refined(run),
+        ]
 
     def _answer(self, name: str) -> str:
         run = self.result
@@ -111,26 +126,12 @@ class RunView(View[Run]):
                 flags = " ".join(f"--set {name}={text(value)}" for name, value in fit.items())
                 yield f"To run the model from the observed level, add {flags}."
 
-    def _refined(self) -> Iterator[str]:
-        if (fine := self.result.refined) is None:
-            return
-        extra = fine.scenario.given.items() - self.result.scenario.given.items()
-        effects = (
-            f"{spoken(name).lower()} changes by {signed(fine.effects[name])}"
-            for name in fine.leading
-            if fine.effects[name] is not None
-        )
-        cost = f" An extra birth then costs {x}." if (x := phrases.cost([fine])) else ""
-        settings = ", ".join(f"{name}={text(value)}" for name, value in sorted(extra))
-        yield f"On a finer grid ({settings}), {listed(effects)}.{cost}"
-
     def _setting(self) -> Iterator[str]:
         scenario = self.result.scenario
         if self.result.is_reform:
-            yield f"Policy: {scenario.policy.in_words}."
-        if scenario.baseline.instruments:
-            yield f"Baseline: {scenario.baseline.in_words}."
-        elif scenario.spec.status_quo:
+            yield f"Policy: {phrases.policy_words(scenario.policy, scenario.income)}."
+        yield from phrases.baseline_lines(scenario)
+        if scenario.spec.status_quo and not scenario.baseline.instruments:
             yield f"Status quo: {scenario.spec.status_quo}."
         who = "Both runs use" if self.result.is_reform else "This run uses"
         yield from phrases.settings_note(scenario, who)

@@ -1,6 +1,7 @@
 """A sweep on a page."""
 
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from math import nan
 
 import pandas as pd
@@ -77,9 +78,7 @@ class SweepView(View[Sweep]):
             brief = brief.assign(failed=rows.error.map(self._failures))
         if any(sweep.doubted):
             brief = brief.assign(believable=["no" if doubted else "" for doubted in sweep.doubted])
-        lead = list(self._warnings())
-        if scenario.baseline.instruments:
-            lead.append(f"Baseline: {scenario.baseline.in_words}.")
+        lead = [*self._warnings(), *phrases.baseline_lines(scenario)]
         if sweep.effects:
             lead.append(
                 f"Each effect is the change from the {phrases.baseline_name(scenario)} at the same "
@@ -89,16 +88,22 @@ class SweepView(View[Sweep]):
         notes += [f"{mark} {reason}." for reason, mark in self._failures.items()]
         if len(self._shown) < len(self._outcomes):
             notes.append("For every outcome, use --format csv or --format json.")
-        policy = phrases.policy_heading(scenario.policy)
         varied = listed(phrases.setting_label(scenario, name).lower() for name in sweep.axes)
+        subject, heading = (
+            listed(sweep.axes),
+            f"{'Effects' if sweep.effects else 'Outcomes'} by {varied}",
+        )
+        if scenario.policy.instruments:
+            subject = scenario.policy.name
+            heading += f", under {phrases.policy_label(scenario.policy)}"
         return Page(
-            f"Sweep of {'the effects of ' * sweep.effects}{scenario.policy.name} in "
+            f"Sweep of {'the effects of ' if sweep.effects else ''}{subject} in "
             f"{scenario.spec.name}",
             lead,
             [Grid.of(brief)],
             notes,
             citations=[scenario.spec.citation],
-            heading=f"{policy}, by {varied}: {phrases.label(scenario.spec)}",
+            heading=f"{heading}: {phrases.label(scenario.spec)}",
         )
 
     def caption(self) -> str:
@@ -113,16 +118,23 @@ class SweepView(View[Sweep]):
             )
             for row in rows.to_dict("records")
         ]
-        failed = [(x, nan) for x in rows[first][rows.error.notna()].unique()]
+        unsolved, doubted, effects = (
+            rows.error.notna(),
+            list(self.result.doubted),
+            self.result.effects,
+        )
+        failed = [(x, nan) for x in rows[first][unsolved | pd.Series(doubted)].unique()]
+        why = compress(["no solution", "not believable"], [unsolved.any(), any(doubted)])
+        label = listed(why, "or")
         panels = [
             Panel(
                 *("figure", first, y, phrases.setting_axis(scenario, first)),
-                ylabel=spoken(f"{'change in ' * self.result.effects}{scenario.unit(y)}"),
-                title=spoken(f"{'effect on ' * self.result.effects}{y}"),
+                ylabel=f"Change ({scenario.unit(y)})" if effects else spoken(scenario.unit(y)),
+                title=spoken(f"effect on {y}" if effects else y),
                 by="series",
-                reference=0 if self.result.effects else None,
+                reference=0 if effects else None,
                 marks=failed,
-                marks_label="no solution",
+                marks_label=label,
             )
             for y in self._shown
         ]
