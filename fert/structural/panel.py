@@ -68,7 +68,7 @@ def prepare(
     shocks = int(options.rng("shocks").integers(2**31))
     simulated = Simulated([], auxiliary, options.simulations * len(fitted), shocks, weight=weight)
     pilot, count = simulated.panel(scenario), len(fitted)
-    time: Time = getattr(scenario.model, "time_column", getattr(scenario.model, "time", None))
+    time: Time = getattr(scenario.model, "time_column", None)
     can_match = time is not None or (pilot.household.is_unique and data.household.is_unique)
     changed = bool(dropped)
     if can_match:

@@ -79,7 +79,7 @@ def test_chance_in_the_mix_of_ages_does_not_widen_the_interval():
     """One row a household: births vary by 2.5 across all of them, and by 1.04 at one age."""
     data = panel(400).groupby("household").sample(random_state=0)
     error = level(data, resamples=250, simulations=1).coefficients.std_error[0]
-    assert error == approx(np.sqrt(1.09 / 400 * (1 + 1 / 1)), rel=0.15)
+    assert error == approx(np.sqrt(((data.births - 2 * data.age).var() + 1.09) / 400), rel=0.15)
 
 
 @pytest.mark.parametrize("name", ["Weight", "pw"])
