@@ -108,7 +108,7 @@ def name_axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
 
 def against_range(ax: Axes, points: Mapping[str, tuple[float, str]], band: Sequence[float]) -> None:
     """Named points, each with its value in words, over the band that they should fall in."""
-    ax.axvspan(*band, color=BAND, lw=3, zorder=1)  # the edge shows a band of no width
+    ax.axvspan(*band, color=BAND, lw=0 if band[0] < band[1] else 3, zorder=1)
     for place, (value, words) in enumerate(points.values()):
         ax.plot(value, place, "o", color=COLOURS[0], zorder=3)
         ax.annotate(words, (value, place), (7, 0), textcoords="offset points", va="center")

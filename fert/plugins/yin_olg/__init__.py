@@ -51,7 +51,8 @@ def fert_models() -> list[ModelSpec]:
             population="China, 2021-40",
             citation="Yin, Y. (2023). China's Demographic Transition: A Quantitative Analysis. "
             "Working paper, CEMFI.",
-            caveat="With the paper's parameters, the model overstates how far births rise when a quota is eased.",
+            caveat="With the paper's parameters, the model overstates how far births rise when a "
+            "quota is eased.",
             calibrated_to="China",
             label="Yin (2023)",
             paid_years=20,
