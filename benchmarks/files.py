@@ -1,5 +1,6 @@
 """The whole job, from a wide CSV file to a difference in differences."""
 
+import compileall
 import json
 import shutil
 import subprocess
@@ -11,6 +12,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 from harness import FERT, process, show
+
+import fert
 
 PEOPLE, WAVES, COLUMNS = 100_000, 10, 50
 DID = ["--outcome=y", "--treated=treated", "--post=post", "--fe=id,year", "--cluster=id"]
@@ -56,6 +59,7 @@ def whole_job(file, what, repeats):
 
 if __name__ == "__main__":
     repeats = int(sys.argv[1]) if sys.argv[1:] else 3
+    compileall.compile_dir(fert.__path__[0], quiet=1)  # as pip does, and did for the peer
     with tempfile.TemporaryDirectory() as folder:
         plain, gapped = Path(folder) / "panel.csv", Path(folder) / "gapped.csv"
         write_panel(plain)
