@@ -33,7 +33,7 @@ _SPELT = {"tab": "\t", "\\t": "\t", "space": " "}
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _PROMISED = {".csv": ",", ".tsv": "\t", ".tab": "\t"}
 _THREADS = 2
-_FEW_BLOCKS = 20  # are read too quickly to show progress
+_FEW_BLOCKS = 50  # are read too quickly to show progress
 _MOST_CELLS = 200_000  # that are looked at to find the table
 Parsed: TypeAlias = tuple[pa.Table, np.ndarray] | None
 

@@ -14,7 +14,7 @@ from fert.surveys.files import encodings
 from fert.surveys.files.cells import is_number
 from fert.surveys.files.layout import Row
 
-BLOCK = 1 << 21  # bytes that are read at a time
+BLOCK = 1 << 20  # bytes that are read at a time
 TAIL = 1 << 16  # bytes that are held back, so that the last block has the whole footer
 _LONGEST_LINE = 1 << 24
 _EVIDENCE = 1 << 17  # bytes of lines from which the encoding is guessed
