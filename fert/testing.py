@@ -8,7 +8,6 @@ def test_conformance(check):
 from collections.abc import Callable, Iterator
 from itertools import combinations, islice
 from math import isclose
-from typing import Any
 
 from fert.api import conformance
 from fert.api.conformance import ESTIMATOR_CHECKS
@@ -185,7 +184,7 @@ def one_seed_gives_one_panel(model: str) -> None:
         _require(not first.equals(other), "two seeds give one panel")
 
 
-def _answer(scenario: Scenario, policy: Policy) -> Any:
+def _answer(scenario: Scenario, policy: Policy) -> Outcomes | str:
     try:
         return scenario.vary(policy=policy).solve().outcomes
     except InputError as refusal:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import isclose
 from pathlib import Path
-from typing import Any
 
 from fert.api.runs import examined, with_bands
 from fert.core.errors import InputError
@@ -52,7 +51,7 @@ def rerun(folder: PathLike) -> Run:
     return replace(run, differences=(*edited, *_differences("", before, run.to_dict())))
 
 
-def _differences(place: str, saved: Any, new: Any) -> Iterator[str]:
+def _differences(place: str, saved: object, new: object) -> Iterator[str]:
     """What a later release adds, such as a new outcome, is no difference."""
     if isinstance(saved, dict) and isinstance(new, dict):
         for key, value in saved.items():

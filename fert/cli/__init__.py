@@ -50,7 +50,7 @@ class _Fert(click.Group):
         ctx.meta["command"] = shlex.join(["fert", *args])
         return super().parse_args(ctx, args)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         # A pipe on Windows would lack Greek and Chinese.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", errors="replace")

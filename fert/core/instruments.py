@@ -61,7 +61,7 @@ class BirthQuota(Instrument):
 
     @field_validator("children", "rural", "urban", mode="before")
     @classmethod
-    def _read_none(cls, value: Any) -> Any:
+    def _read_none(cls, value: object) -> object:
         return inf if value == "none" else value
 
     @field_serializer("children", "rural", "urban")

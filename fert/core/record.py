@@ -74,7 +74,7 @@ def split_list(text: str) -> list[str]:
     return [item.strip() for item in items] if text.strip() else []
 
 
-def _typed(record: type[Record], name: str, value: Any, kind: str) -> Any:
+def _typed(record: type[Record], name: str, value: object, kind: str) -> object:
     held = field_types(record, name)
     if isinstance(value, bool) and bool not in held:  # pydantic would read true as 1
         raise InputError(f"{kind} {name} = {str(value).lower()}: it is not a switch")

@@ -3,11 +3,14 @@
 import base64
 import io
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fert.report.page import Page
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _templates = Environment(
     loader=PackageLoader("fert.report"),
@@ -23,7 +26,7 @@ def fragment(page: Page) -> str:
     return _templates.get_template("body.html").render(page=page, image="")
 
 
-def report(page: Page, figure: Any, command: str) -> str:
+def report(page: Page, figure: "Figure | None", command: str) -> str:
     """A whole page that loads nothing from anywhere else."""
     image, width = io.BytesIO(), 0
     if figure is not None:

@@ -194,7 +194,8 @@ def observed(case: Case) -> str:
     """The range as its source gives it."""
     if case.measure == "level":
         return span([case.low, case.high], lambda value: measured(case, value))
-    return span([case.low, case.high], lambda x: f"{x:+g}{'%' * (case.measure == 'percent')}")
+    unit = "%" if case.measure == "percent" else ""
+    return span([case.low, case.high], lambda value: f"{value:+g}{unit}")
 
 
 def record(scores: Sequence[Score]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fert.core.errors import NO_ANSWER, SolveError, explain
 from fert.core.results.solution import Solution
@@ -33,8 +34,8 @@ class _Effects:
     def between(self, before: Solution | None, after: Solution) -> dict[str, Any]:
         """With no policy there is no effect, and the levels take its place."""
 
-        def values(solution: Solution) -> list[Any]:
-            curves = [pd.DataFrame(solution.tables[t])[y] for t, y in self.curves]
+        def values(solution: Solution) -> list[NDArray[np.float64]]:
+            curves = [solution.tables[t][y] for t, y in self.curves]
             outcomes = [solution.outcomes.get(name) for name in after.outcomes]
             return [np.array(each, float) for each in (outcomes, *curves)]
 
@@ -52,12 +53,8 @@ def with_bands(
 ) -> Solution:
     """`after` with 95% intervals: a table for the outcomes, and a band for each drawn curve."""
     reform = bool(scenario.policy.instruments)
-    tables = {name: pd.DataFrame(table) for name, table in after.tables.items()}
-    aligned = {
-        t
-        for t in tables
-        if t in before.tables and len(tables[t]) == len(pd.DataFrame(before.tables[t]))
-    }
+    tables = dict(after.tables)
+    aligned = {t for t in tables if t in before.tables and len(tables[t]) == len(before.tables[t])}
     panels = [panel for panel in after.panels if panel.table in aligned]
     curves = list(dict.fromkeys((panel.table, y) for panel in panels for y in panel.columns))
     task = _Effects(scenario, draws, curves)

@@ -28,10 +28,6 @@ class Tables(Mapping[str, pd.DataFrame]):
     def __init__(self, sources: Mapping[str, Table]) -> None:
         self._sources = dict(sources)
 
-    @classmethod
-    def of(cls, tables: Mapping[str, Table]) -> "Tables":
-        return tables if isinstance(tables, Tables) else cls(tables)
-
     def _made(self, name: str) -> Any:
         if callable(source := self._sources[name]):
             source = source()

@@ -120,16 +120,16 @@ class ComparisonView(View[Comparison]):
         runs = [run for run in self.result.ranked if outcome in run.leading]
         rows: list[dict[str, str]] = []
         for model, own in groupby(runs, lambda run: run.model):
-            rows += [{"model": model}] * self._several
+            if self._several:
+                rows.append({"model": model})
             for run in own:
                 name = f"  {self.result.rank(run)}. {run.policy}" if self._several else model
-                rows.append(
-                    {"model": name + " *" * bool(run.scenario.extensions)} | _cells(run, outcome)
-                )
+                mark = " *" if run.scenario.extensions else ""
+                rows.append({"model": name + mark, **_cells(run, outcome)})
                 if run.refined:
+                    indent = " " * (5 if self._several else 2)
                     rows.append(
-                        {"model": f"  {'   ' * self._several}on a finer grid"}
-                        | _cells(run.refined, outcome)
+                        {"model": f"{indent}on a finer grid", **_cells(run.refined, outcome)}
                     )
         return Grid.of_cells(rows, f"{spoken(outcome)} ({runs[0].scenario.unit(outcome)})")
 

@@ -92,7 +92,7 @@ def _over_time(
         )
         ax.fill_between(years, ends[0], ends[-1], color=colour, alpha=0.3, lw=0)
         ax.plot(
-            years, ends[0], color=colour, lw=1.2, label=name + ", low to high" * (len(ends) > 1)
+            years, ends[0], color=colour, lw=1.2, label=f"{name}, low to high" if ends[1:] else name
         )
         ax.plot(years, ends[-1], color=colour, lw=1.2)
     ax.plot(years, medium / size, color="#222222", ls=(0, (4, 2)), lw=1.2, label="UN projection")
@@ -110,7 +110,7 @@ def _pyramid(ax: Axes, forecast: Forecast) -> None:
     size, unit = _scale(medium)
     colour = _colour(forecast.outlooks.index(outlook))
     kind = "Extra people" if largest.effect >= 0 else "People not born"
-    whose = f", {phrases.policy_label(outlook.policy)}" * (len(forecast.outlooks) > 1)
+    whose = f", {phrases.policy_label(outlook.policy)}" if forecast.outlooks[1:] else ""
     for sex, side in enumerate([1 / size, -1 / size]):
         shared, gap = side * np.minimum(medium, changed)[sex], side * abs(changed - medium)[sex]
         ax.barh(AGES + STEP / 2, shared, 4.4, color=("#9fb4cc", "#c3cfdd")[sex])

@@ -31,8 +31,8 @@ class HindcastView(View[Hindcast]):
     def page(self) -> Page:
         rows = [
             (
-                name * (score is own[0]),
-                phrases.observed(score.case) * (score is own[0]),
+                name if score is own[0] else "",
+                phrases.observed(score.case) if score is own[0] else "",
                 score.model,
                 phrases.measured(score.case, score.predicted),
                 _verdict(score),
@@ -59,18 +59,17 @@ class HindcastView(View[Hindcast]):
     def _finding(self) -> str:
         count = Counter(score.verdict for score in self.result.scores)
         tests = count.total() - count["fitted"]
-        fitted = f" A further {count['fitted']} was used in a fit, and is no test." * bool(
-            count["fitted"]
+        finding = (
+            f"Predictions within the observed range: {count['within']} of {tests}. Above it: "
+            f"{count['above']}. Below it: {count['below']}."
         )
-        return (
-            f"Predictions within the observed range: {count['within']} of {tests}. "
-            f"Above it: {count['above']}. Below it: {count['below']}.{fitted}"
-        )
+        fitted = f" Used in a fit, and so no test: {count['fitted']}."
+        return finding + fitted if count["fitted"] else finding
 
     def _notes(self) -> Iterator[str]:
         for name, own in self._by_case.items():
             case, unit = own[0].case, own[0].unit
-            about = f"{case.summary}{f', in {case.horizon}' * bool(case.horizon)}"
+            about = f"{case.summary}, in {case.horizon}" if case.horizon else case.summary
             unit = "" if unit == "%" else f" ({unit})"
             caveats = " ".join(dict.fromkeys(score.case.caveat for score in own))
             yield " ".join(f"{name}: {about}{unit}. {caveats} Source: {case.source}.".split())
@@ -101,11 +100,7 @@ class HindcastView(View[Hindcast]):
             for ax, own in zip(axes, by_case, strict=True):
                 case, unit = own[0].case, own[0].unit
                 points = {
-                    phrases.label(s.scenario.spec) + ", fitted" * (s.verdict == "fitted"): (
-                        s.predicted,
-                        phrases.measured(case, s.predicted),
-                    )
-                    for s in own
+                    _label(s): (s.predicted, phrases.measured(case, s.predicted)) for s in own
                 }
                 figures.against_range(ax, points, (case.low, case.high))
                 axis = "Change in %" if unit == "%" else spoken(unit)
@@ -119,3 +114,8 @@ def _verdict(score: Score) -> str:
     """Below a fall is too large an effect, where one might read it as too small."""
     overshoots = score.verdict == "below" and score.case.high < 0
     return "below: too large a fall" if overshoots else score.verdict
+
+
+def _label(score: Score) -> str:
+    label = phrases.label(score.scenario.spec)
+    return f"{label}, fitted" if score.verdict == "fitted" else label
