@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fert.core.errors import InputError
 from fert.core.files import Files
 from fert.core.policy import STATUS_QUO
-from fert.core.reforms import PolicyLike, find_policy, several
+from fert.core.reforms import PolicyLike, find_policy
 from fert.core.registry import registry
 from fert.core.scenario import Scenario, Settings
 from fert.world.money import income_for
@@ -30,7 +30,8 @@ def scenario_of(
 def registered_models(chosen: str | Sequence[str] | None) -> list[str]:
     """The chosen models, or else all. A plugin that failed to load is then worth a warning."""
     if chosen:
-        return [registry().models[name].name for name in several(chosen)]
+        names = [chosen] if isinstance(chosen, str) else dict.fromkeys(chosen)
+        return [registry().models[name].name for name in names]
     for problem in registry().problems:
         logging.getLogger("fert").warning(problem)
     return list(registry().models.claims)

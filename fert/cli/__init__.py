@@ -6,7 +6,6 @@ import io
 import logging
 import shlex
 import sys
-from typing import Any
 
 import click
 

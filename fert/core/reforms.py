@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import reduce
 from operator import add
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
 from fert.core.errors import InputError
 from fert.core.files import PathLike, naming, read_toml
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from fert.core.instruments import Instrument
 
 PolicyLike = Policy | PathLike
-One = TypeVar("One")
 QUOTA = "birth_quota"
 
 
@@ -39,18 +38,13 @@ def find_policy(policy: PolicyLike) -> Policy:
     return _read_policy(text) if is_file else _validated(registry().policies[text])
 
 
-def several(given: One | Sequence[One]) -> list[One]:
-    """One policy or name, or a sequence of them, as a list without repeats."""
-    if isinstance(given, list | tuple) and not given:
-        raise InputError("name at least one policy")
-    return list(dict.fromkeys(given)) if isinstance(given, list | tuple) else [cast(One, given)]
-
-
 def alternatives(
     given: PolicyLike | Sequence[PolicyLike], settings: Mapping[str, Any]
 ) -> list[tuple[Policy, dict[str, Any]]]:
     """Each policy with its settings. An instrument that some of them have is set in those alone."""
-    policies = [find_policy(each) for each in several(cast(PolicyLike, given))]
+    several = given if isinstance(given, list | tuple) else [given]
+    if not (policies := [find_policy(each) for each in dict.fromkeys(several)]):
+        raise InputError("name at least one policy")
     for name, count in Counter(policy.name for policy in policies).items():
         if count > 1:
             raise InputError(f"two policies are called {name!r}; give each file its own `name`")
