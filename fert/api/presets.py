@@ -10,11 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from fert.api.regression import regress
+from fert.core.errors import InputError
 from fert.core.results.fit import Fit, Fitted
 from fert.reducedform.estimators.binary import mills
 from fert.reducedform.inference import covariance
+from fert.reducedform.least_squares import Projection
 from fert.reducedform.presets import as_fit
 from fert.reducedform.sample import rows as estimation
+from fert.reducedform.specification import Sampling
 
 _CHOSEN = "in_the_sample_of_the_preset"
 
@@ -52,6 +55,11 @@ class Sample:
         """Keep the rows that meet a condition, as `--where` does."""
         self._rows.restrict(condition)
 
+    def select(self, spec: Sampling) -> None:
+        """Keep the rows that meet `where`, and have the weight, clusters and design of `spec`."""
+        clusters = estimation.ways(spec.cluster, self.data.columns) if spec.cluster else []
+        self._rows.select(spec.where, spec.weights, [*clusters, spec.strata, spec.psu, spec.fpc])
+
     def need(self, terms: Iterable[str | None]) -> None:
         """Keep the rows that have a value for each of these terms."""
         self._rows.need(terms)
@@ -67,6 +75,25 @@ class Sample:
     def matrix(self, terms: Iterable[str]) -> pd.DataFrame:
         """The regressors of these terms and `constant`, each named as its coefficient is."""
         return pd.DataFrame(self._rows.matrix(terms), self.data.index).assign(constant=1.0)
+
+    def mean(self, values: pd.Series, spec: Sampling) -> tuple[float, float]:
+        """The weighted mean of `values` and its standard error, after `select(spec)`.
+
+        `values` is indexed as `data` is, and may leave rows out. Within one cluster the error is
+        missing.
+        """
+        rows = spec.model_copy(update={"where": None}).sample(self._whole)
+        values = values.dropna()
+        rows.keep(rows.data.index.isin(values.index), "no value")
+        y = values[rows.data.index].to_numpy(float)
+        mean = float(np.average(y, weights=rows.weights))
+        try:
+            design = rows.design
+        except InputError:
+            return mean, np.nan
+        gaps = np.where(np.isclose(y, mean, rtol=1e-12, atol=0), 0, y - mean)  # not rounding noise
+        spread = Projection.on(np.ones((len(y), 1)), rows.weights).covariance(gaps, design, 0)
+        return mean, float(np.sqrt(spread.matrix[0, 0]))
 
     def regress(self, estimator: str, rows: pd.DataFrame | None = None, **options: Any) -> Fit:
         """Run `fert.regress` on the sample, or on `rows`, which are a part of its `data`.

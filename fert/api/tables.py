@@ -4,6 +4,7 @@ import json
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -56,15 +57,21 @@ def _fitted(source: object) -> Fitted:
     try:
         saved = json.loads(text)
         check_schema(saved["schema"], file)
-        rows = pd.DataFrame(saved["coefficients"])
-        rows = rows.astype({name: float for name in COEFFICIENT_COLUMNS[2:] if name in rows})
+        rows = _numeric(saved["coefficients"])
         nobs = saved["nobs"] and int(saved["nobs"])
         fit = Fit(rows, nobs, *(saved[key] for key in ("vcov", "dropped", "diagnostics", "notes")))
+        if margins := saved.get("tables", {}).get("margins"):
+            fit = replace(fit, tables={"margins": _numeric(margins)})
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(f"{file} is not a regression that `--out` saved") from None
     return Fitted(str(source), fit, saved)
+
+
+def _numeric(records: list[dict[str, object]]) -> pd.DataFrame:
+    rows = pd.DataFrame(records)
+    return rows.astype({name: float for name in COEFFICIENT_COLUMNS[2:] if name in rows})
 
 
 def _labels(sources: Sequence[object], labels: Sequence[str] | None) -> list[str]:
@@ -93,12 +100,24 @@ def _columns(label: str, result: Fitted) -> Iterator[Column]:
     if not (columns := columns_of(as_fit(result))):
         raise InputError(f"the result {label} has no coefficients to put in a table")
     about = {"estimator": estimator} if (estimator := result.context.get("estimator")) else {}
+    margins = _margins(result)
     for column in columns:
-        if len(columns) > 1:
-            yield Column(f"{label}: {column.label}", column.coefficients, {**about, **column.facts})
-        else:
-            equation = {"outcome" if estimator else "model": column.label}
-            yield Column(label, column.coefficients, {**equation, **about, **column.facts})
+        heading = f"{label}: {column.label}" if len(columns) > 1 else label
+        equation = {} if len(columns) > 1 else {"outcome" if estimator else "model": column.label}
+        facts = {**equation, **about, **column.facts}
+        yield Column(heading, column.coefficients, facts)
+        if margins is None:
+            continue
+        own = margins[margins.fit == column.label] if "fit" in margins else margins
+        if len(own):
+            rows = own.assign(equation=column.label)[list(COEFFICIENT_COLUMNS)]
+            yield Column(f"{heading} AME", rows, facts)
+
+
+def _margins(result: Fitted) -> pd.DataFrame | None:
+    """A plugin's table of that name may hold something else."""
+    table = result.tables.get("margins")
+    return table if table is not None and {*COEFFICIENT_COLUMNS[1:]} <= {*table} else None
 
 
 def _kept(terms: Sequence[str], patterns: Sequence[str] | None) -> tuple[str, ...]:
@@ -119,18 +138,20 @@ def _notes(results: Mapping[str, Fitted]) -> tuple[str, ...]:
     for label, result in results.items():
         for note in _remarks(result):
             about.setdefault(note, []).append(label)
-    return tuple(
-        note
-        if len(labels) == len(results)
-        else f"Column{'s' * (len(labels) > 1)} {listed(labels)}. {note}"
-        for note, labels in about.items()
-    )
+    together: dict[str, list[str]] = {}
+    for note, labels in about.items():
+        some_only = f"Column{'s' * (len(labels) > 1)} {listed(labels)}."
+        together.setdefault(some_only if len(labels) < len(results) else "", []).append(note)
+    common = together.pop("", [])
+    return (*common, *(" ".join([heading, *notes]) for heading, notes in together.items()))
 
 
 def _remarks(result: Fitted) -> Iterator[str]:
     options = result.context.get("specification", {})
     if result.vcov != "none":
         yield f"Standard errors: {result.vcov}."
+    if _margins(result) is not None:
+        yield "AME marks the average marginal effects."
     if controls := options.get("controls"):
         yield f"The controls include {listed(controls)}."
     if options.get("weights"):

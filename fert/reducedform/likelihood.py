@@ -8,7 +8,11 @@ import numpy as np
 
 from fert.core.errors import InputError, SolveError
 from fert.core.words import some
-from fert.reducedform.inference.covariance import Covariance, likelihood_covariance
+from fert.reducedform.inference.covariance import (
+    OBSERVED_INFORMATION,
+    Covariance,
+    likelihood_covariance,
+)
 from fert.reducedform.sample.design import Design
 from fert.reducedform.sample.rows import Array, Sample
 
@@ -34,7 +38,7 @@ class Maximum:
 
     def covariance(self, design: Design, k: int) -> Covariance:
         if design.iid:
-            return Covariance(self.bread, "observed information: no factor")
+            return Covariance(self.bread, OBSERVED_INFORMATION)
         return likelihood_covariance(self.influence, design, k)
 
 

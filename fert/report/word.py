@@ -14,10 +14,12 @@ from docx.shared import Inches, Pt
 from docx.table import _Cell as Cell
 from matplotlib.figure import Figure
 
+from fert.report import layout
 from fert.report.page import Grid, Page
 
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _TEXT_WIDTH = 6.5  # inches
+_LETTER = 0.08  # inches, enough for a digit of 9 points in a wide typeface
 
 
 def report(page: Page, figure: Figure | None, command: str) -> bytes:
@@ -28,13 +30,13 @@ def report(page: Page, figure: Figure | None, command: str) -> bytes:
     for line in page.lead:
         document.add_paragraph(_text(line))
     for grid in page.grids:
-        _table(document, grid)
+        _tables(document, grid)
     _section(document, page.notes_title, page.notes)
     if figure is not None:
         figure.savefig(image := io.BytesIO(), format="png", dpi=192)
         document.add_picture(image, width=Inches(min(figure.get_figwidth(), _TEXT_WIDTH)))
     for grid in page.appendix:
-        _table(document, grid)
+        _tables(document, grid)
     _section(document, "Sources", page.citations)
     _section(document, "To make this again", [command])
     document.add_paragraph(f"Made with fert {version('fert')}.")
@@ -53,7 +55,12 @@ def _section(document: Document, heading: str, lines: Sequence[str]) -> None:
         document.add_paragraph().add_run(_text(line)).font.size = Pt(9)
 
 
-def _table(document: Document, grid: Grid) -> None:
+def _tables(document: Document, grid: Grid) -> None:
+    for part, widths in layout.parts(grid, int(_TEXT_WIDTH / _LETTER) - layout.GAP):
+        _table(document, part, widths)
+
+
+def _table(document: Document, grid: Grid, widths: Sequence[int]) -> None:
     """Rules above and below, as in a journal. An empty row becomes a rule too."""
     if grid.caption:
         document.add_paragraph(
@@ -61,9 +68,8 @@ def _table(document: Document, grid: Grid) -> None:
         ).paragraph_format.keep_with_next = True
     table = document.add_table(0, len(grid.header))
     lines = [grid.header, *grid.rows]
-    letters = [2 + min(30, max(map(len, column))) for column in zip(*lines, strict=True)]
-    for column, count in zip(table.columns, letters, strict=True):
-        column.width = Inches(count * min(0.1, _TEXT_WIDTH / sum(letters)))
+    for column, letters in zip(table.columns, widths, strict=True):
+        column.width = Inches((letters + layout.GAP) * _LETTER)
     for index, line in enumerate(lines):
         if index and not any(line):
             continue
@@ -72,7 +78,7 @@ def _table(document: Document, grid: Grid) -> None:
         for cell, text, right in zip(table.add_row().cells, line, grid.right, strict=True):
             paragraph = cell.paragraphs[0]
             paragraph.add_run(_text(text)).font.size = Pt(9)
-            paragraph.paragraph_format.space_after = Pt(1)
+            paragraph.paragraph_format.space_before = paragraph.paragraph_format.space_after = Pt(1)
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if right else None
             if sides:
                 _rule(cell, sides)

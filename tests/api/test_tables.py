@@ -44,7 +44,35 @@ def test_it_has_the_estimates_and_rows_for_effects_controls_and_n(data, fits):
     assert [bool(cell) for cell in found["z"] + found["constant"]] == [False, True, True, False]
     assert found["Fixed effects: id"] == found["Controls"] == ["No", "Yes"]
     assert found["Observations"] == ["1,200", "900"]
-    assert "Column (2). The sample is the rows where t>0." in table.notes
+    (own,) = (note for note in table.notes if note.startswith("Column (2). "))
+    assert "The sample is the rows where t>0." in own
+
+
+def test_marginal_effects_get_a_column_of_their_own(data, tmp_path):
+    fit = fert.regress("logit", data, outcome="seen,y>0", regressors="z", margins=True)
+    fit.save(tmp_path / "a")
+    for source in (fit, tmp_path / "a"):
+        found = fert.table(source, labels=["a"], keep="z").to_frame().set_index("column")
+        assert list(found.index) == ["a: seen", "a: seen AME", "a: y>0", "a: y>0 AME"]
+        assert list(found.std_error[1::2]) == pytest.approx(list(fit.tables["margins"].std_error))
+        p = 1 / (1 + np.exp(-np.polyval(fit.coefficients.estimate[:2], data.z)))
+        assert found.estimate.iloc[1] == pytest.approx(
+            found.estimate.iloc[0] * (p * (1 - p)).mean()
+        )
+
+
+def test_a_wide_table_goes_on_below_in_word_and_latex(fits, tmp_path):
+    table = fert.table(fits * 6)
+    table.report(tmp_path / "t.docx")
+    parts = docx.Document(tmp_path / "t.docx").tables
+    assert [cell.text for part in parts for cell in part.rows[0].cells[1:]] == [
+        f"({number})" for number in range(1, 13)
+    ]
+    for part in parts:
+        assert sum(column.width.inches for column in part.columns) <= 6.5
+        assert min(column.width.inches for column in part.columns) > 0.7
+    table.report(tmp_path / "t.tex")
+    assert (tmp_path / "t.tex").read_text(encoding="utf-8").count(r"\toprule") > 1
 
 
 def test_saved_results_give_the_table_of_those_in_memory(cli, fits, tmp_path):

@@ -87,6 +87,16 @@ def test_poisson_margins_with_effects_and_exposure_equal_those_with_dummies(pane
     assert margins(absorbed).estimate.x == approx(theirs.params.x * panel["count"].mean())
 
 
+@pytest.mark.parametrize("errors", [{"vcov": "iid"}, {"cluster": "id"}])
+def test_poisson_margins_allow_for_each_effect_being_estimated(panel, errors):
+    """The margin differs between provinces, so their effects add to its error one by one."""
+    spec = {"outcome": "count", "regressors": "x,x:treated", "margins": True, **errors}
+    data = panel.assign(count=panel["count"] * (1 + 5 * panel.treated * (panel.x > 0)))
+    absorbed = margins(fert.regress("poisson", data, fe="prov", **spec))
+    dummies = margins(fert.regress("poisson", data, controls="prov", **spec))
+    assert list(absorbed.loc["x"]) == approx(list(dummies.loc["x"]))
+
+
 def test_a_margin_that_the_data_cannot_give_is_blank(panel):
     spec = {"outcome": "count", "margins": True}
     hole = panel[(panel.female == 0) | (panel.year != 2012)]
@@ -107,6 +117,7 @@ def test_a_margin_that_the_data_cannot_give_is_blank(panel):
         ("x = d = 1 and d = x", "x = 1, d = 1"),
         ("z1 = 0 & year=2012", "z1 = 0, y2012 = 0"),
         ("year", "y2012 = 0, y2014 = 0"),
+        ("factor(year) and x = 1", "y2012 = 0, y2014 = 0, x = 1"),
     ],
 )
 def test_hypotheses_agree_with_statsmodels(panel, ours, theirs):
@@ -117,6 +128,16 @@ def test_hypotheses_agree_with_statsmodels(panel, ours, theirs):
     assert (row.f, row.df, row.p_value) == approx((joint.fvalue, joint.df_num, joint.pvalue))
     if row.df == 1:
         assert row.std_error == approx(fitted.t_test(theirs).sd.item())
+
+
+def test_names_with_commas_and_products_of_factors(panel):
+    data = panel.assign(place=np.array(["a", "b, c", "d and e"])[panel.id % 3])
+    spec = {"outcome": "y", "regressors": "x,place,x:place"}
+    tests = ["x:place", "`x:place=b, c` = x:place=d and e = 0"]
+    first, second = fert.regress("ols", data, test=tests, **spec).tables["tests"].itertuples()
+    assert (first.df, first.f) == (2, approx(second.f))
+    with pytest.raises(fert.InputError, match="write this name as `place=b, c`"):
+        fert.regress("ols", data, test="place=b, c = 0", **spec)
 
 
 def test_a_hypothesis_is_tested_in_each_equation_or_across_them(cli, panel, tmp_path):

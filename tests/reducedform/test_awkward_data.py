@@ -125,6 +125,10 @@ def test_a_start_between_two_dates_counts_from_the_later(waves):
     data = waves.assign(early=waves.g == 3)
     dated = fert.regress("event_study", data.assign(t=_months(data.t)), start="2015-11-20", **spec)
     assert numbers(dated) == approx(numbers(fert.regress("event_study", data, start=3, **spec)))
+    digits = fert.regress("event_study", data.assign(t=_months(data.t)), start=20151120, **spec)
+    assert numbers(digits) == approx(numbers(dated))
+    with pytest.raises(fert.InputError, match="--start is a date, but 't' holds numbers"):
+        fert.regress("event_study", data, start="2015-11", **spec)
 
 
 @pytest.mark.parametrize(("code", "never"), [(0, None), (9999, None), (np.inf, None), (-8, -8)])
@@ -244,3 +248,10 @@ def test_a_missing_diagnostic_does_not_cost_the_estimate(panel):
     assert any("no over-identification test" in note for note in result.notes)
     with pytest.raises(fert.InputError, match="no weighting matrix"):
         fert.regress("iv", data, cluster="place", method="gmm", **spec)
+
+
+def test_an_instrument_that_is_also_a_control_is_named(panel):
+    result = fert.regress(
+        "iv", panel, outcome="y", endogenous="d", instruments="z1,x", controls="x"
+    )
+    assert "Used as controls, and not as excluded instruments: x." in result.notes

@@ -10,7 +10,7 @@ from scipy.special import expit, log_expit, log_ndtr
 from fert.core.errors import InputError
 from fert.core.results.fit import Fit
 from fert.reducedform.inference.covariance import assemble
-from fert.reducedform.inference.margins import Prediction, with_margins
+from fert.reducedform.inference.margins import Prediction, delta_method, with_margins
 from fert.reducedform.likelihood import Maximum, centred, maximise, without_separated
 from fert.reducedform.sample.effects import Regressors, design_of
 from fert.reducedform.sample.rows import Array, Sample
@@ -80,8 +80,9 @@ def _fit(link: Link, sample: Sample, outcome: str, spec: Binary) -> Fit:
     fit = assemble(sample, outcome, design.names, best.estimates, covariance, diagnostics=facts)
     if not spec.margins:
         return fit
-    prediction = Prediction(design, best.estimates, design.x @ best.estimates, link.response)
-    return with_margins(fit, sample, spec, prediction, covariance, "the probability")
+    index = design.x @ best.estimates
+    prediction = Prediction(design, best.estimates, index, link.response, delta_method(covariance))
+    return with_margins(fit, sample, spec, prediction, "the probability")
 
 
 probit = Method(Binary, partial(_fit, NORMAL))

@@ -21,6 +21,7 @@ from fert.reducedform.inference.covariance import wald
 from fert.reducedform.sample.clock import Clock, as_periods, clock_of
 from fert.reducedform.sample.effects import Effects
 from fert.reducedform.sample.rows import Array, Sample
+from fert.reducedform.sample.terms import label
 from fert.reducedform.sample.timing import Timing, first_periods
 from fert.reducedform.specification import Method
 
@@ -136,16 +137,23 @@ def _first_treated(sample: Sample, spec: EventStudy, periods: pd.Series, clock: 
         treated = sample.flags(str(spec.treated))
         if movers := (pd.Series(treated).groupby(units).nunique() > 1).sum():
             sample.notes.append(f"{spec.treated} changes within {movers} units; is that meant?")
-        start = spec.start
-        if periods.dtype.kind == "M" and isinstance(
-            start, float
-        ):  # a year stands for its first day
-            start = dates.span(f"{start:g}").start
-        return np.where(treated == 1, clock.read(pd.Series([start], name="start")), np.nan)
+        return np.where(treated == 1, _start(spec, periods, clock), np.nan)
     first = first_periods(sample, spec.first_treated, spec.never, periods, clock)
     if pd.Series(first).groupby(units).nunique(dropna=False).max() > 1:
         raise InputError(f"{spec.first_treated!r} must be the same in all rows of a unit")
     return first
+
+
+def _start(spec: EventStudy, periods: pd.Series, clock: Clock) -> Array:
+    start, dated = spec.start, periods.dtype.kind == "M"
+    if isinstance(start, datetime) and not dated:
+        raise InputError(
+            f"--start is a date, but {spec.time!r} holds numbers such as "
+            f"{label(periods.iloc[0])}; write it in the same way"
+        )
+    if dated and isinstance(start, float) and start < 1e7:  # a year stands for its first day
+        start = dates.span(label(start)).start
+    return clock.read(pd.Series([start], name="--start"))
 
 
 def _two_way_effects(sample: Sample, outcome: str, spec: EventStudy, timing: Timing) -> Fit:

@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 
 from fert.core.errors import InputError
 from fert.core.results.fit import Fit
-from fert.core.words import number
+from fert.core.words import number, some
 from fert.reducedform.inference import instruments as checks
 from fert.reducedform.inference.covariance import assemble, sandwich
 from fert.reducedform.inference.instruments import FirstStage
@@ -85,6 +85,8 @@ def _system(
         raise InputError(
             f"{min(both)!r} is endogenous, so it cannot be a control or an instrument too"
         )
+    if included := [name for name in instruments if name in controls]:
+        sample.notes.append(f"Used as controls, and not as excluded instruments: {some(included)}.")
     x = regressors(sample, effects, focal, controls, slopes=slopes)
     z = regressors(sample, effects, {}, controls | instruments, slopes=slopes)
     count = len(suspect.intersection(x.names))
@@ -159,6 +161,8 @@ def _about_the_set(pieces: list[tuple[float, float]] | None) -> list[str]:
         return ["The Anderson-Rubin test rejects every value: the instruments disagree."]
     if len(pieces) == 1 and np.isfinite(pieces[0]).all():
         return []
+    if np.isinf(pieces[0]).all():
+        return ["The instruments are weak: the 95% Anderson-Rubin set holds every value."]
     spans = " and ".join(f"from {number(low)} to {number(high)}" for low, high in pieces)
     return [f"The instruments are weak: the 95% Anderson-Rubin set runs {spans}."]
 

@@ -9,7 +9,12 @@ from scipy.special import gammaln, xlogy
 from fert.core.columns import row_of
 from fert.core.errors import InputError, SolveError
 from fert.core.results.fit import Fit
-from fert.reducedform.inference.covariance import Covariance, assemble, likelihood_covariance
+from fert.reducedform.inference.covariance import (
+    OBSERVED_INFORMATION,
+    Covariance,
+    assemble,
+    likelihood_covariance,
+)
 from fert.reducedform.inference.margins import Prediction, with_margins
 from fert.reducedform.least_squares import Projection
 from fert.reducedform.likelihood import Separation, without_separated
@@ -64,28 +69,35 @@ def _attempt(sample: Sample, outcome: str, spec: Poisson) -> Fit:
     exposure = sample.values(spec.exposure) if spec.exposure else np.ones(len(y))
     estimates, mean, projection = _iterate(y, design, exposure, weights, effects)
 
-    def covariance(of: Projection) -> Covariance:
+    information = projection.weights[:, None]
+
+    def covariance(loadings: Array) -> Covariance:
         if errors.iid:
-            return Covariance(of.bread, "observed information: no factor")
+            return Covariance(loadings.T @ (loadings / information), OBSERVED_INFORMATION)
         k = len(design.names) + effects.count(errors)
-        return likelihood_covariance(of.loadings * (y / mean - 1)[:, None], errors, k)
+        return likelihood_covariance(loadings * (y / mean - 1)[:, None], errors, k)
 
     facts = {"log_likelihood": weights @ (xlogy(y, mean) - mean - gammaln(y + 1))}
-    own = covariance(projection)
+    own = covariance(projection.loadings)
     fit = assemble(sample, outcome, design.names, estimates, own, hidden=slopes, diagnostics=facts)
     if not spec.margins:
         return fit
-    # The effects move with the slopes, as the swept columns say. Their level is one more estimate.
-    level = [np.ones(len(y))] if effects.groups else []
-    prediction = Prediction(
-        replace(design, x=projection.x),
-        estimates,
-        np.log(mean),
-        lambda index: (np.exp(index),) * (2 + len(level)),
-        lambda columns: effects.sweep(columns, projection.weights),
-    )
-    whole = covariance(Projection.on(stack([*projection.x.T, *level]), projection.weights))
-    return with_margins(fit, sample, spec, prediction, whole, "the expected count")
+
+    def sweep(columns: Array) -> Array:
+        return effects.sweep(columns, projection.weights)
+
+    def of_margins(in_slopes: Array, in_rows: Array) -> Covariance:
+        """A row moves a marginal effect through the slopes, and through its own fixed effects."""
+        through_effects = in_rows - information * sweep(in_rows / information)
+        return covariance(projection.loadings @ in_slopes + through_effects)
+
+    swept = replace(design, x=projection.x)
+    prediction = Prediction(swept, estimates, np.log(mean), _response, of_margins, sweep)
+    return with_margins(fit, sample, spec, prediction, "the expected count")
+
+
+def _response(index: Array) -> tuple[Array, Array]:
+    return np.exp(index), np.exp(index)
 
 
 def _iterate(

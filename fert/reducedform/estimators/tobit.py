@@ -9,7 +9,7 @@ from fert.core.errors import InputError
 from fert.core.results.fit import Fit
 from fert.reducedform.estimators.binary import LOG_ROOT_2PI, NORMAL, mills
 from fert.reducedform.inference.covariance import assemble
-from fert.reducedform.inference.margins import Prediction, with_margins
+from fert.reducedform.inference.margins import Prediction, delta_method, with_margins
 from fert.reducedform.least_squares import Projection
 from fert.reducedform.likelihood import Maximum, centred, maximise, without_separated
 from fert.reducedform.sample.effects import Regressors, design_of
@@ -72,8 +72,8 @@ def _fit(sample: Sample, outcome: str, spec: Tobit) -> Fit:
         above, density = NORMAL.response(z)
         return spec.lower + sigma * (z * above + density), above, density
 
-    prediction = Prediction(design, beta, design.x @ beta, response)
-    return with_margins(fit, sample, spec, prediction, covariance, "the censored outcome")
+    prediction = Prediction(design, beta, design.x @ beta, response, delta_method(covariance))
+    return with_margins(fit, sample, spec, prediction, "the censored outcome")
 
 
 tobit = Method(Tobit, _fit)

@@ -15,6 +15,7 @@ from fert.reducedform.sample.design import Design, Strata
 from fert.reducedform.sample.rows import Array, Sample, pairs, stack
 
 FEW_CLUSTERS = 40
+OBSERVED_INFORMATION = "observed information: no factor"
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,15 @@ def sandwich(influence: Array, design: Design, k: int | None) -> Covariance:
         return _linearised(influence, design.clusters[0], design.strata, k or 0)
     if not design.clusters:
         name = f"robust (HC1): N/(N-K) = {n / df:.6g} with K = {k}"
+        if design.stata and k == 1:
+            name = f"robust: N/(N-1) = {n / df:.6g}"
         return Covariance(n / df * influence.T @ influence, name, df)
     sums = [cluster_sums(influence, way) for way in design.clusters]
     g = min(map(len, sums))
     factor = 1 if k is None else g / (g - 1) * (n - 1) / df
     formula = f"G/(G-1) x (N-1)/(N-K) = {factor:.6g} with G = {g}, K = {k}"
+    if design.stata and k == 1:
+        formula = f"G/(G-1) = {factor:.6g} with G = {g}"
     kind, formula = ("clustered", "no factor") if k is None else ("clustered (CR1)", formula)
     if len(sums) == 1:
         return Covariance(factor * sums[0].T @ sums[0], f"{kind}: {formula}", g - 1)

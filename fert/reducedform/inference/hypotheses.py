@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -71,9 +71,7 @@ def _restrictions(text: str, labels: list[tuple[str, str]]) -> dict[str, Array]:
     found, strange = {}, []
     for equation in dict.fromkeys(equation for equation, _ in labels):
         own = {term: i for i, (home, term) in enumerate(labels) if home == equation}
-        # A factor's name stands for all of its levels being zero.
-        levels = [term for term in own if re.fullmatch(rf"{re.escape(text)}=[^:]*", term)]
-        whole = " and ".join(levels) if levels and text not in own else text
+        whole = " and ".join(_levels(claim, own) or claim for claim in text.split(" and "))
         source, names = _masked(whole, own | qualified)
         if word := re.search(r"(?<![\w.])(?!and\b|_\d+\b)[^\W\d][\w.]*(=[^\s=]+)?", source):
             strange.append(word[0])
@@ -84,9 +82,20 @@ def _restrictions(text: str, labels: list[tuple[str, str]]) -> dict[str, Array]:
     if not found:
         terms = [term for _, term in labels]
         if missing := [word for word in strange if word not in terms]:
+            if cut := [term for term in terms if term.startswith(f"{missing[0]},")]:
+                raise InputError(f"a comma separates tests, so write this name as `{cut[0]}`")
             raise unknown("coefficient", missing[0], terms)
         raise InputError(f"no equation has all the terms of {text!r}; write each as [equation]term")
     return found
+
+
+def _levels(name: str, terms: Collection[str]) -> str:
+    """A factor's name, or that of a product with factors, stands for all its levels being zero."""
+    bare = re.sub(r"factor\(([^,()]+)[^()]*\)", r"\1", name.strip())
+    pattern = ":".join(f"{re.escape(part)}(=[^:]*)?" for part in bare.split(":"))
+    return (
+        "" if name.strip() in terms else " and ".join(t for t in terms if re.fullmatch(pattern, t))
+    )
 
 
 def _masked(text: str, places: Mapping[str, int]) -> tuple[str, set[str]]:

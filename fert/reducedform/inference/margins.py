@@ -34,13 +34,18 @@ class Prediction:
     index: Array
     response: Callable[[Array], tuple[Array, ...]]
     """The mean at an index, its slope in the index, and its slope in each further parameter."""
+    covariance: Callable[[Array, Array], Covariance]
+    """Of some effects, from their slopes in each parameter and in each row's index."""
     sweep: Callable[[Array], Array] = np.asarray
     """What was done to the columns of the design."""
 
 
-def with_margins(
-    fit: Fit, sample: Sample, spec: HasTerms, model: Prediction, covariance: Covariance, of: str
-) -> Fit:
+def delta_method(covariance: Covariance) -> Callable[[Array, Array], Covariance]:
+    """For a model without absorbed effects, whose parameters are all in `covariance`."""
+    return lambda slopes, _: replace(covariance, matrix=slopes.T @ covariance.matrix @ slopes)
+
+
+def with_margins(fit: Fit, sample: Sample, spec: HasTerms, model: Prediction, of: str) -> Fit:
     """Add the table `margins`, for each variable in the regressors, through all of its terms."""
     terms = [sample.parse(text) for text in (*spec.regressors, *spec.controls)]
     parts = [part for term in terms for part in term]
@@ -70,24 +75,30 @@ def with_margins(
     spans = Projection.on(model.design.x, weights).coefficients(model.sweep(absent))
     tolerance = 1e-6 * np.sqrt((absent**2).mean(axis=0))
 
-    def effect(change: Change) -> Array:
-        """The estimate, and then its slope in each parameter."""
+    def effect(change: Change) -> tuple[float, Array, Array]:
+        """The estimate, its slope in each parameter, and its slope in each row's index."""
         share, ends, breach = weights / change.distance, [], []
         for setting in (change.low, change.high):
             moved = columns(kept, setting) - actual
             mean, slope, *further = model.response(model.index + moved @ model.slopes)
-            ends.append(stack([mean, *(slope * (model.design.x + moved).T), *further]))
+            ends.append(stack([mean, slope, *(slope * (model.design.x + moved).T), *further]))
             breach.append(columns(omitted, setting) - absent - moved @ spans)
         scale = 1.0 if np.isscalar(change.distance) else STEP
         identified = (np.abs(breach).max(axis=(0, 1)) <= tolerance * scale + 1e-13).all()
-        return share @ (ends[1] - ends[0]) * (1 if identified else np.nan)
+        gaps = share[:, None] * (ends[1] - ends[0])
+        return (
+            gaps[:, 0].sum() if identified else np.nan,
+            gaps[:, 2:].sum(axis=0),
+            gaps[:, 1].copy(),
+        )
 
-    found: dict[str, Array] = {}
+    found: dict[str, tuple[float, Array, Array]] = {}
     for part in (part for term in terms[: len(spec.regressors)] for part in term):
         found |= {c.name: effect(c) for c in changes(sample, part, parts) if c.name not in found}
-    effects = np.array(list(found.values()))
-    errors = np.sqrt(np.einsum("ij,jk,ik->i", effects[:, 1:], covariance.matrix, effects[:, 1:]))
-    table = coefficient_table("", list(found), effects[:, 0], errors, covariance.df)
+    estimates, in_parameters, in_rows = zip(*found.values(), strict=True)
+    covariance = model.covariance(stack(in_parameters), stack(in_rows))
+    errors = np.where(np.isnan(estimates), np.nan, np.sqrt(np.diag(covariance.matrix).clip(0)))
+    table = coefficient_table("", list(found), estimates, errors, covariance.df)
     notes = []
     if blank := list(table.term[table.estimate.isna()]):
         notes.append(

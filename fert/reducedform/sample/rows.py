@@ -55,8 +55,12 @@ class Sample:
             # The design is read before any condition, which then marks a subpopulation.
             self.need([weights, strata, psu, fpc])
             self._survey = self._drawn(strata, psu, fpc)
+        self.select(where, weights, self._ways)
+
+    def select(self, where: str | None, weights: str | None, keys: Sequence[str | None]) -> None:
+        """Keep the rows that meet a condition, and have a weight above zero and these keys."""
         self.restrict(where)
-        self.need([weights, *self._ways])
+        self.need([weights, *keys])
         if weights:
             given = self.variable(weights).numbers(self.data)
             if (given < 0).any():

@@ -26,7 +26,8 @@ class Timing:
     def __post_init__(self) -> None:
         if not ((self.since < 0).any() and (self.since >= 0).any()):
             raise InputError(
-                "the design has an empty cell: no treated unit is seen before and after treatment"
+                "the design has an empty cell: no treated unit is seen before and after treatment; "
+                "check that the first treated period is written like the periods in --time"
             )
 
     @classmethod

@@ -31,6 +31,7 @@ _WORDS = {
     "overidentification_p": "Over-identification p-value",
     "ar_low": "Anderson-Rubin 95%, from",
     "ar_high": "Anderson-Rubin 95%, to",
+    "lr_sigma": "Likelihood ratio for a random effect",
     "evaluations": "Evaluations of the model",
     "no_solution": "Evaluations with no solution",
     "selected": "Selected rows",

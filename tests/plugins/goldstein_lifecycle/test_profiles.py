@@ -151,3 +151,13 @@ def test_a_profile_that_lacks_a_column_is_left_out_and_named(panel):
     fit = fert.regress("goldstein_profiles", panel[["age", "wage", "saving", "assets"]])
     assert list(fit.tables["profiles"]) == ["age", "assets"]
     assert "The profile of saving needs income; see --column." in fit.notes
+
+
+def test_it_takes_weights_a_condition_and_a_survey_design(panel):
+    data = panel.query("household <= 200").drop(columns="weight", errors="ignore")
+    data = data.assign(w=1 + data.household % 3, village=data.household // 4)
+    fit = fert.regress("goldstein_profiles", data, weights="w", psu="village", where="village>9")
+    by_role = fert.regress("goldstein_profiles", data.query("village>9"), column={"weight": "w"})
+    assert fit.tables["profiles"].to_numpy() == approx(by_role.tables["profiles"].to_numpy())
+    assert "51 units in one stratum" in fit.vcov
+    assert fit.dropped["outside village>9"] == (data.village <= 9).sum()

@@ -350,3 +350,57 @@ def test_the_wage_gap_under_a_survey_design_is_the_generic_triple_difference(pan
     assert preset.coefficients.std_error[0] == pytest.approx(generic.coefficients.std_error[0])
     assert preset.tables["tests"].p_value[0] == pytest.approx(generic.tables["tests"].p_value[0])
     assert preset.nobs + sum(preset.dropped.values()) == len(data)
+
+
+def surveyed(panel):
+    """Villages of five households in four strata, with whole numbers as weights."""
+    village = panel.household // 5
+    return panel.assign(village=village, county=village % 4, w=1 + panel.household % 3)
+
+
+@pytest.mark.parametrize("estimator", ["yang_wage_process", "yang_child_costs", "yang_sample"])
+def test_a_weight_counts_as_that_many_copies_of_a_household(panel, estimator):
+    data = surveyed(panel)
+    copies = [
+        data[data.w > i].assign(household=data.household + i * 1e6, person=data.person + i * 1e6)
+        for i in range(3)
+    ]
+    weighted = fert.regress(estimator, data, weights="w", cluster="village").coefficients
+    repeated = fert.regress(estimator, pd.concat(copies), cluster="village").coefficients
+    assert weighted.estimate.tolist() == pytest.approx(repeated.estimate.tolist(), abs=1e-7)
+    assert weighted.std_error.tolist() == pytest.approx(repeated.std_error.tolist(), 0.01, 1e-9)
+
+
+def test_child_costs_of_a_subpopulation_count_every_village(panel):
+    data = surveyed(panel).assign(care_hours=30 + noise(panel))
+    data.loc[data.household == data.household.iloc[-1], "w"] = np.nan
+    design = {"weights": "w", "strata": "county", "psu": "village"}
+    fit = fert.regress("yang_child_costs", data, where="village>=20", **design)
+    assert fit.dropped["missing w"] == data.w.isna().sum()
+    rows = (
+        data.dropna(subset="w")
+        .query("village >= 20 and children == 1")
+        .groupby(["household", "year"])
+    )
+    couples = rows[["village", "w"]].first().assign(care=rows.care_hours.sum())
+    mean = np.average(couples.care, weights=couples.w)
+    totals = (couples.w * (couples.care - mean) / couples.w.sum()).groupby(couples.village).sum()
+    totals = totals.reindex(data.dropna(subset="w").village.unique(), fill_value=0).groupby(
+        lambda v: v % 4
+    )
+    found = fit.coefficients.iloc[1]
+    assert (found.estimate, found.std_error) == pytest.approx(
+        (mean, np.sqrt((totals.size() * totals.var()).sum()))
+    )
+
+
+def test_the_wage_process_takes_a_survey_design(panel):
+    """With one stratum, survey errors are clustered ones without the factor for K."""
+    data = surveyed(panel)
+    survey, clustered = (
+        fert.regress("yang_wage_process", data, weights="w", **{kind: "village"})
+        for kind in ("psu", "cluster")
+    )
+    assert "survey design" in survey.vcov
+    errors = clustered.coefficients.std_error.tolist()
+    assert survey.coefficients.std_error.tolist() == pytest.approx(errors, rel=0.01)

@@ -1,6 +1,8 @@
 """Appendix A's weighted age profiles, from a household panel."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -9,7 +11,7 @@ from pydantic import Field
 from scipy.linalg import null_space
 
 import fert
-from fert import Fit, InputError, Panel, Specification
+from fert import Fit, InputError, Panel, Preset
 from fert.plugins.goldstein_lifecycle.auxiliary import child_share
 from fert.plugins.goldstein_lifecycle.economics import AGES
 from fert.toolkit import Sample, find, inverse_mills, side_by_side
@@ -29,10 +31,10 @@ _UNITS = {
 }
 
 
-class Options(Specification):
+class Options(Preset):
     roles: ClassVar[dict[str, str]] = {
         "age": "Age of the head, in whole years; the only column that is always needed",
-        "weight": "Survey weight",
+        "weight": "Survey weight, unless --weights names another",
         "household": "Id of the household; the profiles of wage and hours need it",
         "year": "Year of the wave; the profiles of wage and hours need it",
         "adults": "Number of adults in the household",
@@ -48,6 +50,11 @@ class Options(Specification):
         "parental_care": "Hours a month that the parents spend on child care",
         "bought_care": "Hours of paid care a month for each child",
     }
+    refuses = ("controls", "vcov", "bootstrap", "seed", "test")
+
+    cluster: str | None = Field(
+        None, description="Cluster the errors on one or two columns. The default is household"
+    )
     winsor: float = Field(0.02, ge=0, lt=0.5, description="Share of wealth clipped at each end")
 
 
@@ -57,17 +64,22 @@ class Profiles:
     Specification = Options
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
-        sample = Sample(data if "weight" in data else data.assign(weight=1.0))
-        sample.need(["weight"])
-        if (negative := sample.values("weight") < 0).any():
-            raise InputError(f"the weight is negative in row {sample.data.index[negative][0] + 1}")
-        sample.keep(sample.values("weight") > 0, "zero weight")
+        if "weight" in data and not spec.weights:
+            spec = spec.model_copy(update={"weights": "weight"})
+        sample = Sample(data)
+        sample.select(spec)
         sample.need([find("age", data.columns)])
         sample.keep(pd.Series(sample.values("age")).between(18, 60), "age outside 18-60")
-        numeric = [role for role in spec.roles if role in data and role != "household"]
+        numeric = [
+            role for role in spec.roles if role in data and role not in ("household", "weight")
+        ]
         rows = sample.data.assign(**{role: sample.values(role) for role in numeric})
         rows = rows.assign(age=np.floor(rows.age))
         rows = rows.assign(age_n=rows.age / _MEAN_AGE, age_n2=(rows.age / _MEAN_AGE) ** 2)
+        weights = pd.Series(sample.values(spec.weights) if spec.weights else 1.0, rows.index)
+        # `where` has been applied, and would now meet the rounded ages.
+        options = spec.shared(cluster="household" if "household" in data else None)
+        regress = partial(sample.regress, **options | {"where": None})
         fits, values = {}, {name: rows[name] for name in _UNITS if name in rows}
         lacks: list[str] = []
 
@@ -86,9 +98,10 @@ class Profiles:
         for name in ("wage", "hours"):
             if name in rows and can_build(name, "household", "year"):
                 employed = rows[name].where(rows[name] > 0) if name == "wage" else rows[name]
-                fits[name], values[name] = _fixed_effects(rows.assign(**{name: employed}), name)
+                seen = rows.assign(**{name: employed})
+                fits[name], values[name] = _fixed_effects(regress, seen, weights, name)
         if "saving" in rows and can_build("saving", "income"):
-            fits["saving"], values["saving"] = _uncensored_saving(rows)
+            fits["saving"], values["saving"] = _uncensored_saving(regress, rows)
         spending = "consumption" in rows or "saving" in values
         if spending and can_build("consumption", "adults", "children"):
             total = rows.consumption if "consumption" in rows else rows.income - values["saving"]
@@ -103,7 +116,9 @@ class Profiles:
                 " ".join(lacks) or f"the data has none of the columns {', '.join(_UNITS)}"
             )
         profiles = _by_age(
-            rows, pd.DataFrame({name: values[name] for name in _UNITS if name in values})
+            rows.age,
+            weights,
+            pd.DataFrame({name: values[name] for name in _UNITS if name in values}),
         )
         found = side_by_side(fits) if fits else Fit(pd.DataFrame({"term": []}), None)
         overview = profiles.set_index("age").iloc[::4].T.rename(columns=str)
@@ -113,7 +128,7 @@ class Profiles:
         notes += lacks
         if gaps := [name for name in values if profiles[name].isna().any()]:
             notes.append(f"Some ages have no data for {', '.join(gaps)}.")
-        if "weight" not in data:
+        if not spec.weights:
             notes.append("The data has no column weight, so households count equally.")
         return replace(
             found,
@@ -134,11 +149,9 @@ class Profiles:
         return fert.simulate("goldstein_lifecycle", households=300, seed=1)
 
 
-def _by_age(rows: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+def _by_age(ages: pd.Series, weights: pd.Series, values: pd.DataFrame) -> pd.DataFrame:
     """Weighted means, with the partner's income smoothed by a cubic."""
-    sums, mass = (
-        v.mul(rows.weight, axis=0).groupby(rows.age).sum() for v in (values, values.notna())
-    )
+    sums, mass = (v.mul(weights, axis=0).groupby(ages).sum() for v in (values, values.notna()))
     means = (sums / mass).reindex(AGES)
     if means.isna().all(axis=None):
         raise InputError(f"the data has no head aged {AGES[0]} to {AGES[-1]}")
@@ -154,7 +167,9 @@ def _prediction(fit: Fit, rows: pd.DataFrame) -> pd.Series:
     return rows.assign(constant=1.0)[slopes.index] @ slopes
 
 
-def _fixed_effects(rows: pd.DataFrame, name: str) -> tuple[Fit, pd.Series]:
+def _fixed_effects(
+    regress: Callable[..., Fit], rows: pd.DataFrame, weights: pd.Series, name: str
+) -> tuple[Fit, pd.Series]:
     """The regression on age, family and year, and its prediction at the mean household effect.
 
     Age, years and household effects are collinear. As in Deaton and Paxson (1994), the year effects
@@ -169,35 +184,19 @@ def _fixed_effects(rows: pd.DataFrame, name: str) -> tuple[Fit, pd.Series]:
     if "college" in rows:
         rows = rows.assign(college_age_n=rows.college * rows.age_n)
     family = [term for term in ("adults", "children", "college", "college_age_n") if term in rows]
-    fit = fert.regress(
-        "ols",
-        rows,
-        outcome=name,
-        regressors=("age_n", "age_n2"),
-        controls=(*family, *cycles),
-        fe="household",
-        cluster="household",
-        weights="weight",
-    ).fit
+    terms = {"regressors": ("age_n", "age_n2"), "controls": (*family, *cycles)}
+    fit = regress("ols", rows, outcome=name, fe="household", **terms)
     predicted = _prediction(fit, rows).where(rows[name].notna())
     used = predicted.notna()
-    effect = np.average((rows[name] - predicted)[used], weights=rows.weight[used])
+    effect = np.average((rows[name] - predicted)[used], weights=weights[used])
     shown = fit.coefficients[~fit.coefficients.term.isin(list(cycles))]
     return replace(fit, coefficients=shown), predicted + effect
 
 
-def _uncensored_saving(rows: pd.DataFrame) -> tuple[Fit, pd.Series]:
+def _uncensored_saving(regress: Callable[..., Fit], rows: pd.DataFrame) -> tuple[Fit, pd.Series]:
     """Saving as reported, with a Tobit's expectation where it is censored or missing."""
-    controls = [term for term in ("adults", "children", "college") if term in rows]
-    fit = fert.regress(
-        "tobit",
-        rows,
-        outcome="saving",
-        regressors="income",
-        controls=("age_n", "age_n2", *controls),
-        weights="weight",
-        cluster="household" if "household" in rows else None,
-    ).fit
+    controls = [t for t in ("age_n", "age_n2", "adults", "children", "college") if t in rows]
+    fit = regress("tobit", rows, outcome="saving", regressors="income", controls=controls)
     index, sigma = _prediction(fit, rows), fit.coefficients.estimate.iloc[-1]
     below_zero = index - sigma * inverse_mills(-index / sigma)
     return fit, rows.saving.mask(rows.saving == 0, below_zero).fillna(index)

@@ -56,8 +56,7 @@ class NoSon:
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
         outcomes = spec.outcome or tuple(name for name in _OUTCOMES if name in data) or ("hours",)
         sample = Sample(data)
-        sample.where(spec.where)
-        _keep_counted(sample, spec)
+        sample.select(spec)  # rows that the regression would drop must not enter the age bands
         if not spec.outcome and (absent := [name for name in _OUTCOMES if name not in data]):
             sample.notes.append(f"These outcomes are not in the data: {', '.join(absent)}.")
         sample.need([*_DESIGN, *outcomes, *spec.controls])  # one sample for all, as in the paper
@@ -105,13 +104,6 @@ class NoSon:
 
     def example_data(self) -> pd.DataFrame:
         return simulated_couples()
-
-
-def _keep_counted(sample: Sample, spec: Options) -> None:
-    """Rows that the regression would drop must not enter the age bands or the sex ratio."""
-    sample.need([spec.weights, spec.cluster if spec.cluster in sample.data else None])
-    if spec.weights:
-        sample.keep(sample.values(spec.weights) != 0, "zero weight")
 
 
 def _keep_bands(sample: Sample) -> list[str]:

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from pydantic import Field
 
 import fert
-from fert import InputError, Specification
+from fert import InputError, Preset, Specification
 from fert.plugins.yang_bargaining.economics import REFORM_YEAR
 from fert.toolkit import Sample, as_numbers, coefficient_table, find, naming
 
@@ -101,19 +100,27 @@ def age_at_reform(data: pd.DataFrame, *, female: int) -> pd.Series:
     return of_spouse(data, data.age + REFORM_YEAR - data.year, female=female) // 1
 
 
-def means(groups: Mapping[tuple[str, str], pd.Series], households: pd.Series) -> pd.DataFrame:
-    """A coefficient table of means by (equation, term), with errors clustered by household."""
+class ByHousehold(Preset):
+    """The options of an estimator whose results are inputs of the model."""
 
-    def error(values: pd.Series) -> float:
-        sums = (values - values.mean()).round(9).groupby(households).sum()
-        if len(sums) == 1:
-            return np.nan
-        return float(np.sqrt(len(sums) / (len(sums) - 1) * (sums**2).sum()) / len(values))
+    refuses = ("controls", "vcov", "bootstrap", "seed", "test")
 
-    known = [values.dropna() for values in groups.values()]
-    equations, terms = zip(*groups, strict=True)
-    table = coefficient_table(equations, terms, [x.mean() for x in known], list(map(error, known)))
-    return table.assign(p_value=np.nan)
+    cluster: str | None = Field(
+        None, description="Cluster the errors on one or two columns. The default is household"
+    )
+
+    def means(self, sample: Sample, groups: Mapping[tuple[str, str], pd.Series]) -> pd.DataFrame:
+        """A coefficient table of weighted means by (equation, term)."""
+        design = self.clustered_by("household")
+        equations, terms = zip(*groups, strict=True)
+        means, errors = zip(*(sample.mean(x, design) for x in groups.values()), strict=True)
+        return coefficient_table(equations, terms, means, errors)
+
+    @property
+    def errors_of_means(self) -> str:
+        if self.surveyed:
+            return "means, with errors for the survey design (linearised)"
+        return f"means, with errors clustered by {self.cluster or 'household'} (CR1)"
 
 
 class ByStrictness(Specification):

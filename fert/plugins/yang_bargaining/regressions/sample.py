@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from fert import Fit
@@ -12,7 +13,7 @@ from fert.plugins.yang_bargaining.regressions import panel
 from fert.toolkit import Sample
 
 
-class Options(panel.ByStrictness):
+class Options(panel.ByStrictness, panel.ByHousehold):
     roles: ClassVar = panel.roles(
         "household",
         "year",
@@ -39,6 +40,7 @@ class SampleRules(panel.OnPanel):
         keys = ["household", "year", "female", "married"]
         facts = ["urban", "age", "marriage_year", "children", "ideal", "education"]
         sample = panel.complete(spec.classify(data), keys, facts)
+        sample.select(spec)
         steps = []
         for rule, fact, passes in _rules(sample):
             before = sample.data.household.nunique()
@@ -62,9 +64,9 @@ class SampleRules(panel.OnPanel):
         else:
             notes.append("Give --strictness to get the table `couples`, which the model can read.")
         return Fit(
-            panel.means(summary, kept.household),
+            spec.means(sample, summary).assign(p_value=np.nan),
             len(sample),
-            "means, with errors clustered by household (CR1)",
+            spec.errors_of_means,
             sample.dropped,
             {"couples": left},
             notes,

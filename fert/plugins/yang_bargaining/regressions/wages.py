@@ -1,23 +1,23 @@
 """Table 5: each spouse's wage equation, and the AR(1) process in its residuals (Appendix C)."""
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-import fert
 from fert import Fit, InputError
 from fert.plugins.yang_bargaining.economics import FIRST_AGE, PERIODS, REFORM_YEAR, period_at
 from fert.plugins.yang_bargaining.regressions import panel
-from fert.toolkit import coefficient_table, inverse_mills, side_by_side
+from fert.toolkit import Sample, inverse_mills, side_by_side
 
 _SLOPES = ("age", "age_squared", "high_school", "college", "strict", "post", "reform")
 _TERMS = [f"wage_{name}" for name in _SLOPES]
 _SHOCKS = ["persistence", "shock_variance", "error_variance"]
 
 
-class Options(panel.ByStrictness):
+class Options(panel.ByStrictness, panel.ByHousehold):
     roles: ClassVar = panel.roles(
         "household",
         "year",
@@ -48,12 +48,10 @@ class WageProcess(panel.OnPanel):
             works=(rows.wage > 0).astype(int),
         )
         sample.keep((age >= FIRST_AGE) & (t <= PERIODS), "no wife aged 20 to 41 at the wave")
+        sample.select(spec)
         later = sample.data.sort_values("year").duplicated(["household", "female", "wage_age"])
         sample.keep(~later.sort_index(), "a second wave in a two-year period")
-        fits = {
-            spouse: _process(sample.data[sample.data.female == female], spouse)
-            for spouse, female in (("wife", 1), ("husband", 0))
-        }
+        fits = {spouse: _process(sample, spec, spouse) for spouse in ("wife", "husband")}
         fit = side_by_side(fits)
         saved = {
             f"{row['term']}_{row['equation']}": row["estimate"]
@@ -64,23 +62,28 @@ class WageProcess(panel.OnPanel):
         return replace(fit, dropped=dropped, covariance=None, parameters=(panel.MODEL, saved))
 
 
-def _process(rows: pd.DataFrame, spouse: str) -> Fit:
+def _process(sample: Sample, spec: Options, spouse: str) -> Fit:
     """Wives take Heckman's two steps, with the husband's traditional view excluded from wages."""
-    options: dict[str, Any] = {"outcome": "log(wage)", "regressors": _TERMS, "cluster": "household"}
+    rows = sample.data[sample.data.female == int(spouse == "wife")]
+    if rows.empty:
+        raise InputError(f"the sample has no {spouse}, and the wage process needs both spouses")
+    options = spec.shared(cluster="household") | {"outcome": "log(wage)", "regressors": _TERMS}
     selected = spouse == "wife" and not rows.works.all()
     if selected:
         options |= {"selected": "works", "selection_regressors": [*_TERMS, "traditional"]}
-    fit = fert.regress("heckman" if selected else "ols", rows, **options).fit
+    fit = sample.regress("heckman" if selected else "ols", rows, **options)
     rows = rows.dropna(subset="traditional") if selected else rows
     estimates = fit.coefficients.set_index(["equation", "term"]).estimate
     beta, workers = estimates["log(wage)"], rows[rows.works == 1].assign(constant=1.0)
+    weights = Sample(workers).values(spec.weights) if spec.weights else np.ones(len(workers))
     hidden = 0.0
     if selected:
         index = workers[estimates["selection"].index] @ estimates["selection"]
         workers["lambda"] = ratio = inverse_mills(index)
-        hidden = beta["lambda"] ** 2 * (ratio * (ratio + index)).mean()
+        hidden = beta["lambda"] ** 2 * np.average(ratio * (ratio + index), weights=weights)
     residuals = np.log(workers.wage) - workers[beta.index] @ beta
-    shocks = _shocks(workers.assign(residual=residuals), hidden, spouse)
+    parts = _shocks(workers.assign(residual=residuals), weights, hidden, spouse)
+    shocks = spec.means(sample, {("log(wage)", name): parts[name] for name in _SHOCKS})
 
     notes = list(fit.notes)
     if spouse == "wife" and not selected:
@@ -92,26 +95,28 @@ def _process(rows: pd.DataFrame, spouse: str) -> Fit:
     return replace(fit, coefficients=pd.concat([table, shocks]), notes=notes)
 
 
-def _shocks(rows: pd.DataFrame, hidden: float, spouse: str) -> pd.DataFrame:
+def _shocks(
+    rows: pd.DataFrame, weights: NDArray[np.float64], hidden: float, spouse: str
+) -> pd.DataFrame:
     """ρ, σ²_ξ and σ²_ε from the autocovariances of the residuals at zero, one and two periods.
 
-    `hidden` is the variance of the persistent shock that selection into work takes from view.
+    Each row gets the estimates plus its influence on them, so the columns' weighted means are the
+    estimates, and the errors of those means are theirs. `hidden` is the variance of the persistent
+    shock that selection into work takes from view.
     """
-    u = rows.pivot(index="household", columns="wage_age", values="residual")
-    u = u.reindex(columns=range(1, PERIODS + 1))
-    products = [u * u.shift(lag, axis=1) for lag in range(3)]
-    counts = np.array([x.count(axis=1) for x in products])
-    sums = np.array([x.sum(axis=1) for x in products])
-    if not counts.any(axis=1).all():
+    u = rows.set_index(["household", "wage_age"]).residual
+    earlier = [pd.MultiIndex.from_arrays([rows.household, rows.wage_age - lag]) for lag in range(3)]
+    products = np.column_stack([u.to_numpy() * u.reindex(keys).to_numpy() for keys in earlier])
+    shares = np.average(~np.isnan(products), axis=0, weights=weights)
+    if not shares.all():
         raise InputError(
             f"no {spouse} has wages both two and four years apart; ρ needs three waves"
         )
-    m0, m1, m2 = moments = sums.sum(axis=1) / counts.sum(axis=1)
+    m0, m1, m2 = moments = np.average(np.nan_to_num(products), axis=0, weights=weights) / shares
     rho, seen = m2 / m1, m1**2 / m2
     estimates = [rho, (seen + hidden) * (1 - rho**2), m0 - seen]
     d_rho, d_seen = np.array([[0, -rho / m1, 1 / m1], [0, 2 / rho, -1 / rho**2]])
     d_shock = d_seen * (1 - rho**2) - 2 * rho * (seen + hidden) * d_rho
     jacobian = np.array([d_rho, d_shock, [1, 0, 0] - d_seen])
-    influence = (sums.T - counts.T * moments) / counts.sum(axis=1) @ jacobian.T
-    errors = np.sqrt(len(u) / (len(u) - 1) * (influence**2).sum(axis=0))
-    return coefficient_table("log(wage)", _SHOCKS, estimates, errors)
+    influence = np.nan_to_num(products - moments) / shares @ jacobian.T
+    return pd.DataFrame(estimates + influence, rows.index, _SHOCKS)
