@@ -82,8 +82,9 @@ class Sample:
         `values` is indexed as `data` is, and may leave rows out. Within one cluster the error is
         missing.
         """
+        if (values := values.dropna()).empty:
+            return np.nan, np.nan
         rows = spec.model_copy(update={"where": None}).sample(self._whole)
-        values = values.dropna()
         rows.keep(rows.data.index.isin(values.index), "no value")
         y = values[rows.data.index].to_numpy(float)
         mean = float(np.average(y, weights=rows.weights))

@@ -103,7 +103,7 @@ def _columns(label: str, result: Fitted) -> Iterator[Column]:
     margins = _margins(result)
     for column in columns:
         heading = f"{label}: {column.label}" if len(columns) > 1 else label
-        equation = {} if len(columns) > 1 else {"outcome" if estimator else "model": column.label}
+        equation = {} if len(columns) > 1 else {_kind(result, column): column.label}
         facts = {**equation, **about, **column.facts}
         yield Column(heading, column.coefficients, facts)
         if margins is None:
@@ -112,6 +112,15 @@ def _columns(label: str, result: Fitted) -> Iterator[Column]:
         if len(own):
             rows = own.assign(equation=column.label)[list(COEFFICIENT_COLUMNS)]
             yield Column(f"{heading} AME", rows, facts)
+
+
+def _kind(result: Fitted, column: Column) -> str:
+    """What the label of a result's only equation names. A preset may choose its own labels."""
+    if "estimator" not in result.context:
+        return "model"
+    outcomes = result.context.get("specification", {}).get("outcome", ())
+    labelled = isinstance(result.diagnostics.get(column.label), Mapping)
+    return "equation" if labelled and column.label not in outcomes else "outcome"
 
 
 def _margins(result: Fitted) -> pd.DataFrame | None:

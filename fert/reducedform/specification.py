@@ -140,10 +140,7 @@ class Method(Generic[Options]):
     fit_outcome: Callable[[Sample, str, Options], Fit]
 
     def fit(self, data: pd.DataFrame, spec: Options) -> Fit:
-        return self.fit_sample(spec.sample(data), spec)
-
-    def fit_sample(self, sample: Sample, spec: Options) -> Fit:
-        """The rows, weights and kind of errors are the sample's, and not those of `spec`."""
+        sample = spec.sample(data)
         fits = {y: self.fit_outcome(sample.copy(), y, spec) for y in spec.outcome}
         return side_by_side(fits) if len(fits) > 1 else fits[spec.outcome[0]]
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import docx
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 
 import fert
+from fert.toolkit import side_by_side
 
 RELEASED = Path(__file__).parents[1] / "stored/1/regression"
 ODD = r"<b>50%_&\x"
@@ -59,6 +61,17 @@ def test_marginal_effects_get_a_column_of_their_own(data, tmp_path):
         assert found.estimate.iloc[1] == pytest.approx(
             found.estimate.iloc[0] * (p * (1 - p)).mean()
         )
+
+
+def test_a_presets_own_label_is_not_called_an_outcome(fits):
+    joined = replace(fits[0], fit=side_by_side({"young": fits[0]}))
+    found = rows(fert.table(joined, fits[0]))
+    assert (found["Equation"], found["Outcome"]) == (["young", ""], ["", "y"])
+
+
+def test_latex_has_minus_signs_and_greek_that_pdflatex_can_set(data):
+    fit = fert.regress("ols", data.assign(**{"ρ": -data.x}), outcome="y", regressors="ρ")
+    assert rows(fit)[r"$\rho$"][0].startswith("$-$") and fit.to_latex().isascii()
 
 
 def test_a_wide_table_goes_on_below_in_word_and_latex(fits, tmp_path):

@@ -139,6 +139,13 @@ def test_codes_for_never(waves, plain, code, never):
     )
 
 
+@pytest.mark.parametrize(("origin", "code"), [(1, -1), (2000, 99)])
+def test_a_code_for_never_that_lies_before_the_data_gets_a_note(waves, origin, code):
+    data = waves.assign(t=waves.t + origin, g=(waves.g + origin).fillna(code))
+    notes = fert.regress("event_study", data, **EVENTS).notes
+    assert any(f"is {code} count as treated before the data begin" in note for note in notes)
+
+
 def test_a_far_code_for_never_joins_no_bin():
     data, spec = pd.read_csv(FAULTS / "two_stage_9999.csv"), {"two_stage": True, "window": "-3,3"}
     coded, blank = (

@@ -27,7 +27,7 @@ from fert.reducedform.specification import Method
 
 _STAGGERED = (
     "Units are treated at different times, so two-way effects are biased if the effect differs "
-    "between cohorts. Compare with --method callaway_santanna or with --two-stage."
+    "between cohorts. Compare with --two-stage, or with `event_study --method callaway_santanna`."
 )
 
 

@@ -90,6 +90,12 @@ def first_periods(
             f"{column!r} has the value {label(given.min())}, which is not a period; "
             f"if it marks units that are never treated, add --never={label(given.min())}"
         )
+    if len(early := given[given < low].drop_duplicates()):
+        remedy = "leave it blank" if dated else "name it with --never"
+        sample.notes.append(
+            f"Units whose {column} is {some([label(code) for code in early.tolist()])} count as "
+            f"treated before the data begin. If such a value means never treated, {remedy}."
+        )
     # A code such as 99 or 9999 lies further beyond the data than any real cohort would.
     if (far := given > high + 3 * (high - low)).any():
         codes = some([label(code) for code in given[far].drop_duplicates().tolist()])

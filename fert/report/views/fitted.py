@@ -174,7 +174,7 @@ def side_by_side(columns: Sequence[Column], caption: str = "", terms: Sequence[s
     # The description of the errors has the degrees of freedom.
     facts = [_facts({k: v for k, v in each.facts.items() if k != "df"}) for each in columns]
     names = list(dict.fromkeys(name for own in facts for name in own))
-    first = [name for name in names if name in ("Outcome", "Model", "Estimator")]
+    first = [name for name in names if name in ("Outcome", "Equation", "Model", "Estimator")]
     below = [
         *([name, *(own.get(name, "") for own in facts)] for name in first),
         *_held_fixed(columns),

@@ -77,9 +77,9 @@ class Profiles:
         rows = rows.assign(age=np.floor(rows.age))
         rows = rows.assign(age_n=rows.age / _MEAN_AGE, age_n2=(rows.age / _MEAN_AGE) ** 2)
         weights = pd.Series(sample.values(spec.weights) if spec.weights else 1.0, rows.index)
-        # `where` has been applied, and would now meet the rounded ages.
         options = spec.shared(cluster="household" if "household" in data else None)
-        regress = partial(sample.regress, **options | {"where": None})
+        options.pop("where", None)  # it has been applied, and would now meet the rounded ages
+        regress = partial(sample.regress, **options)
         fits, values = {}, {name: rows[name] for name in _UNITS if name in rows}
         lacks: list[str] = []
 

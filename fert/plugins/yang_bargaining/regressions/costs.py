@@ -58,3 +58,8 @@ class ChildCosts(panel.OnPanel):
         counts["with_education_cost"] = int(couples.education_cost.count())
         vcov, parameters = spec.errors_of_means, (panel.MODEL, saved)
         return Fit(table, len(sample), vcov, sample.dropped, counts, parameters=parameters)
+
+    def example_data(self) -> pd.DataFrame:
+        """In the model, couples with the same number of children all give the same care."""
+        data = super().example_data()
+        return data.assign(care_hours=data.care_hours + data.household % 7)
