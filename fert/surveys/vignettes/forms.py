@@ -9,7 +9,8 @@ from fert.surveys.vignettes.parts import Answers, Level, Question, plain
 from fert.surveys.vignettes.wording import Wording, fill
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_PLACEHOLDER = re.compile(r"\$?\{.*\}|\[.*\]")
+# Such as {{%PID%}}, [id], <id>, %ID%, #ID# or __ID__, and what a script writes for no value.
+_PLACEHOLDER = re.compile(r".*[{}\[\]<>].*|([%#$@*]|__).+\1|(?i:undefined|null|none)")
 
 
 class _Refused(Exception):
@@ -54,7 +55,7 @@ def _value(q: Question, text: str, wording: Wording, numerals: Numerals) -> Leve
         return text
     if len(text) > 40:
         raise _Refused(wording.bad_number)
-    if (number := numerals.read(text, q.fine)) is None:
+    if (number := numerals.read(text, q)) is None:
         raise _Refused(wording.unclear_number if is_unclear(text) else wording.bad_number)
     steps = (number - q.min) / q.step
     if not (q.min <= number <= q.max and isclose(steps, round(steps), rel_tol=1e-14, abs_tol=1e-9)):
@@ -63,8 +64,10 @@ def _value(q: Question, text: str, wording: Wording, numerals: Numerals) -> Leve
 
 
 def panel_id(values: Iterable[str]) -> str | None:
-    """The one id in a link. If a placeholder that the panel left unfilled counted as an id,
-    every respondent would share one entry."""
+    """The one id in a link, or None.
+
+    A placeholder that the panel left unfilled is no id, since everyone would share its entry.
+    """
     found, *others = {value.strip() for value in values} or {""}
     usable = 0 < len(found) <= 200 and found.isprintable() and "\ufffd" not in found
     return found if usable and not others and not _PLACEHOLDER.fullmatch(found) else None

@@ -12,9 +12,11 @@ from fert.core.errors import InputError, unknown
 from fert.core.files import PathLike
 from fert.core.record import split_list
 from fert.core.words import some
+from fert.surveys.files import missing
 from fert.surveys.files.cells import MISSING
 from fert.surveys.files.reading import column_names, load
 from fert.surveys.files.sources import Reading
+from fert.surveys.vignettes import numerals
 from fert.surveys.vignettes.design import CHOSEN, Design
 from fert.surveys.vignettes.parts import Level, Levelled, Question, plain
 from fert.surveys.vignettes.records import typed
@@ -61,23 +63,24 @@ def long_form(
     kept = [find(name, names) for name in keep] + list(filter(None, [match("weight", names)]))
     used = [*marks, *kept, *shuffled, *(name for each in places.values() for name in each)]
     text = [name for item, each in places.items() if _is_text(item) for name in each]
-    how = how.model_copy(update={"text": (*how.text, *marks, *shuffled, *text)})
-    wide = data if isinstance(data, pd.DataFrame) else load(data, used, how)
-    notes = list(wide.attrs.get("notes", ()))
-    wide = wide.reset_index(drop=True)
-    wide.attrs = {}
+    wide, notes = _read(data, used, [*marks, *shuffled, *text], _typed_in(places, how), design, how)
     if status and (trial := _cells(wide[status]).isin(_TRIALS)).any():
-        notes.append(f"Left out {trial.sum()} previews or tests, by the column {status}.")
+        notes.append(f"Left out what {status} marks as previews or tests ({trial.sum()} in all).")
         wide = wide[~trial]
     if who and (bad := wide[who].isna() | wide[who].duplicated()).any():
         raise InputError(f"{who} is empty or repeated in row {row_of(bad)}")
     found = _unshuffled(wide, design) if shuffled else {}
     for item, columns in places.items():
         found |= _values(item, wide[columns], design)
-    found |= {name: wide[[name]] for name in kept if name not in found}
+    for name in kept:
+        if name in (*design.keys[1:], *found) and not any(name in at for at in places.values()):
+            raise InputError(f"cannot keep {name}, whose name is taken; change it with --rename")
+        found.setdefault(name, wide[[name]])
     found["respondent"] = wide[[who]] if who else pd.DataFrame({"": wide.index + 1})
     table, unseen = _stacked(design, found)
-    notes.append(f"The file has a row for each of {len(wide):,} respondents, and was made long.")
+    if table.empty:
+        raise InputError("the file has no respondent who was shown a vignette")
+    notes.append(f"Each respondent's row was split by vignette ({len(wide):,} respondents in all).")
     if not who:
         notes.append("No column names the respondents, so they are numbered by their rows.")
     if unseen:
@@ -88,6 +91,43 @@ def long_form(
         notes.append(f"These columns are not in the design, and were left out: {some(unused)}.")
     table.attrs = {"notes": notes}
     return table
+
+
+def _read(
+    data: pd.DataFrame | PathLike,
+    used: Sequence[str],
+    text: Sequence[str],
+    typed_in: Mapping[str, Question],
+    design: Design,
+    how: Reading,
+) -> tuple[pd.DataFrame, list[str]]:
+    """The wide table, and the notes on reading it."""
+    how = how.model_copy(update={"text": (*how.text, *text, *typed_in)})
+    wide = data if isinstance(data, pd.DataFrame) else load(data, used, how)
+    notes, wide = list(wide.attrs.get("notes", ())), wide.reset_index(drop=True)
+    wide.attrs = {}
+    for name, question in typed_in.items():
+        if not pd.api.types.is_numeric_dtype(wide[name]):
+            cells = _cells(wide[name])
+            found = numerals.read_column(cells.mask(cells.isin(MISSING)), question, design.language)
+            coded = found.isin(missing.Codes.of(how.missing).numbers)
+            notes += missing.counted(name, found[coded].value_counts())
+            wide[name] = found.mask(coded)
+    return wide, notes
+
+
+def _typed_in(places: Mapping[Levelled, list[str]], how: Reading) -> dict[str, Question]:
+    """The columns to read cell by cell. One mark for a whole column would read 1,0000 as 1.
+
+    Where the user names the mark, or an answer can have three decimals, the file's own mark counts.
+    """
+    return {
+        name: q
+        for q, names in places.items()
+        if isinstance(q, Question) and q.kind == "number" and not q.fine and q is not _SECONDS
+        for name in names
+        if not how.decimal and not match(name, how.numbers)
+    }
 
 
 def _is_text(item: Levelled) -> bool:
@@ -148,8 +188,10 @@ def _numbered(stem: str, names: Collection[str], pages: int, sides: int) -> list
 
 
 def _unshuffled(wide: pd.DataFrame, design: Design) -> dict[str, pd.DataFrame]:
-    """From the fields of the Conjoint Survey Design Tool, where `F-1-3`
-    names the attribute in line 3 of page 1, and `F-1-2-3` is its level in profile 2."""
+    """The levels, from the fields of the Conjoint Survey Design Tool.
+
+    `F-1-3` names the attribute in line 3 of page 1, and `F-1-2-3` is its level in profile 2.
+    """
     found: dict[str, pd.DataFrame] = {}
     lines = range(1, len(design.attributes) + 1)
     for extra in (f"F-{design.vignettes + 1}-1", f"F-1-{len(lines) + 1}", "F-1-3-1"):

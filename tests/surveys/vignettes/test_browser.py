@@ -120,6 +120,16 @@ def test_going_back_resumes_and_a_decimal_comma_is_no_tenfold_answer(page, site)
         assert consent() != link
 
 
+def test_a_refused_answer_is_in_view_on_a_long_page(page, site, small, consent):
+    client = site(small(wording={"instructions": "Line\n" * 60}))
+    with listening(client.application) as url:
+        page.goto(url + consent(client))
+        page.fill("[name=trips]", "99")
+        page.click("button")
+        page.wait_for_selector("[aria-invalid]:focus", timeout=5000)
+        assert 0 < page.locator(".error").bounding_box()["y"] < 700
+
+
 def test_from_a_panels_link_through_screening_and_pairs_back_to_the_panel(page, panel, site, db):
     returns, identity = [], "张 a&b=c/1#"
 
@@ -175,7 +185,7 @@ def test_from_a_panels_link_through_screening_and_pairs_back_to_the_panel(page, 
 @pytest.mark.parametrize(
     ("language", "shown"),
     [
-        ("zh", {"１２０，０００": "120000", "1,0000": "10000", "1,5": "1.5", "120.000": "?"}),
+        ("zh", {"１，００００": "10000", "1.13万": "11300", "1,5": "1.5", "120.000": "?"}),
         ("de", {"120.000": "120000", "1 200,5": "1200,5", "1.5": "1,5", "120,000": "?"}),
     ],
 )

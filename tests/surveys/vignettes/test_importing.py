@@ -53,7 +53,7 @@ def test_labels_previews_several_answers_and_a_dropout_in_pairs(panel, tmp_path)
         ["R_2", 1, 2, 300, "free", 15, None, None, "m", None, None, None],
     ]
     notes = " ".join(table.attrs["notes"])
-    assert "1 previews" in notes and "Left out 2 rows" in notes
+    assert "tests (1 in all)" in notes and "Left out 2 rows" in notes
 
 
 @pytest.mark.parametrize(
@@ -103,3 +103,32 @@ def test_attributes_in_shuffled_order_are_found_by_name(small):
     ]
     with pytest.raises(InputError, match="attribute or profile of the column F-1-3"):
         survey.import_(pd.DataFrame(fields | {"F-1-3": "Speed"}), design, column={"chosen": "Q1"})
+
+
+@pytest.mark.parametrize(
+    ("language", "cells", "reading", "meant"),
+    [
+        ("zh", ["1,0000", "20", "1.5万", "３０", "2.0"], {}, [10_000, 20, 15_000, 30, 2]),
+        ("en", ["1,500", "2,5", "0.125", "-99", "NA"], {"missing": [-99]}, [1500, 2.5, 0.125]),
+        ("de", ["1.500", "2000"], {"decimal": ","}, [1500, 2000]),
+        ("de", ["2000", "1.500"], {}, "trips_1 is '1.500' in row 2, which is not clearly"),
+        ("en", ["a lot"], {}, "trips_1 is 'a lot' in row 1"),
+    ],
+)
+def test_each_typed_number_is_read_on_its_own(small, tmp_path, language, cells, reading, meant):
+    design, file = small(language=language, vignettes=1), tmp_path / "wide.csv"
+    pd.DataFrame({"fare_1": 3, "seat_1": "soft", "trips_1": cells}).to_csv(file, index=False)
+    if isinstance(meant, str):
+        with pytest.raises(InputError, match=meant):
+            survey.import_(file, design, reading=reading)
+    else:
+        assert survey.import_(file, design, reading=reading).trips.dropna().tolist() == meant
+
+
+def test_a_kept_column_is_not_lost_and_an_import_is_never_empty(small):
+    wide = pd.DataFrame({"fare_1": [3], "seat_1": "soft", "trips_1": 1, "trips": 8, "position": 2})
+    for name in ("trips", "position"):
+        with pytest.raises(InputError, match=f"cannot keep {name}"):
+            survey.import_(wide, small(vignettes=1), column={"trips": "trips_1"}, keep=[name])
+    with pytest.raises(InputError, match="no respondent who was shown"):
+        survey.import_(wide.assign(ResponseId="R", Status=1), small(vignettes=1))

@@ -8,8 +8,9 @@ function number(field) {
   const text = Array.from(field.value, (sign) => folded[sign] ?? sign).join("").trim();
   const found = text.match(field.dataset.pattern);
   if (!found) return text ? NaN : 0;
-  const [, sign, whole, decimals, otherWhole, otherDecimals, exponent] = found.map((x) => x ?? "");
+  const [, sign, whole, decimals, otherWhole, otherDecimals, scale] = found.map((x) => x ?? "");
   const digits = (whole + otherWhole).replace(/[^0-9]/g, "");
+  const exponent = scale.endsWith("万") ? "e4" : scale;
   return Number(`${sign}${digits}.${decimals}${otherDecimals}${exponent}`);
 }
 
