@@ -6,6 +6,7 @@ A table that is written to `out` takes the format of its ending: .csv, .dta or .
 
 import logging
 from collections.abc import Mapping, Sequence
+from operator import index
 from pathlib import Path
 from typing import overload
 
@@ -38,6 +39,10 @@ __all__ = [
 ]
 
 _log = logging.getLogger("fert")
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def design(
@@ -130,8 +135,13 @@ def withdraw(db: PathLike, respondent: int | None = None, *, panel_id: str | Non
     """
     if (respondent is None) == (panel_id is None):
         raise InputError("name the person to withdraw with either --respondent or --panel-id")
+    # Either can come from a table, and SQLite would match no row to a number of NumPy's.
+    if respondent is None:
+        number = store.erase(db, None, str(panel_id).strip())
+    else:
+        number = store.erase(db, index(respondent), None)
     done = (
-        f"Respondent {store.erase(db, respondent, panel_id)} is erased from the database. "
+        f"Respondent {number} is erased from the database. "
         "Earlier exports and backups still hold their answers."
     )
     return status_of(db, [done])

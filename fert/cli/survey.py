@@ -167,6 +167,8 @@ def withdraw(**given: Any) -> Result:
     \b
     Example: fert survey withdraw --db answers.db --respondent 17
     """
+    # A report quotes its command, and must not keep the id that is being erased.
+    click.get_current_context().meta["command"] = "fert survey withdraw"
     return _api().withdraw(**given)
 
 

@@ -58,7 +58,7 @@ def load(
             raise InputError("every respondent was screened out or met a full quota")
         if count := table.respondent[away].nunique():
             notes.append(
-                f"Left out {count:,} respondents who were screened out or met a full quota."
+                f"Left out those who were screened out or met a full quota ({count:,} in all)."
             )
         table = table[~away]
     if (outside := out_of_range(design, table)).any():

@@ -29,16 +29,24 @@ def hold(db: sqlite3.Connection, design: Design, respondent: int, page: int, now
     return True
 
 
-def recount(db: sqlite3.Connection, design: Design) -> None:
-    """Give out the places afresh, for quotas that have changed."""
+def recount(db: sqlite3.Connection, design: Design, now: float) -> None:
+    """Give out the places afresh, after a change of the quotas or of [recruitment].
+
+    All who finished get theirs. What is left goes to those who answered most recently.
+    """
     db.execute("DELETE FROM places")
     admitted = db.execute(
-        "SELECT id, max(page), coalesce(max(submitted), consented) FROM respondents "
-        "LEFT JOIN pages ON respondent = id WHERE turned_away IS NULL GROUP BY id"
+        "SELECT id, max(page), coalesce(max(submitted), consented) AS last FROM respondents "
+        "LEFT JOIN pages ON respondent = id WHERE turned_away IS NULL GROUP BY id "
+        "ORDER BY max(page) IS ? DESC, last DESC",
+        (design.vignettes,),
     )
     for respondent, page, when in admitted.fetchall():
-        if page is not None or not design.background:
-            _take(db, design, _quotas_of(db, design, respondent), respondent, page or 0, when)
+        if page is None and design.background:
+            continue
+        quotas = _quotas_of(db, design, respondent)
+        if page == design.vignettes or not any(_is_full(db, quota, now) for quota in quotas):
+            _take(db, design, quotas, respondent, page or 0, when)
 
 
 def taken(db: sqlite3.Connection, quota: Quota, now: float) -> tuple[int, int]:

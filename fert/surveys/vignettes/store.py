@@ -157,8 +157,8 @@ def _adopt(
     if seed not in (None, int(stored_seed)):
         raise InputError(f"{file} was started with the seed {stored_seed}, not {seed}")
     db.execute("UPDATE survey SET design = ?", (document,))
-    if before.quotas != design.quotas:
-        quotas.recount(db, design)
+    if (before.quotas, before.recruitment) != (design.quotas, design.recruitment):
+        quotas.recount(db, design, time.time())
     return int(stored_seed), secret
 
 
@@ -194,7 +194,7 @@ def erase(file: PathLike, respondent: int | None, panel_id: str | None) -> int:
             database.migrate(db, file)
             if panel_id is not None:
                 query = "SELECT id FROM respondents WHERE panel_id = ?"
-                if not (row := db.execute(query, (panel_id.strip(),)).fetchone()):
+                if not (row := db.execute(query, (panel_id,)).fetchone()):
                     raise InputError(f"no respondent in {file} has that panel id")
                 (respondent,) = row
             if respondent is None or not 1 <= respondent <= database.last_number(db):
@@ -213,5 +213,5 @@ def erase(file: PathLike, respondent: int | None, panel_id: str | None) -> int:
                 f"withdraw respondent {respondent} again"
             ) from None
     if not erased:
-        raise InputError(f"respondent {respondent} is erased from {file} already")
+        raise InputError(f"respondent {respondent} was already erased from {file}")
     return respondent

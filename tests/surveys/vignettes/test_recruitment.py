@@ -60,7 +60,8 @@ def test_one_id_has_one_entry_and_is_exported_only_on_request(site, consent, pan
 
 @pytest.mark.parametrize(
     "query",
-    ["", "pid=", "pid=+", "PID=1", "pid={{%25PID%25}}", "pid=[id]", "pid=1&pid=2", "pid=%0A1%0A2"],
+    ["", "pid=", "pid=+", "PID=1", "pid={{%25PID%25}}", "pid=[id]", "pid=1&pid=2", "pid=%0A1%0A2"]
+    + [f"pid={unfilled}" for unfilled in ("%PID%", "<id>", "%23ID%23", "__ID__", "undefined")],
 )
 def test_a_link_without_an_id_gets_a_clear_page(site, panel, db, query):
     client, form = site(panel()), {"_key": "0" * 32, "_consent": "yes"}
@@ -135,7 +136,7 @@ def test_a_quota_holds_a_place_until_its_owner_drops_out(site, consent, panel, d
     ]
     assert status.to_dict()["median_seconds"] == 70 * 60
     checked = survey.check(survey.export(db), panel())
-    assert checked.lead[0].startswith("2 of 4") and "Left out 2 respondents" in checked.notes[0]
+    assert checked.lead[0].startswith("2 of 4") and "quota (2 in all)" in checked.notes[0]
 
 
 def test_two_servers_at_once_do_not_overfill_a_quota(site, consent, small, db):
@@ -154,6 +155,25 @@ def test_a_quota_that_changes_in_the_field_counts_those_before(site, consent, pa
     assert consent(client, pid="late") is None
     assert consent(site(panel(quotas=[{"name": "all", "limit": 4}])), pid="late")
     assert len(survey.status(db).tables["wordings"]) == 1
+
+
+def test_a_longer_wait_for_dropouts_gives_no_place_twice(site, consent, panel, db, clock):
+    client, links = site(design := panel()), {}
+    for name in ("ann", "bea", "cat"):  # the first two have dropped out when Cat comes
+        clock[0] += 3600 if name == "cat" else 1
+        send(client, links.setdefault(name, consent(client, pid=name)), 0)
+    patient = design.recruitment.model_dump() | {"dropout_minutes": 600}
+    client = site(panel(recruitment=patient, quotas=[{"name": "all", "limit": 2}]))
+    ends = [[send(client, link, page) for page in (1, 2)][-1] for link in links.values()]
+    assert [destination(end).split("?")[0] for end in ends] == ["full", "complete", "complete"]
+
+
+def test_a_shorter_wait_frees_the_places_of_dropouts(site, consent, panel, db, clock):
+    client = site(design := panel())
+    send(client, consent(client, pid="ann"), 0)
+    clock[0] += 20 * 60
+    site(panel(recruitment=design.recruitment.model_dump() | {"dropout_minutes": 10}))
+    assert survey.status(db).tables["quotas"].free.tolist() == [3, 2]
 
 
 def test_closing_stops_new_entries_and_lets_the_others_finish(site, consent, panel, db, cli):
@@ -193,6 +213,22 @@ def test_a_withdrawal_leaves_no_trace_in_the_file(site, consent, panel, db, cli)
         ([], "either"),
     ]:
         assert message in cli.error("survey", "withdraw", "--db", db, *flags)
+
+
+def test_a_withdrawal_takes_cells_of_a_table_and_reports_no_id(site, consent, panel, db, cli):
+    client, report = site(panel(quotas=[])), db.with_suffix(".html")
+    for pid in ("ann", 4711, "secret-id"):
+        consent(client, pid=pid)
+    survey.withdraw(db, survey.export(db).respondent.iloc[0])
+    survey.withdraw(db, panel_id=4711)
+    cli("survey", "withdraw", "--db", db, "--panel-id", "secret-id", "--report", report)
+    assert survey.export(db).empty and b"secret-id" not in report.read_bytes()
+
+
+def test_python_lists_just_the_commands():
+    from fert.cli.survey import survey as commands
+
+    assert [name.rstrip("_") for name in dir(survey)] == sorted(commands.commands)
 
 
 def test_a_respondent_deleted_by_hand_leaves_nothing_to_inherit(site, consent, small, db):
