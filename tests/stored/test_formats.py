@@ -19,6 +19,7 @@ from pytest import approx
 
 import fert
 from fert import survey
+from fert.surveys.vignettes.assignment import assign
 from fert.surveys.vignettes.database import design_of, snapshot
 from fert.surveys.vignettes.design import find_design
 from fert.surveys.vignettes.pages import application
@@ -74,6 +75,20 @@ def test_a_survey_in_the_field_goes_on_under_its_built_in_design(design, tmp_pat
         client.post("a" * 32, data={"_page": 3, "children": 3, "hours": 5, "_wording": 2})
     after = survey.export(file).head(3)
     assert after.children.tolist() == [2, 1, 3] and after.wording_version.tolist() == [1, 1, 2]
+
+
+def test_respondents_keep_their_vignettes_though_exclusions_now_draw_others(tmp_path):
+    file = restored(FIRST / "exclusions.sql", tmp_path / "survey.db")
+    with closing(sqlite3.connect(file)) as db:
+        rows = db.execute("SELECT token, environments FROM respondents ORDER BY id")
+        assigned = {token: json.loads(environments) for token, environments in rows}
+    design = find_design(FIRST.parents[1] / "surveys/vignettes/data/excl.toml")
+    with closing(Store(file, design, seed=3)) as store:
+        assert {token: store.find(token).environments for token in assigned} == assigned
+        assert [store.find(token).page for token in assigned] == [5, 3, 1]
+    names, shown = ["cash", "free", "leave"], [one for each in assigned.values() for one in each]
+    assert survey.export(file)[names].to_dict("records") == shown
+    assert assign(design, 3, seed=3)[names].to_dict("records") != shown
 
 
 def test_answers_left_by_a_deletion_in_format_1_go_to_nobody(tmp_path):

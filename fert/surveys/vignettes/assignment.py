@@ -91,11 +91,12 @@ def _evening(walks: Picks) -> Chances | None:
     from scipy.optimize import minimize
     from scipy.special import logsumexp, softmax
 
-    pages, sizes = walks.shape[1], walks.max(axis=(0, 1)) + 1
+    count, pages, _ = walks.shape
+    sizes = walks.max(axis=(0, 1)) + 1
     width = sizes.sum()
-    cells = (walks + sizes.cumsum() - sizes + width * np.arange(pages)[:, None]).reshape(
-        len(walks), -1
-    )
+    # Where each walk falls in a flattened table with a row for a page and a column for a level.
+    columns = walks + sizes.cumsum() - sizes
+    cells = (columns + width * np.arange(pages)[:, None]).reshape(count, -1)
 
     def shares(chances: Chances) -> Chances:
         weights = chances.repeat(cells.shape[1])
@@ -111,14 +112,16 @@ def _evening(walks: Picks) -> Chances | None:
         each = scores(tilt)
         return float(logsumexp(each)), uneven(shares(softmax(each)))
 
-    options: Any = {"maxiter": 100, "gtol": 1e-4}
-    tilt = minimize(dual, np.zeros(pages * width), jac=True, method="L-BFGS-B", options=options).x
-    chances = softmax(scores(tilt))
-    before, after = shares(np.full(len(walks), 1 / len(walks))), shares(chances)
-    kept = (after.sum(axis=0) >= before.sum(axis=0) / 3).all() and chances @ chances < 20 / len(
-        walks
+    start = np.zeros(pages * width)
+    best = minimize(
+        dual, start, jac=True, method="L-BFGS-B", options={"maxiter": 100, "gtol": 1e-4}
     )
-    return chances if kept and abs(uneven(after)).max() < 2e-3 else None
+    chances = softmax(scores(best.x))
+    before, after = shares(np.full(count, 1 / count)), shares(chances)
+    even = abs(uneven(after)).max() < 2e-3
+    keeps_levels = (after.sum(axis=0) >= before.sum(axis=0) / 3).all()
+    effective_count = 1 / (chances @ chances)
+    return chances if even and keeps_levels and effective_count > count / 20 else None
 
 
 def levels(design: Design, picks: Picks) -> dict[str, NDArray[Any]]:

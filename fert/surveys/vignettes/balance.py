@@ -40,10 +40,8 @@ def balance(design: Design, assigned: pd.DataFrame, seed: int) -> Balance:
     if not design.paired:
         tables["changes"] = pd.DataFrame(changes, columns=["attribute", "steps"])
         captions["changes"] = "What changes from one vignette to the next"
-    seen, total = (
-        len(assigned.drop_duplicates([a.name for a in design.attributes])),
-        environments(design),
-    )
+    seen = len(assigned.drop_duplicates([a.name for a in design.attributes]))
+    total = environments(design)
     lead = (
         f"{assigned.respondent.nunique():,} respondents see {design.vignettes} "
         f"{'pairs' if design.paired else 'vignettes'} each, which cover {seen:,} of the {total:,} "

@@ -118,10 +118,8 @@ class _Pages:
     def show(self, who: Respondent, notice: str = "", errors: Mapping[str, str] = {}) -> str:
         if who.ending:
             return self.leave(who.ending, who.panel_id, notice)
-        template, size = (
-            "pair.html" if self.design.paired else "vignette.html",
-            self.design.profiles,
-        )
+        template = "pair.html" if self.design.paired else "vignette.html"
+        size = self.design.profiles
         now, before = (who.environments[max(who.page - back, 0) * size :][:size] for back in (1, 2))
         return flask.render_template(
             template if who.page else "background.html",

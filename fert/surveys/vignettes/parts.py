@@ -90,6 +90,13 @@ class Question(Levelled):
             raise ValueError(f"the min of {self.name} must be below its max")
         if self.kind == "text" and self.max > 2000:
             raise ValueError(f"the text {self.name} can have at most 2000 characters")
+        own = [f"{self.name}_{plain(level)}" for level in self.levels]
+        for level, name, column in zip(self.levels, own, self.columns, strict=False):
+            if column.name != name and column.name in own:
+                raise ValueError(
+                    f"the level {plain(level)} of {self.name} would be exported as {column.name}, "
+                    "which reads like another level; use only letters and digits in its levels"
+                )
         return self
 
     @property

@@ -1,7 +1,6 @@
 """Whether respondents took a survey seriously, and their mean answers by policy."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,7 +38,7 @@ def check(
         "respondents": counts.to_numpy(),
         "share": flags.mean().to_numpy(),
     }
-    tables: dict[str, Any] = {"quality": quality, "respondents": flags.astype(int).reset_index()}
+    tables = {"quality": pd.DataFrame(quality), "respondents": flags.astype(int).reset_index()}
     shown = {"quality": "Quality"}
     outcomes: dict[str, float | None] = {}
     lead = [f"{counts.completed:,} of {len(flags):,} respondents answered every vignette."]
@@ -62,7 +61,9 @@ def check(
         else:
             notes.append(f"There are too few answers to correlate {' and '.join(pair)}.")
     tables["means"] = _means(design, table)
-    if any(q.numeric for q in design.answer_columns):
+    # Half of all profiles are chosen, so that mean tells something only by level.
+    by_level = design.paired and design.check.means_by
+    if by_level or any(c.numeric for q in design.questions for c in q.columns):
         shown["means"] = "Weighted mean answers" if loaded.weighted else "Mean answers, unweighted"
     tables["policies"] = tables["means"].assign(policy=_cell_names(design, tables["means"]))
     panels = [

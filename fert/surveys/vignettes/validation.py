@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from math import prod
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -95,7 +94,7 @@ def _within_respondents(design: Design, plan: Validation, table: pd.DataFrame) -
 
 def _stated(
     design: Design, plan: Validation, contrast: Contrast, table: pd.DataFrame, fit: Fit
-) -> dict[str, Any]:
+) -> dict[str, object]:
     answered = table[table[plan.answer].notna()]
     ends = [answered[answered[contrast.attribute] == x] for x in (contrast.before, contrast.after)]
     if any(rows.empty for rows in ends):
@@ -127,7 +126,7 @@ def _calculator(design: Design, table: pd.DataFrame) -> pd.DataFrame:
 
 def _modelled(
     contrast: Contrast, reform: Scenario, before: Mapping[str, float | None]
-) -> dict[str, Any]:
+) -> dict[str, object]:
     after = reform.solve().outcomes
     births, usual = after.get("fertility"), before.get("fertility")
     if births is None or not usual:

@@ -203,3 +203,9 @@ def test_too_large_a_job_is_refused_before_it_starts(cli, small):
         assign(small(paired=True, vignettes=50), 100_001)
     with pytest.raises(InputError, match="to 100,000 repeats"):
         survey.simulate("goldstein_us", 10, repeat=10**9)
+
+
+def test_no_column_of_several_answers_is_named_after_another_level(small):
+    question = {"name": "help", "label": "", "kind": "multiple", "levels": [-1, 1, 2]}
+    with pytest.raises(InputError, match="level -1 of help would be exported as help_1"):
+        small(questions=[question])
