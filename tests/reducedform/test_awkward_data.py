@@ -142,7 +142,7 @@ def test_codes_for_never(waves, plain, code, never):
 @pytest.mark.parametrize(("origin", "code"), [(1, -1), (2000, 99)])
 def test_a_code_for_never_that_lies_before_the_data_gets_a_note(waves, origin, code):
     data = waves.assign(t=waves.t + origin, g=(waves.g + origin).fillna(code))
-    notes = fert.regress("event_study", data, **EVENTS).notes
+    notes = fert.regress("event_study", data, **EVENTS | {"window": (-3, 3)}).notes
     assert any(f"is {code} count as treated before the data begin" in note for note in notes)
 
 
@@ -171,6 +171,19 @@ def test_a_far_code_for_never_joins_no_bin():
 def test_periods_that_cannot_be_read_are_refused(waves, change, message):
     with pytest.raises(fert.InputError, match=message):
         fert.regress("event_study", waves.assign(**change(waves)), **EVENTS)
+
+
+@pytest.mark.parametrize(
+    ("months", "message"),
+    [
+        ([1509, 1510, 1511, 1512, 1601, 1602, 1603, 1604], "year of two digits"),
+        ([2015.6, 2015.7, 2015.8, 2015.9, 2015.10, 2015.11, 2015.12, 2016.1], "January or October"),
+    ],
+)
+def test_ambiguous_codes_for_months_are_refused(waves, months, message):
+    data = waves.assign(t=np.array(months)[waves.t])
+    with pytest.raises(fert.InputError, match=message):
+        fert.regress("ols", data, outcome="y", regressors="d", fe="id,t", trend="id:t")
 
 
 def test_trends_that_the_effects_absorb_are_counted(panel):

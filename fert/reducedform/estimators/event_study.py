@@ -179,8 +179,9 @@ def _require_links(cohorts: list[set[float]], base: float) -> None:
         linked = linked.union(*(times for times in cohorts if times & linked))
     if any(not times & linked for times in cohorts):
         raise InputError(
-            "some cohorts share no event time with the rest, as uneven waves can cause; "
-            "pool the ends with --window, or count --time in waves"
+            "some cohorts share no event time with the rest. If a value of --first-treated means "
+            "never treated, name it with --never. If the waves are uneven, pool the ends with "
+            "--window, or count --time in waves"
         )
 
 

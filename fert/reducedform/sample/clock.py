@@ -70,14 +70,25 @@ def clock_of(periods: pd.Series, *, discrete: bool = True) -> Clock:
         decode = partial(_decoded, factor=factor, base=base, in_year=in_year)
         if not np.isnan(decode(pd.Series(values))).any():
             return Clock(name, counts, decode)
-    if 180000 <= values[0] < values[-1] // 100 * 100 <= 220000:
+    if likeness := _unreadable(values):
         raise InputError(
-            f"{name!r} looks like a year followed by a number that is not a month; "
-            "give dates, or number the periods 1, 2, 3 and so on"
+            f"{name!r} looks like {likeness}; give dates, or number the periods 1, 2, 3 and so on"
         )
     if discrete and (values % 1).any():
         return _by_step(name, values)
     return Clock(name, "", _numbers)
+
+
+def _unreadable(values: Array) -> str:
+    """Codes whose order or gaps would be wrong if they were taken as plain numbers."""
+    if 180000 <= values[0] < values[-1] // 100 * 100 <= 220000:
+        return "a year followed by a number that is not a month"
+    if values[-1] < 10000 and {*values % 100} <= {*range(1, 13)} and 89 in np.diff(values):
+        return "a year of two digits and a month, as 1512 is December 2015"
+    hundredths = {*(values % 1 * 100).round(2)}
+    if values[0] > 1800 and hundredths & {11, 12} and hundredths <= {11, 12, *range(10, 100, 10)}:
+        return "a year and a month, in which 2015.1 could be January or October"
+    return ""
 
 
 def _numbers(values: pd.Series) -> Array:
