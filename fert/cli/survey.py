@@ -28,7 +28,7 @@ _design = click.option(
     help="The design's name or TOML file. Without it, the built-in design that fits is used.",
 )
 _weights = click.option(
-    "--weights", metavar="COLUMN", help="Column of weights. By default, a column weight is used."
+    "--weights", metavar="COLUMN", help="Column of weights (default weight, if there is one)."
 )
 _db = click.option("--db", metavar="FILE", required=True, help="The survey's database.")
 _plot = options.output_file("--plot", "Draw the figure (.png, .svg or .pdf).")
@@ -135,7 +135,7 @@ def serve(**given: Any) -> None:
 @_db
 @options.shows_result
 def status(db: str) -> Result:
-    """Show who finished, was turned away or dropped out, and the quotas.
+    """Show how far respondents have come, and the quotas.
 
     \b
     Example: fert survey status --db answers.db

@@ -188,7 +188,7 @@ def set_closed(file: PathLike, closed: bool) -> None:
 
 
 def erase(file: PathLike, respondent: int | None, panel_id: str | None) -> int:
-    """Erase the person with this number or this panel id, and give their number."""
+    """Erase the person with this number or this panel id, and return their number."""
     with _changing(file) as db:
         with database.transaction(db):
             database.migrate(db, file)

@@ -44,7 +44,7 @@ class Wording(Record):
     resume: str = "You can come back to this page's address later. Keep it to yourself."
     thanks: str = "Thank you. Your answers are saved, and you can close this page."
     saved: str = "Thank you. Your answers are saved."
-    """Stands for the standard `thanks` when respondents must still return to a panel."""
+    """Replaces the standard `thanks` when respondents must still return to a panel."""
     screened_out: str = "Thank you for your interest. You are not in the group that we study."
     quota_full: str = "Thank you for your interest. Enough people have already taken part."
     closed: str = "Thank you for your interest. This survey has ended."
