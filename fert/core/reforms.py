@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import add
@@ -42,7 +42,7 @@ def alternatives(
     given: PolicyLike | Sequence[PolicyLike], settings: Mapping[str, Any]
 ) -> list[tuple[Policy, dict[str, Any]]]:
     """Each policy with its settings. An instrument that some of them have is set in those alone."""
-    several = given if isinstance(given, list | tuple) else [given]
+    several: Iterable[Any] = given if isinstance(given, list | tuple) else [given]
     if not (policies := [find_policy(each) for each in dict.fromkeys(several)]):
         raise InputError("name at least one policy")
     for name, count in Counter(policy.name for policy in policies).items():

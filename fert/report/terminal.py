@@ -5,16 +5,17 @@ import shutil
 import sys
 import textwrap
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from rich.cells import cell_len
 
+from fert.report.layout import GAP, parts
 from fert.report.page import Page
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _STAND_INS = {"─": "-", "−": "-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "×": "x", "±": "+/-"}
-_GAP = 2
 
 
 def render(page: Page, colour: bool = False) -> str:
@@ -33,15 +34,13 @@ def render(page: Page, colour: bool = False) -> str:
     lines = [*bold(prose(page.title)), *(line for each in page.lead for line in prose(each))]
     for grid in page.grids:
         lines += ["", *bold(prose(grid.caption))]
-        columns = [list(map(clean, cells)) for cells in zip(grid.header, *grid.rows, strict=True)]
-        for index, block in enumerate(_blocks(columns, grid.right, width)):
-            shown, right = [columns[i] for i in block], [grid.right[i] for i in block]
-            widths = _widths(shown, right, width)
-            header, *rows = zip(*shown, strict=True)
+        header, *rows = (list(map(clean, cells)) for cells in (grid.header, *grid.rows))
+        printable = replace(grid, header=header, rows=rows)
+        for index, (part, widths) in enumerate(parts(printable, width, split=any(grid.right))):
             lines += [""] if index else []
-            lines += bold(_row(header, widths, right, sink=True))
-            lines.append(clean("─" * (sum(widths) + _GAP * (len(widths) - 1))))
-            lines += [line for row in rows for line in _row(row, widths, right)]
+            lines += bold(_row(part.header, widths, part.right, sink=True))
+            lines.append(clean("─" * (sum(widths) + GAP * (len(widths) - 1))))
+            lines += [line for row in part.rows for line in _row(row, widths, part.right)]
     if page.notes:
         lines += ["", *bold(prose(page.notes_title))]
         lines += [line for note in page.notes for line in prose(note, "- ")]
@@ -79,7 +78,7 @@ def _row(
             for line in (blank + lines if sink else lines + blank)
         ]
         columns.append([space + line if flush else line + space for line, space in filled])
-    return [(" " * _GAP).join(line).rstrip() for line in zip(*columns, strict=True)]
+    return [(" " * GAP).join(line).rstrip() for line in zip(*columns, strict=True)]
 
 
 def _wrap(cell: str, width: int) -> list[str]:
@@ -93,38 +92,3 @@ def _wrap(cell: str, width: int) -> list[str]:
             else:
                 lines[-1] += word
     return lines
-
-
-def _floor(column: Sequence[str], numeric: bool) -> int:
-    """The least width: no word is broken, and no number leaves its line."""
-    whole = column[1:] if numeric else ()
-    longest = max(map(cell_len, [*whole, *" ".join(column).split(), " "]))
-    return max(longest, min(max(map(cell_len, column)), 6 if numeric else 16))
-
-
-def _widths(columns: Sequence[Sequence[str]], right: Sequence[bool], width: int) -> list[int]:
-    """Wrap the headers of numbers, and then the widest text, until the table fits."""
-    widths = [max(1, *map(cell_len, column)) for column in columns]
-    floors = list(map(_floor, columns, right))
-    for _ in range(sum(widths) + _GAP * (len(widths) - 1) - width):
-        if wrappable := [i for i, floor in enumerate(floors) if widths[i] > floor]:
-            widths[max(wrappable, key=lambda i: (right[i], widths[i]))] -= 1
-    return widths
-
-
-def _blocks(
-    columns: Sequence[Sequence[str]], right: Sequence[bool], width: int
-) -> Iterator[list[int]]:
-    """A table of numbers that cannot fit goes on below, under its first column again."""
-    floors = list(map(_floor, columns, right))
-    block = [0] if columns else []
-    for index in range(1, len(columns)):
-        if (
-            any(right)
-            and len(block) > 1
-            and sum(floors[i] + _GAP for i in block) + floors[index] > width
-        ):
-            yield block
-            block = [0]
-        block.append(index)
-    yield block
