@@ -180,7 +180,8 @@ def _fit(data: pd.DataFrame, spec: Dynamic) -> Fit:
     else:
         sample.notes.append(
             "The random effect is at zero, or cannot be told from it at the 1% level. These "
-            "estimates leave it out, and so have no lambda, its loading in the first period."
+            "estimates leave it out, and its loadings in the first period (lambda) are "
+            "unidentified."
         )
     covariance = best.covariance(task.design, 1)
     if spec.vcov != "iid" and not spec.surveyed:
