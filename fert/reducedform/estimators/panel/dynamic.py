@@ -180,8 +180,8 @@ def _fit(data: pd.DataFrame, spec: Dynamic) -> Fit:
     else:
         sample.notes.append(
             "The random effect is at zero, or cannot be told from it at the 1% level. These "
-            "estimates leave it out, and its loadings in the first period (lambda) are "
-            "unidentified."
+            "estimates leave it out, so the lambdas are unidentified. They are its loadings in "
+            "the first period."
         )
     covariance = best.covariance(task.design, 1)
     if spec.vcov != "iid" and not spec.surveyed:
