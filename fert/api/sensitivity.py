@@ -13,7 +13,15 @@ from fert.core.results.sensitivity import Sensitivity
 from fert.core.results.solution import Outcomes, changes
 from fert.core.scenario import Scenario, Settings
 from fert.core.words import some
-from fert.structural.sensitivity import ROUGH_STEPS, STEPS, Difference, Differences, movable
+from fert.structural.sensitivity import (
+    ROUGH_STEPS,
+    STEPS,
+    Difference,
+    Differences,
+    Side,
+    is_doubted,
+    movable,
+)
 from fert.structural.workers import Workers
 
 
@@ -68,7 +76,10 @@ def sensitivity(
         "elasticity", key=lambda each: -each.abs(), kind="stable", ignore_index=True
     )
     uneven = list(compress(names, map(task.is_uneven, differences)))
-    return Sensitivity(scenario, outcome, effect, ranked, skipped, before, after, rough, uneven)
+    doubted = list(compress(names, map(is_doubted, differences)))
+    return Sensitivity(
+        scenario, outcome, effect, ranked, skipped, before, after, rough, uneven, doubted
+    )
 
 
 def _effect(effects: Outcomes, outcome: str | None) -> tuple[str, float]:
@@ -84,16 +95,16 @@ def _effect(effects: Outcomes, outcome: str | None) -> tuple[str, float]:
 
 def _row(scenario: Scenario, name: str, effect: float, found: Difference) -> dict[str, object]:
     """A side with no solution stays at the parameter's own value."""
-    down, up = (side or {"step": 0.0, "effect": effect} for side in (found["down"], found["up"]))
-    change = (
-        0 if isclose(up["effect"], down["effect"], rel_tol=1e-9) else up["effect"] - down["effect"]
-    )
+    here = Side(step=0.0, effect=effect, doubted=False)
+    down, up = found["down"] or here, found["up"] or here
+    unmoved = isclose(up["effect"], down["effect"], rel_tol=1e-9)
+    slope = (up["effect"] - down["effect"]) / (up["step"] - down["step"])
     origin = scenario.origin(name)
     return {
         "parameter": name,
         "symbol": scenario.parameters.about(name).symbol,
         "value": scenario.value(name),
-        "elasticity": 100 * change / effect / (up["step"] - down["step"]) + 0.0,
+        "elasticity": 0.0 if unmoved else 100 * slope / effect,
         "origin": origin.kind,
         "source": origin.source,
         "step_down": down["step"],

@@ -22,6 +22,8 @@ class Side(TypedDict):
 
     step: float
     effect: float
+    doubted: bool
+    """Whether an outcome has left the range in which the model can be believed."""
 
 
 class Difference(TypedDict):
@@ -33,11 +35,16 @@ class Difference(TypedDict):
     """Why the usual step could not be taken, if it could not."""
 
 
-def effect_of(scenario: Scenario, outcome: str) -> float:
+def _side(scenario: Scenario, outcome: str, step: float) -> Side:
     after, before = (each.solve().outcomes for each in (scenario, scenario.under_baseline()))
     if (effect := changes(before, after).get(outcome)) is None:
         raise SolveError(f"{outcome} is undefined")
-    return effect
+    doubted = bool(scenario.doubts(before) or scenario.doubts(after))
+    return {"step": step, "effect": effect, "doubted": doubted}
+
+
+def is_doubted(found: Difference) -> bool:
+    return any(side["doubted"] for side in filter(None, [found["down"], found["up"]]))
 
 
 def movable(scenario: Scenario) -> tuple[list[str], dict[str, str]]:
@@ -77,7 +84,10 @@ class Differences:
         name = self.names[number]
         found = self._solvable(name, self.steps[0])
         for step in self.steps[1:]:
-            if self._too_short(found) and self._moves(wider := self._solvable(name, step)):
+            if not self._too_short(found):
+                break
+            wider = self._solvable(name, step) if self.rough else self._both_ways(name, step)
+            if self._is_better(wider, found):
                 found = wider
         return found
 
@@ -87,20 +97,28 @@ class Differences:
             return not self._moves(found)
         return self.is_uneven(found) and all(abs(change) < 10 for _, change in self._changes(found))
 
+    def _is_better(self, wider: Difference, found: Difference) -> bool:
+        """A wider step brings the two sides together across a jump, and parts them on a curve."""
+        if self.rough:
+            return self._moves(wider)
+        new, old = self._elasticities(wider), self._elasticities(found)
+        return len(new) == 2 and abs(new[1] - new[0]) < abs(old[1] - old[0])
+
     def _changes(self, found: Difference) -> list[tuple[float, float]]:
         """For each side, the percentages by which the parameter and the effect change."""
         sides = filter(None, [found["down"], found["up"]])
         return [(side["step"], 100 * (side["effect"] / self.effect - 1)) for side in sides]
+
+    def _elasticities(self, found: Difference) -> list[float]:
+        return [change / step for step, change in self._changes(found)]
 
     def _moves(self, found: Difference) -> bool:
         return any(abs(change) > 1e-7 for _, change in self._changes(found))
 
     def is_uneven(self, found: Difference) -> bool:
         """Whether the two one-way elasticities disagree, as when a discrete choice flips."""
-        if len(sides := self._changes(found)) < 2:
-            return False
-        down, up = (change / step for step, change in sides)
-        return not isclose(down, up, rel_tol=0.25, abs_tol=0.05)
+        sides = self._elasticities(found)
+        return len(sides) == 2 and not isclose(*sides, rel_tol=0.25, abs_tol=0.05)
 
     def _solvable(self, name: str, step: float) -> Difference:
         """Both ways if a step down to a quarter of this one allows it, and otherwise one way."""
@@ -118,8 +136,7 @@ class Differences:
         for signed in (-step, step):
             value, taken = _moved(self.scenario.value(name), signed)
             try:
-                effect = effect_of(self.scenario.vary({name: value}), self.outcome)
-                sides.append({"step": taken, "effect": effect})
+                sides.append(_side(self.scenario.vary({name: value}), self.outcome, taken))
             except NO_ANSWER as error:
                 sides.append(None)
                 way = "more" if signed > 0 else "less"

@@ -27,13 +27,13 @@ class Parameters(fert.Parameters):
 def study(toy):
     """For a model in which the allowance's effect is a given function of the parameters."""
 
-    def run(effect, rough=False, **options):
+    def run(effect, rough=False, believable=None, **options):
         def solve(self, p, policy):
             paid = 100 * policy.value("child_allowance.share", 0)
             return fert.Solution({"fertility": p.idle + paid * effect(p), "other": 1.0})
 
         members = {"Parameters": Parameters, "solve": solve, "rough": rough}
-        fert.register(spec(model=type("Model", (), members)))
+        fert.register(spec(model=type("Model", (), members), believable=believable or {}))
         found = fert.sensitivity("toy", "child_allowance", **options)
         return found, found.rows.set_index("parameter")
 
@@ -48,7 +48,7 @@ def test_the_elasticities_of_a_product_of_powers_are_the_powers(study):
     assert list(rows.origin[["a", "b", "years"]]) == ["assumed", "published", "fitted"]
     assert set(found.skipped) == {"zero", "off"}
     page = " ".join(str(found).split())
-    assert "a is assumed and years is fitted" in page and "For share, the step goes one way" in page
+    assert "a is assumed and years is fitted" in page and "step goes one way: -0.25%." in page
     labels = found.plot().axes[0].get_yticklabels()
     assert [one.get_text() for one in labels if one.get_weight() == "bold"] == [
         "A (assumed)",
@@ -77,6 +77,29 @@ def test_a_ripple_widens_the_step_and_a_sharp_curve_does_not(study):
     _, rows = study(lambda p: p.a + 0.01 * sin(150 * p.a))
     assert rows.step_up.a > 1 and rows.elasticity.a == approx(1, rel=0.15)
     assert study(lambda p: p.a**40)[1].step_up.a == 1
+
+
+def test_a_bend_keeps_the_usual_step_even_where_a_wider_one_has_no_solution(study):
+    def effect(p):
+        if not 1.9 < p.a < 2.04:
+            raise fert.SolveError("no equilibrium")
+        return 1 + 0.1 * (p.a - 2) + 5 * (p.a - 2) ** 2 + 100 * (p.b + 3) ** 4 + (p.b + 3) ** 2
+
+    found, rows = study(effect)
+    assert list(rows.loc["a", ["step_down", "step_up", "elasticity"]]) == approx([-1, 1, 0.2])
+    assert rows.step_up.b == 1 and rows.obstacle[["a", "b"]].isna().all()
+    assert list(found.uneven) == ["a", "b"]
+
+
+def test_the_lead_states_what_was_solved_and_where_it_cannot_be_believed(study):
+    options = {"rough": True, "believable": {"fertility": (0, 5.5)}, "baseline": "3cp"}
+    found, _ = study(lambda p: floor(10 * p.a) / 10 - 1.9, **options)
+    page = " ".join(str(found).split())
+    assert "10% smaller, the effect is -0.1" in page and "10% larger, the effect is +0.3" in page
+    assert "changes its sign within the step for a." in page and "Baseline: Three" in page
+    assert found.to_dict()["warnings"][0].startswith(
+        "Warning: do not rely on the elasticity for idle."
+    )
 
 
 @pytest.mark.slow

@@ -21,6 +21,7 @@ class Sensitivity(Result):
     before, after: all outcomes under the baseline and under the policy.
     rough: whether the model's outcomes move in steps.
     uneven: the parameters for which the step down and the step up give different elasticities.
+    doubted: the parameters whose step ends outside the range in which the model can be believed.
     """
 
     shown_by = "fert.report.views.sensitivity:SensitivityView"
@@ -34,6 +35,7 @@ class Sensitivity(Result):
     after: Outcomes
     rough: bool
     uneven: Sequence[str]
+    doubted: Sequence[str]
 
     def to_frame(self) -> pd.DataFrame:
         return self.rows.copy()
