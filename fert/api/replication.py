@@ -71,8 +71,9 @@ def _command(scenario: Scenario, figure: Figure) -> str:
         settings = {**settings, **scenario.by_name(figure.settings)}
     for key, value in settings.items():
         words += ["--set", f"{key}={_typed(value)}"]
-    in_a_table = "@" in figure.cell  # the screen shows few of a run's tables
-    return shlex.join([*words, *["--format", "json"] * in_a_table])
+    if "@" in figure.cell:  # the screen shows few of a run's tables
+        words += ["--format", "json"]
+    return shlex.join(words)
 
 
 def _typed(value: object) -> str:

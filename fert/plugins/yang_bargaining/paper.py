@@ -6,14 +6,12 @@ NOTE = (
 )
 LEVEL = (
     "Our couples have too few second births. A second implementation agrees with ours, and no "
-    "other "
-    "reading that we tried closes the gap. The paper's Table 6 resembles a rule that has not "
+    "other reading that we tried closes the gap. The paper's Table 6 resembles a rule that has not "
     "converged. --set calibration=refit meets the paper's data."
 )
 SLOPES = (
     "These slopes describe the same births as Table D.8, which we miss. They also depend on how "
-    "ages, "
-    "ideals and wages go together, which the paper does not print."
+    "ages, ideals and wages go together, which the paper does not print."
 )
 LOSS = (
     "Three quarters of the wives' loss comes from periods in which their weight is below 0.05. The "
@@ -33,20 +31,20 @@ HOURS = "Here a further child takes her time from paid work as well as from leis
 LEISURE = "Here the care of further children takes more of his leisure than his greater say adds."
 WEIGHT = "The weight depends on wage gaps in CNY, and the paper omits the level of wages."
 CARE = (
-    "Here equal care moves hours to the spouse with the higher wage, so both lose, and births fall."
+    "The paper says that wives gain from equal care, and that births rise. Here it moves hours to "
+    "the spouse with the higher wage, so both lose, and births fall."
 )
 EQUAL = (
-    "The paper calls the fall dramatic, and here it is 0.03. Our wives and husbands want nearly "
-    "the "
-    "same number of children on average: 1.75 and 1.82."
+    "The paper calls the fall dramatic, which we read as 0.1 or more. Our wives and husbands want "
+    "nearly the same number of children on average: 1.75 and 1.82."
 )
 DIFFERENCE = "It follows from the level and the difference beside it."
 SIGN = "It is the sign or the order of other figures of this list."
 TABLE_12 = "It is the gain of Table 12 in another unit."
 CFPS = (
     "It needs the China Family Panel Studies, which are restricted. Even the birth rates need "
-    "them, "
-    "for the list of strict provinces. The estimators yang_* run these regressions on your copy."
+    "them, for the list of strict provinces. The estimators yang_* run these regressions on your "
+    "copy."
 )
 
 # Under 2cp, then under the status quo.

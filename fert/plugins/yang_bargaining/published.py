@@ -14,6 +14,7 @@ from fert.toolkit import STATUS_QUO, Scenario
 
 _LIVES = 100_000  # so that the draw of couples decides no figure's status
 _AT_ONCE = 10_000  # couples, to save memory
+_TABLES = ["time_use", "weight", "welfare", "moments"]
 # The paper's simulated slopes come out only on wages without the reporting error.
 _TRUE_WAGES = {"error_variance_wife": 0, "error_variance_husband": 0}
 
@@ -36,7 +37,7 @@ class _Runs:
         for part in range(parts):
             for policy in (reform.policy, STATUS_QUO):
                 solved = Report.of(p, policy, STATUS_QUO, (part, parts)).solution([])
-                wanted = ["time_use", *["weight", "welfare", "moments"] * (policy != STATUS_QUO)]
+                wanted = ["time_use"] if policy == STATUS_QUO else _TABLES
                 tables = {name: solved.tables[name] for name in wanted}
                 solutions[policy.name].append(Solution(solved.outcomes, tables))
         return cls(settings, solutions)
@@ -155,11 +156,11 @@ def _welfare(runs: _Runs) -> Iterator[Figure]:
         return runs.value(f"welfare.{spouse}@strict/{group}")
 
     for group, values in paper.WELFARE.items():
-        gaps = (paper.LOSS, 0.12), (paper.SCHOOLING * (group == "low_education"), 0.025)
+        gaps = (paper.LOSS, 0.12), (paper.SCHOOLING if group == "low_education" else "", 0.025)
         for spouse, value, (reason, bound) in zip(SPOUSES, values, gaps, strict=True):
             name = f"{spouse.title()}'s gain, {group.replace('_', ' ')}"
             figure = runs.level(name, "Table 12", value, 0.015, f"welfare.{spouse}@strict/{group}")
-            follows = paper.DIFFERENCE * ((spouse, group) == ("husband", "ideal_2"))
+            follows = paper.DIFFERENCE if (spouse, group) == ("husband", "ideal_2") else ""
             yield replace(figure, reason=reason, bound=bound, follows=follows)
     yield Figure(
         "Husband's gain, ideal 1 less ideal 2",
@@ -239,14 +240,16 @@ def _experiments(reform: Scenario) -> Iterator[Figure]:
     both = all(levels["equal_pay"][f"welfare_{spouse}_strict"] > 0 for spouse in SPOUSES)
     yield _claim("Both gain under equal pay", "Section 6.3", both)
 
-    fall = -effect["equal_weights"].fertility
-    yield claim("Equal weights lower fertility", holds=fall > 0)
-    sharp = claim("Equal weights cut fertility by over 0.1", holds=fall > 0.1)
-    yield of(sharp, "equal_weights", "fertility", paper.EQUAL, 1)
-    for name, cell in (
-        ("Wives gain from equal care", _utility("wife")),
-        ("Equal care raises births", "fertility"),
+    weights, shared = effect["equal_weights"], effect["equal_care"]
+    yield claim("Equal weights lower fertility", holds=weights.fertility < 0)
+    # The paper gives only words here, so each change is cut off where the words become true.
+    name = "Change in fertility, + equal_weights, down to -0.1"
+    figure = Figure(name, "Section 6.4", -0.1, max(weights.fertility, -0.1), 0)
+    yield of(figure, "equal_weights", "fertility", paper.EQUAL, 0.08)
+    for what, cell, bound in (
+        ("wife's utility", _utility("wife"), 2),
+        ("fertility", "fertility", 0.07),
     ):
-        yield of(
-            claim(name, holds=effect["equal_care"][cell] > 0), "equal_care", cell, paper.CARE, 1
-        )
+        name = f"Change in {what}, + equal_care, if negative"
+        figure = Figure(name, "Section 6.4", 0, min(shared[cell], 0), 0)
+        yield of(figure, "equal_care", cell, paper.CARE, bound)

@@ -46,10 +46,10 @@ def decomposition(scenario: Scenario) -> Solution:
     if not forces:
         raise InputError("every driving force is switched off, so there is nothing to decompose")
 
-    in_turn = {f"{'+ ' * (i > 0)}{force}": forces[: i + 1] for i, force in enumerate(forces)}
+    in_turn = {f"+ {force}" if i else force: forces[: i + 1] for i, force in enumerate(forces)}
     cumulative = _paths(scenario, in_turn)
     alone = _paths(scenario, {force: [force] for force in forces})
-    eras = [*history(p), *[(2020, 2040, "3cp")] * p.one_child_policy]
+    eras = [*history(p), (2020, 2040, "3cp")] if p.one_child_policy else history(p)
     panels = [
         Panel(table, "mid_year", column, "Year", axis, f"{what}: {how}", by="forces", eras=eras)
         for table, how in (("cumulative", "forces added in turn"), ("one_at_a_time", "each alone"))

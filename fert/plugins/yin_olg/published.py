@@ -128,13 +128,13 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
                 follows=_SAME_SHARE if (column, t) == ("skilled_adults", 0) else "",
                 policy=policy,
                 settings=settings,
-                cell=f"{'100 * ' * (column != 'tfr')}path.{column}@{year(t)}",
+                cell=f"{'' if column == 'tfr' else '100 * '}path.{column}@{year(t)}",
             )
 
     for variant, force, column, relative, source, tolerance, values in _FALLS:
         for t, value in values.items():
             scale = 100 / fall(variant, "all forces", column, t) if relative else 1
-            name = f"{'% of ' * relative}fall in {_LABELS[column]} by {span(t)}: {force}"
+            name = f"{'% of ' if relative else ''}fall in {_LABELS[column]} by {span(t)}: {force}"
             computed = scale * fall(variant, force, column, t)
             yield Figure(
                 name,
@@ -155,7 +155,8 @@ def figures(scenario: Scenario) -> Iterator[Figure]:
 
 def _run(scenario: Scenario, variant: str, economy: str) -> tuple[Mapping[str, object], str]:
     """The settings and the policy of one of the paper's experiments."""
-    switches, policy = only([*_ECONOMIES[economy], *["hukou"] * (variant != "hukou")])
+    forces = _ECONOMIES[economy]
+    switches, policy = only([*forces] if variant == "hukou" else [*forces, "hukou"])
     usual = variant == scenario.parameters.variant
     return switches if usual else {"variant": variant, **switches}, policy
 

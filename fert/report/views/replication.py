@@ -118,7 +118,7 @@ def _grid(model: str, figures: pd.DataFrame, marks: Mapping[str, str]) -> Grid:
 def _commands(figures: pd.DataFrame) -> Iterator[str]:
     for command, rows in figures[figures.command != ""].groupby("command", sort=False):
         pairs = zip(rows["name"], rows.cell, strict=True)
-        found = "; ".join(f'"{name}"' + f" as {cell}" * bool(cell) for name, cell in pairs)
+        found = "; ".join(f'"{name}" as {cell}' if cell else f'"{name}"' for name, cell in pairs)
         yield f"`{command}` gives {found}."
 
 

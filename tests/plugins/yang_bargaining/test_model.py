@@ -40,10 +40,12 @@ def test_replication_fails_nowhere_and_owns_up_to_its_gaps():
     assert "FAIL" not in set(figures.status)
     assert set(figures.status[["Fertility, strict, 2cp", "Wife's gain, all"]]) == {"differs"}
     misses = ["Husband's leisure, change", "Husband's gain, ideal 1 less ideal 2"]
-    misses += ["Wife's weight, strict, 2020", "Equal weights cut fertility by over 0.1 (1 if so)"]
+    misses += ["Wife's weight, strict, 2020", "Change in fertility, + equal_weights, down to -0.1"]
     assert set(figures.status[misses]) == {"differs"}
     assert figures.source.str.match("Table D.[89]").sum() == 16
-    assert figures.bound[figures.status == "differs"].notna().all()
+    differing = figures[figures.status == "differs"]
+    assert differing.bound.notna().all()
+    assert not differing.index.str.endswith("(1 if so)").any()  # no bound can make a no fail
     # Taking the couples in parts gives what the command gives with all of them at once.
     whole = fert.run(MODEL, "2cp", {"lives": 100_000}).outcomes["fertility_strict"]
     assert figures.computed["Fertility, strict, 2cp"] == pytest.approx(whole, abs=2e-4)
