@@ -18,6 +18,10 @@ _CAPTIONS = {
     "moments": "Fit, moment by moment",
     "intervals": "The moments move in steps, so every value in this range fits equally well",
 }
+_J_ERRS = (
+    "In a small panel, the J test rejects a true model too often. Read its p-value together with "
+    "the gaps of the moments."
+)
 
 
 def described(problem: Problem, estimates: Estimates, found: Findings) -> Fit:
@@ -28,6 +32,7 @@ def described(problem: Problem, estimates: Estimates, found: Findings) -> Fit:
         dropped[f"missing {name}, only where it is needed"] = cells
     notes = [
         _verdict(found),
+        *([_J_ERRS] if panel and found.diagnostics.get("j_p", 1) < 0.1 else []),
         *final.summary_notes,
         *(_on_the_panel(problem, panel) if panel else ()),
         *_on_the_parameters(found),
@@ -64,7 +69,7 @@ def _covariance(problem: Problem, estimates: Estimates, found: Findings) -> str:
     options = problem.options
     drawn = f"{problem.clusters} clusters of {options.cluster}" if options.cluster else "households"
     if "draws" in found.tables:
-        of = f" of {drawn}" * bool(options.cluster)
+        of = f" of {drawn}" if options.cluster else ""
         return f"bootstrap of {len(found.tables['draws'])} draws{of}, with percentile intervals"
     if estimates.noise is None or estimates.steps is None:
         return "none"
@@ -93,7 +98,7 @@ def _on_the_panel(problem: Problem, panel: PanelData) -> Iterator[str]:
         )
     if panel.unmatched:
         yield (
-            f"The data have other gaps than the simulated panel, which may bias the estimates. "
+            "The data have other gaps than the simulated panel, which may bias the estimates. "
             f"To give both the same gaps, {model} must name its `time_column`."
         )
     if panel.split:
@@ -104,8 +109,8 @@ def _on_the_panel(problem: Problem, panel: PanelData) -> Iterator[str]:
         )
     if panel.movers:
         yield (
-            f"{panel.movers:,} households change their {problem.options.cluster}. Each is "
-            "resampled with the one in its first row."
+            f"The {problem.options.cluster} changes for {panel.movers:,} of the households. Each "
+            "is resampled with the cluster of its first row."
         )
     if names := problem.left_out.undefined:
         yield f"Left out, since the data do not give them: {', '.join(names)}."
@@ -144,13 +149,19 @@ def _on_the_intervals(problem: Problem, estimates: Estimates, found: Findings) -
     if noise.resamples and (failed := problem.options.resamples - noise.resamples):
         yield f"{failed} resamples lacked a statistic and are left out."
     spare = len(problem.targets.names) - len(found.coefficients)
-    if "j" not in found.diagnostics and 0 < (independent_draws(problem, noise) or 0) <= spare + 1:
-        few = "clusters" if (problem.clusters or spare + 2) <= spare + 1 else "resamples"
-        yield f"There are too few {few} for a J test, which needs {spare + 2} here."
+    draws, needed = independent_draws(problem, noise), spare + 2
+    if estimates.steps is not None and "j" not in found.diagnostics and draws and draws < needed:
+        few = "clusters" if problem.clusters and problem.clusters < needed else "resamples"
+        yield f"There are too few {few} for a J test, which needs {needed} here."
     if "draws" in found.tables:
         if failed := len(estimates.draws) - len(found.tables["draws"]):
             yield f"{failed} bootstrap draws failed and are left out."
         yield from caveats(len(found.tables["draws"]), "bootstrap draws")
+    elif estimates.steps is None:
+        yield (
+            "A global search gives no standard errors. The range that fits equally well leaves out "
+            "sampling error, so it is no confidence interval. Use --bootstrap to get one."
+        )
     elif found.coefficients.std_error.notna().any():
         yield from caveats(noise.resamples, "resamples")
 

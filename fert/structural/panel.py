@@ -69,7 +69,7 @@ def prepare(
     simulated = Simulated([], auxiliary, options.simulations * len(fitted), shocks, weight=weight)
     pilot, count = simulated.panel(scenario), len(fitted)
     time: Time = getattr(scenario.model, "time_column", None)
-    can_match = time is not None or (pilot.household.is_unique and data.household.is_unique)
+    can_match = time is not None or pilot.household.is_unique
     changed = bool(dropped)
     if can_match:
         fitted, untimely = _at_simulated_times(fitted, time, pilot)
@@ -138,7 +138,8 @@ def _at_simulated_times(
     repeated = times.assign(household=data.household).duplicated() & times.notna().all(axis=1)
     absent = visits(time, data, pilot)[0].time < 0
     word = time if isinstance(time, str) else "age or year"
-    reasons[f"the household has an earlier row for this {word}"] = absent & repeated.to_numpy()
+    when = "" if time is None else f" for this {word}"
+    reasons[f"the household has an earlier row{when}"] = absent & repeated.to_numpy()
     reasons[f"no simulated household is seen at this {word}"] = absent
     kept, dropped = _without(reasons)
     return replace(households, data=data).keeping(kept), dropped

@@ -119,11 +119,17 @@ def test_a_step_function_gives_an_interval():
     assert tuple(result.tables["intervals"].iloc[0][["low", "high"]]) == approx((3.5, 4), abs=1e-4)
 
 
+def test_a_range_that_fits_equally_well_is_not_passed_off_as_a_confidence_interval():
+    targets = pd.DataFrame({"moment": ["stairs"], "value": 7, "std_error": 1.0})
+    assert "no confidence interval" in by_targets(targets, "a", search="global").notes[-1]
+
+
 def test_an_instrument_field_can_be_free():
     result = by_targets({"fertility": 2}, "child_allowance.share", policy="child_allowance")
     assert result.coefficients.estimate[0] == approx(0.05)
 
 
+@pytest.mark.slow
 def test_indirect_inference_has_the_errors_of_a_clustered_regression_times_the_factor():
     data = fert.simulate("toy", parameters={"a": 3, "b": 0.5}, households=600, seed=5)
     terms = {"outcome": "births", "regressors": "age"}
@@ -147,6 +153,7 @@ def test_an_interval_over_which_the_moments_bend_is_named(error, named):
     assert by_targets(targets, "a").diagnostics["nonlinear"] == named
 
 
+@pytest.mark.slow
 def test_the_block_bootstrap_meets_the_sandwich_and_the_hold_out_fits():
     data = fert.simulate("toy", households=300)
     sandwich, drawn = (by_panel(data, holdout=0.2, simulations=1, bootstrap=n) for n in (0, 120))

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +76,7 @@ def test_the_small_sample_bias_of_a_statistic_is_in_the_simulation_too():
     assert found == approx(data.births.max() - 2.161 * np.sqrt(1.09), abs=0.15)
 
 
+@pytest.mark.slow
 def test_chance_in_the_mix_of_ages_does_not_widen_the_interval():
     """One row a household: births vary by 2.5 across all of them, and by 1.04 at one age."""
     data = panel(400).groupby("household").sample(random_state=0)
@@ -82,7 +84,7 @@ def test_chance_in_the_mix_of_ages_does_not_widen_the_interval():
     assert error == approx(np.sqrt(((data.births - 2 * data.age).var() + 1.09) / 400), rel=0.15)
 
 
-@pytest.mark.parametrize("name", ["Weight", "pw"])
+@pytest.mark.parametrize("name", ["Weight", pytest.param("pw", marks=pytest.mark.slow)])
 def test_an_auxiliary_estimator_gets_the_weights(name):
     data = surveyed(panel(100), "age", "births").rename(columns={"weight": name})
     terms = {"outcome": "births", "regressors": "age"}
@@ -123,7 +125,7 @@ def test_resampling_by_cluster_gives_the_clustered_error():
     assert found.conf_high - found.estimate == approx(stats.t.ppf(0.975, 19) * found.std_error)
     assert "20 clusters of village" in fit.vcov and fit.nobs == 200
     moved = data.assign(village=data.village.mask(data.index == 3, 7))
-    assert any("1 households change" in note for note in level(moved, cluster="village").notes)
+    assert any("changes for 1 of" in note for note in level(moved, cluster="village").notes)
 
 
 def test_every_row_that_is_left_out_is_counted():
@@ -143,6 +145,27 @@ def test_every_row_that_is_left_out_is_counted():
         "the household has an earlier row for this age": 1,
     }
     assert fit.tables["moments"].target[0] == approx(data.births.drop([0, 5, 6, 9, 13, 15]).mean())
+
+
+def test_a_repeated_row_of_a_cross_section_counts_once():
+    class Once(Pooled):
+        time_column = None
+
+        def simulate(self, *arguments):
+            return super().simulate(*arguments).query("age == 0")
+
+    fert.register(spec("pooled", Once))
+    data = panel(100).query("age == 0")
+    fit = level(pd.concat([data, data.nlargest(1, "births")]))
+    assert fit.dropped == {"the household has an earlier row": 1}
+    assert fit.tables["moments"].target[0] == approx(data.births.mean())
+
+
+def test_a_j_test_that_rejects_on_a_panel_says_that_it_does_so_too_often():
+    data = panel(100)
+    true, false = (level(d, "toy") for d in (data, data.assign(births=data.births + data.age**2)))
+    assert false.diagnostics["j_p"] < 0.01 and true.diagnostics["j_p"] > 0.1
+    assert "too often" in " ".join(false.notes) and "too often" not in " ".join(true.notes)
 
 
 @pytest.mark.parametrize(
@@ -230,7 +253,6 @@ def test_a_released_checkpoint_of_a_panel_with_gaps_is_refused_and_left_whole():
 
 def test_a_panel_with_gaps_resumes_from_its_own_checkpoint():
     data = surveyed(panel(60), "age", "births")
-    level(data, bootstrap=2, checkpoint="work")
-    assert (
-        level(data, bootstrap=3, checkpoint="work").to_dict() == level(data, bootstrap=3).to_dict()
-    )
+    drawn = partial(level, data, simulations=1)
+    drawn(bootstrap=2, checkpoint="work")
+    assert drawn(bootstrap=3, checkpoint="work").to_dict() == drawn(bootstrap=3).to_dict()

@@ -267,6 +267,7 @@ def test_a_scheduler_without_fert_is_refused(cli):
     assert "scheduler" in error and "does not have this version of fert" in error
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler(cli):
     with socket.socket() as closed:  # ours, and not listening
         closed.bind(("127.0.0.1", 0))

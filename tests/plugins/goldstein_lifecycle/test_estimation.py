@@ -16,6 +16,7 @@ START = {
     **{"phi": 0.45, "zeta": 0.85, "eta": 1.05, "theta1": 0.85, "l_low": 0.1, "m_low": -0.03},
 }
 TWELVE = {"free": tuple(START), "start": START}
+OLS = {"auxiliary": "ols", "option": {"outcome": "hours", "regressors": "age"}}
 TABLE_3 = {symbol: Scenario.of(MODEL).value(symbol) for symbol in START}
 
 
@@ -38,9 +39,7 @@ def test_a_panel_gives_them_back_as_far_as_they_are_identified():
         assert abs(row.estimate - TABLE_3[name]) < 3 * row.std_error
 
 
-@pytest.mark.parametrize(
-    "auxiliary", [{}, {"auxiliary": "ols", "option": {"outcome": "hours", "regressors": "age"}}]
-)
+@pytest.mark.parametrize("auxiliary", [{}, pytest.param(OLS, marks=pytest.mark.slow)])
 def test_an_untidy_panel_that_starts_at_25_gives_back_theta(auxiliary):
     data = surveyed(fert.simulate(MODEL, households=800, seed=1).query("age >= 25"), "age", "hours")
     options = {"free": "theta", "start": {"theta": 0.55}, "simulations": 2, "resamples": 20}

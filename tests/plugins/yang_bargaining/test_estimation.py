@@ -29,6 +29,7 @@ def moments(result):
     return table.assign(moment="moments.value@" + table.moment)
 
 
+@pytest.mark.slow
 def test_the_eight_parameters_come_back_from_their_own_moments(small):
     alike = {"education_wife": (1, 0, 0), "education_husband": (0.5, 0, 0.5), "marriage_delay": 1}
     settings = small | alike | {"lives": 300}
