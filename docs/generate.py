@@ -133,7 +133,9 @@ def declarations():
 
 
 def cases():
-    first = {case.name: case for case in reversed(list(registry().evidence.values()))}
+    first = {}
+    for case in registry().evidence.values():
+        first.setdefault(case.name, case)
     return table(
         {
             "case": name,
@@ -141,7 +143,7 @@ def cases():
             "why the comparison is loose": c.caveat,
             "source": c.source,
         }
-        for name, c in reversed(first.items())
+        for name, c in first.items()
     )
 
 
@@ -179,6 +181,7 @@ def missing_codes():
     return table({"survey": name, "codes": codes} for name, codes in SURVEYS.items() if codes)
 
 
+@cache
 def replication():
     return table(fert.replicate().score)
 

@@ -156,7 +156,11 @@ class EducationSubsidy(Instrument):
     doses = ("share", "amount")
 
     share: float | None = _share("Share of the cost of schooling that the state pays")
-    amount: float | None = _money("Money a year for a household with children")
+    amount: float | None = Field(
+        default=None,
+        ge=0,
+        description="Money a year, for each child in a country's currency, or for a household in the model's",
+    )
 
 
 class Pension(Instrument):
@@ -174,7 +178,9 @@ class Pension(Instrument):
     refund: float | None = Field(
         default=None, ge=0, description="Benefit as a multiple of the couple's own contributions"
     )
-    amount: float | None = _money("Flat benefit a month for a couple")
+    amount: float | None = Field(
+        default=None, ge=0, description="Flat benefit a month for a couple, in the model's currency"
+    )
     start_age: int | None = Field(
         default=None, ge=0, le=120, description="Age at the first payment"
     )

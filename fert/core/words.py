@@ -1,6 +1,7 @@
 """Numbers and lists as they stand in a sentence or a cell."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from math import floor, isfinite, log10
 from numbers import Integral
 
@@ -87,6 +88,8 @@ def text(value: object) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:g}"
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
     if isinstance(value, Mapping):
         return ", ".join(f"{key}={text(item)}" for key, item in value.items())
     if isinstance(value, tuple | list):

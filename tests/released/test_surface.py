@@ -83,7 +83,7 @@ def results():
 
 
 def flags(command=main, path="fert"):
-    context = command.make_context(path, [], resilient_parsing=True)
+    context = command.make_context(path, [], resilient_parsing=True, **main.context_settings)
     for option in command.params:
         if isinstance(option, click.Option):
             for flag in [*option.opts, *option.secondary_opts]:

@@ -143,7 +143,7 @@ def test_a_random_effect_at_zero_is_reported_as_such(seed):
     assert table(fit).estimate["errors", "sigma"] == 0 and "lambda" not in set(
         fit.coefficients.term
     )
-    assert "lambdas are unidentified" in fit.notes[0]
+    assert "so have no lambda" in fit.notes[0]
     pooled = table(biprobit(data, **BOTH, lags=True, vcov="iid"))
     assert table(fit).loc[pooled.index].to_numpy() == approx(pooled.to_numpy(), rel=1e-5)
 
