@@ -18,6 +18,7 @@ _CAPTIONS = {
     "moments": "Fit, moment by moment",
     "intervals": "The moments move in steps, so every value in this range fits equally well",
 }
+_FEW_CLUSTERS = 30
 _J_ERRS = (
     "In a small panel, the J test rejects a true model too often. Read its p-value together with "
     "the gaps of the moments."
@@ -156,6 +157,8 @@ def _on_the_intervals(problem: Problem, estimates: Estimates, found: Findings) -
     if "draws" in found.tables:
         if failed := len(estimates.draws) - len(found.tables["draws"]):
             yield f"{failed} bootstrap draws failed and are left out."
+        if problem.clusters and problem.clusters < _FEW_CLUSTERS:
+            yield f"A bootstrap of only {problem.clusters} clusters gives too narrow intervals."
         yield from caveats(len(found.tables["draws"]), "bootstrap draws")
     elif estimates.steps is None:
         yield (

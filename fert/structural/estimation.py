@@ -87,6 +87,8 @@ def pose(
     if options.bootstrap and targets.covariance is None:
         raise InputError("a bootstrap needs sampling errors; add the column std_error")
     weights = options.weights or ("relative" if targets.covariance is None else "diagonal")
+    if weights == "full" and panel and targets.draws is not None:
+        _check_draws(len(targets.names), len(_whole(targets.draws)), panel.fitted.units)
     distance = Distance(scenario, space, moments, targets.values, targets.whitener(weights))
     rough = (
         options.search == "global" if options.search else getattr(scenario.model, "rough", False)
@@ -105,6 +107,16 @@ def _check_names(moments: Cells, scenario: Scenario, space: Space) -> None:
             continue
         moments.read(solution)
         return
+
+
+def _check_draws(statistics: int, resamples: int, units: int) -> None:
+    """With fewer, the inverse of their covariance is all chance."""
+    if min(resamples, units) < (needed := statistics + 3):
+        what = "--resamples" if resamples < needed else "households or clusters"
+        raise InputError(
+            f"full weights on {statistics} statistics need at least {needed} {what}; "
+            "use --weights diagonal"
+        )
 
 
 def _measured(

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 from fert.core.errors import SolveError
 from fert.reducedform.inference.covariance import coefficient_table
 from fert.reducedform.sample.rows import Array
 from fert.structural.estimation import Estimates, Noise, Problem
 from fert.structural.search import edges
-from fert.structural.uncertainty import Linearised
+from fert.structural.uncertainty import Linearised, overfitting
 
 _POOR = 10  # percent, where no sampling error says which gap is large
 
@@ -40,6 +40,9 @@ def findings(problem: Problem, estimates: Estimates) -> Findings:
         tables["sensitivity"] = _sensitivity(problem, theta, local, at_bound | unidentified)
         if noise is not None:
             errors = np.where(at_bound | unidentified, np.nan, local.errors(noise.covariance))
+            if problem.weights == "full" and problem.panel and noise.resamples:
+                for count in (noise.resamples, problem.panel.fitted.units):
+                    errors *= np.sqrt(overfitting(len(local.spare), count))
             gaps = distance.moments(theta) - distance.targets
             test = local.j_test(gaps, noise.covariance, independent_draws(problem, noise))
             if not estimates.draws:
@@ -51,7 +54,7 @@ def findings(problem: Problem, estimates: Estimates) -> Findings:
         table = _from_draws(table, tables["draws"], unidentified)
     status = np.select([unidentified, at_bound], ["unidentified", "at a bound"], "")
     diagnostics = {
-        "poor_fit": fits_poorly(tables["moments"], test.get("j_p")),
+        "poor_fit": fits_poorly(tables["moments"], test.get("j_p"), df),
         "objective": distance(theta),
         "weights": problem.weights,
         "evaluations": sum(search["evaluations"] for search in estimates.searches),
@@ -70,12 +73,12 @@ def independent_draws(problem: Problem, noise: Noise) -> int | None:
     return min(filter(None, [noise.resamples, problem.clusters]), default=None)
 
 
-def fits_poorly(moments: pd.DataFrame, j_p: float | None) -> bool:
+def fits_poorly(moments: pd.DataFrame, j_p: float | None, df: float = np.inf) -> bool:
     """Without J, Bonferroni's bound allows for the worst of many gaps being large by chance."""
     if j_p is not None:
         return j_p < 0.01
     if "gap_in_errors" in moments:
-        return bool(2 * len(moments) * ndtr(-moments.gap_in_errors.abs().max()) < 0.01)
+        return bool(2 * len(moments) * stdtr(df, -moments.gap_in_errors.abs().max()) < 0.01)
     return bool(moments.gap_percent.abs().max() > _POOR)
 
 

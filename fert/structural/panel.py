@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers, find, match, row_of
+from fert.core.columns import MissingColumn, as_numbers, find, match, row_of
 from fert.core.errors import NO_ANSWER, InputError
 from fert.core.scenario import Scenario
 from fert.reducedform.sample.rows import Array
@@ -54,6 +54,7 @@ def prepare(
         raise InputError("the data needs a column 'household'; use --rename OLD=household")
     cluster = given[find(options.cluster or "household", given.columns)]
     data = given.rename(columns={match(name, given.columns): name for name in example.columns})
+    data = _infinite_as_blank(data, example.drop(columns=weight or [], errors="ignore"))
     if weight:
         data = data.assign(**{weight: as_numbers(data[weight])})
     complete, dropped = _complete(data, cluster, weight)
@@ -68,6 +69,7 @@ def prepare(
     shocks = int(options.rng("shocks").integers(2**31))
     simulated = Simulated([], auxiliary, options.simulations * len(fitted), shocks, weight=weight)
     pilot, count = simulated.panel(scenario), len(fitted)
+    _check_columns(auxiliary, pilot)
     time: Time = getattr(scenario.model, "time_column", None)
     can_match = time is not None or pilot.household.is_unique
     changed = bool(dropped)
@@ -99,6 +101,26 @@ def prepare(
         weighted=_uses(auxiliary, fitted.data, weight),
         corrected=changed or simulated.observation is not None,
     )
+
+
+def _infinite_as_blank(data: pd.DataFrame, example: pd.DataFrame) -> pd.DataFrame:
+    """Such a cell comes from a division by 0, unless the model's `example` has one too."""
+    ends = [-np.inf, np.inf]
+    infinite = data.filter(example.columns[~example.isin(ends).any()]).isin(ends)
+    names = infinite.columns[infinite.any()]
+    return data.assign(**{name: data[name].mask(infinite[name]) for name in names})
+
+
+def _check_columns(auxiliary: Auxiliary, pilot: pd.DataFrame) -> None:
+    """Inside a search, a column that only the data have would pass for a point with no solution."""
+    try:
+        auxiliary(pilot)
+    except MissingColumn as error:
+        raise InputError(
+            f"the statistics can use only columns that the model simulates: {error}"
+        ) from None
+    except NO_ANSWER:
+        pass  # they may be defined at the start of the search
 
 
 def _complete(

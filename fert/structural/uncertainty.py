@@ -25,6 +25,17 @@ def caveats(draws: int | None, kind: str = "draws") -> list[str]:
     return notes
 
 
+def overfitting(spare: int, draws: int) -> float:
+    """The true variance of estimates over their sandwich, if the weights invert its covariance.
+
+    Such weights follow the chance in the `draws` behind them. For normal draws with n degrees of
+    freedom and q `spare` moments, the estimates vary (n - 1)/(n - q - 1) times as much as under
+    the true weights, while the sandwich shrinks by (n - q)/n.
+    """
+    n = draws - 1
+    return n * (n - 1) / ((n - spare) * (n - spare - 1))
+
+
 @dataclass(frozen=True)
 class Linearised:
     sensitivity: Array

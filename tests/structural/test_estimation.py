@@ -10,7 +10,7 @@ from scipy import stats
 from toy import Toy, spec
 
 import fert
-from fert.structural.uncertainty import caveats
+from fert.structural.uncertainty import caveats, overfitting
 
 pytestmark = pytest.mark.usefixtures("toy")
 X = np.column_stack([np.ones(4), np.arange(4)])
@@ -245,12 +245,33 @@ def test_j_keeps_its_size_when_the_covariance_comes_from_few_resamples():
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 
 
-@pytest.mark.parametrize(("count", "poor"), [(1, True), (50, False)])
-def test_without_j_the_worst_of_many_gaps_may_be_larger(count, poor):
+def test_errors_under_full_weights_allow_for_the_chance_in_those_weights():
+    """Nine moments of one mean, from 30 households and 25 resamples of them."""
+    rng, ones, estimates, variances = np.random.default_rng(0), np.ones(9), [], []
+    for _ in range(2000):
+        data = rng.normal(size=(30, 9))
+        inverse = np.linalg.inv(np.cov(data[rng.integers(30, size=(25, 30))].mean(axis=1).T))
+        variances.append(1 / inverse.sum())
+        estimates.append(variances[-1] * ones @ inverse @ data.mean(axis=0))
+    ratio = np.var(estimates) / np.mean(variances)
+    assert ratio > 4 and ratio == approx(overfitting(8, 25) * overfitting(8, 30), rel=0.12)
+
+    data = fert.simulate("toy", households=40)
+    fit = by_panel(data, weights="full", resamples=10)
+    full, diagonal = (each.coefficients.std_error for each in (fit, by_panel(data, resamples=10)))
+    assert (full > diagonal).all()  # the plain sandwich is always smallest under full weights
+    with pytest.raises(fert.InputError, match="4 statistics need at least 7 households"):
+        by_panel(data.head(24), weights="full", resamples=10)
+
+
+@pytest.mark.parametrize(
+    ("count", "df", "poor"), [(1, np.inf, True), (50, np.inf, False), (1, 4, False)]
+)
+def test_without_j_the_worst_gap_may_be_larger_among_many_or_with_few_clusters(count, df, poor):
     from fert.structural.findings import fits_poorly
 
     moments = pd.DataFrame({"moment": range(count), "gap_in_errors": np.linspace(3.2, 0, count)})
-    assert fits_poorly(moments, None) is poor  # 3.2 errors have a chance of 0.14%
+    assert fits_poorly(moments, None, df) is poor  # 3.2 errors have a chance of 0.14%
 
 
 @pytest.mark.parametrize(("estimate", "start", "weak"), [(0.5, 4, ["a"]), (4, 0.1, [])])

@@ -20,6 +20,7 @@ from fert.structural.observation import Observation
 
 STORED = Path(__file__).parents[1] / "stored" / "1"
 TRUTH = {"a": 3, "b": 2}
+OF_X = {"auxiliary": "ols", "option": {"outcome": "births", "regressors": "x"}}
 
 
 class Timed(Toy):
@@ -125,7 +126,8 @@ def test_resampling_by_cluster_gives_the_clustered_error():
     assert found.conf_high - found.estimate == approx(stats.t.ppf(0.975, 19) * found.std_error)
     assert "20 clusters of village" in fit.vcov and fit.nobs == 200
     moved = data.assign(village=data.village.mask(data.index == 3, 7))
-    assert any("changes for 1 of" in note for note in level(moved, cluster="village").notes)
+    notes = " ".join(level(moved, cluster="village", bootstrap=2).notes)
+    assert "changes for 1 of" in notes and "bootstrap of only 20 clusters" in notes
 
 
 def test_every_row_that_is_left_out_is_counted():
@@ -133,6 +135,7 @@ def test_every_row_that_is_left_out_is_counted():
     for row, name, value in [
         *[(0, "household", np.nan), (5, "weight", np.nan), (6, "weight", 0)],
         *[(9, "age", np.nan), (13, "age", 70), (14, "age", 3.0), (18, "age", 2.6)],
+        (21, "births", np.inf),
     ]:
         data.loc[row, name] = value
     fit = level(data, holdout=0)
@@ -143,8 +146,10 @@ def test_every_row_that_is_left_out_is_counted():
         "missing age": 1,
         "no simulated household is seen at this age": 1,
         "the household has an earlier row for this age": 1,
+        "missing births, only where it is needed": 1,
     }
-    assert fit.tables["moments"].target[0] == approx(data.births.drop([0, 5, 6, 9, 13, 15]).mean())
+    kept = data.births.drop([0, 5, 6, 9, 13, 15, 21])
+    assert fit.tables["moments"].target[0] == approx(kept.mean())
 
 
 def test_a_repeated_row_of_a_cross_section_counts_once():
@@ -177,6 +182,7 @@ def test_a_j_test_that_rejects_on_a_panel_says_that_it_does_so_too_often():
         (lambda d: d.drop(columns="age"), {}, "unknown column 'age'"),
         (lambda d: d, {"cluster": "vilage"}, "unknown column 'vilage'"),
         (lambda d: d.assign(village=1), {"cluster": "village"}, "two or more values of 'village'"),
+        (lambda d: d.assign(x=d.age), OF_X, "only columns that the model simulates.*'x'"),
         (lambda d: d, {"bootstrap": 10**9}, "above the limit of 100,000"),
         (lambda d: d, {"starts": 10**9}, "above the limit of 10,000"),
     ],

@@ -48,7 +48,9 @@ def test_the_elasticities_of_a_product_of_powers_are_the_powers(study):
     assert list(rows.origin[["a", "b", "years"]]) == ["assumed", "published", "fitted"]
     assert set(found.skipped) == {"zero", "off"}
     page = " ".join(str(found).split())
-    assert "a is assumed and years is fitted" in page and "step goes one way: -0.25%." in page
+    assert (
+        "not give a (assumed) and years (fitted)" in page and "step goes one way: -0.25%." in page
+    )
     labels = found.plot().axes[0].get_yticklabels()
     assert [one.get_text() for one in labels if one.get_weight() == "bold"] == [
         "A (assumed)",

@@ -117,7 +117,7 @@ class SensitivityView(View[Sensitivity]):
         effect, unit = signed(found.effect), scenario.unit(found.outcome)
         yield (
             f"Against the {phrases.baseline_name(scenario)}, the policy changes "
-            f"{spoken(found.outcome).lower()} by {f'{effect} {unit}'.strip()}."
+            f"{spoken(found.outcome).lower()} by {f'{effect} ({unit})' if unit else effect}."
         )
         leading = found.rows[found.rows.elasticity != 0].head(_LEADING)
         if leading.empty:
@@ -133,8 +133,8 @@ class SensitivityView(View[Sensitivity]):
         )
         yield " ".join([f"The parameter that matters most is {first.parameter}.", *sides])
         soft = leading[leading.origin.isin(_UNPUBLISHED)]
-        if names := listed(soft.parameter + " is " + soft.origin):
-            yield f"Of the {len(leading)} that matter most, not all come from the paper: {names}."
+        if names := listed(soft.parameter + " (" + soft.origin + ")"):
+            yield f"Of the {len(leading)} that matter most, the paper does not give {names}."
         lost = found.rows[["effect_down", "effect_up"]] / found.effect <= 0
         if names := listed(found.rows.parameter[lost.any(axis=1)]):
             yield f"The effect vanishes or changes its sign within the step for {names}."
@@ -154,7 +154,7 @@ class SensitivityView(View[Sensitivity]):
                 "The model's outcomes move in steps, so each elasticity is an average over the "
                 "step in the table. Another --step may give another value."
             )
-        for row in rows[rows.obstacle.notna()].itertuples():
+        for _, row in rows[rows.obstacle.notna()].iterrows():
             taken = "is shorter" if row.step_down and row.step_up else "goes one way"
             yield (
                 f"For {row.parameter}, there is no solution {row.obstacle}. So the step {taken}: "
