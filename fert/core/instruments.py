@@ -159,7 +159,8 @@ class EducationSubsidy(Instrument):
     amount: float | None = Field(
         default=None,
         ge=0,
-        description="Money a year, for each child in a country's currency, or for a household in the model's",
+        description="Money a year, for each child in a country's currency, or for a household "
+        "in the model's",
     )
 
 
