@@ -54,8 +54,24 @@ def mostly(flags: pd.Series, cells: pd.Series) -> bool:
     return flags.sum() >= len(flags) / 2 or cells[flags].nunique() > cells[~flags].nunique()
 
 
+def is_periods(column: pd.Series) -> bool:
+    """Whether a column holds Stata's months or quarters, which are both dates and numbers."""
+    return str(column.dtype) in ("period[M]", "period[Q-DEC]")
+
+
+def period_count(period: pd.Period) -> int:
+    """Stata's number for a month or a quarter. The first of 1960 is 0."""
+    years = period.year - 1960
+    if period.freqstr == "M":
+        return 12 * years + period.month - 1
+    return 4 * years + period.quarter - 1
+
+
 def as_numbers(column: pd.Series) -> pd.Series:
     """Float64, so that no square or product overflows. A word is an error that names its row."""
+    if is_periods(column):
+        counts = {period: period_count(period) for period in column.dropna().unique()}
+        return column.map(counts).astype("float64")
     if column.dtype.kind in "mM":
         raise InputError(
             f"column {column.name!r} holds dates, and a number is needed here; "

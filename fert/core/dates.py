@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 import pandas as pd
 
+from fert.core.columns import is_periods
 from fert.core.errors import InputError
 
 Order: TypeAlias = Literal["dmy", "mdy", "ymd"]
@@ -19,6 +20,7 @@ _NAMES = (
 )
 _MONTHS = {name[:size]: i for i, name in enumerate(_NAMES, 1) for size in (3, 4, 9)}
 _WORD = f"(?P<m>{'|'.join(_MONTHS)})"
+_DAY = r"(?P<d>\d\d?)(?:\.|st|nd|rd|th)?"
 _YEAR = r"(?P<y>(?:1[5-9]|2[0-2])\d\d|9999)"
 _TIME = (
     r"(?:[ T:,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
@@ -27,14 +29,15 @@ _TIME = (
 _FORMS = [
     re.compile(form, re.IGNORECASE | re.ASCII)
     for form in (
-        rf"{_YEAR}[-/.年](?P<m>\d\d?)[-/.月](?P<d>\d\d?)日?{_TIME}",
+        rf"{_YEAR}[-/.年년] ?(?P<m>\d\d?)[-/.月월] ?(?P<d>\d\d?)[.日일]?{_TIME}",
         rf"(?P<a>\d\d?)(?P<mark>[-/.])(?P<b>\d\d?)(?P=mark)(?P<y>\d\d|[12]\d{{3}}){_TIME}",
-        rf"(?P<d>\d\d?)\.?[- /]?{_WORD}\.?[- /]?(?P<y>\d\d|[12]\d{{3}}){_TIME}",
-        rf"{_WORD}\.? (?P<d>\d\d?),? {_YEAR}{_TIME}",
+        rf"{_DAY}[- /]?{_WORD}\.?[- /]?(?P<y>\d\d|[12]\d{{3}}){_TIME}",
+        rf"{_WORD}\.? {_DAY},? {_YEAR}{_TIME}",
         rf"{_YEAR}(?:[-/](?=\d\d)|-?m|年)(?P<m>\d\d?)月?",
         rf"(?P<m>\d\d)/{_YEAR}",
         rf"{_WORD}[- ]{_YEAR}",
         rf"{_YEAR}[- ]?q(?P<q>[1-4])",
+        rf"q(?P<q>[1-4])[- /]{_YEAR}",
     )
 ]
 _EXAMPLES = 20  # values that are tried before a column is taken for dates
@@ -53,6 +56,12 @@ class UnclearDates(InputError):
 
 def is_date(text: str) -> bool:
     return _parts(text) is not None
+
+
+def is_period(text: str) -> bool:
+    """Whether this is a month or a quarter, and so names no day."""
+    parts = _parts(text)
+    return parts is not None and "d" not in parts and "a" not in parts
 
 
 def span(text: str) -> Span:
@@ -91,24 +100,31 @@ def read(cells: pd.Series, order: Order | None = None) -> tuple[pd.Series, str] 
         _span(each, order or guess or "ymd") or _refuse(cells.name, text)
         for text, each in zip(texts, parts, strict=True)
     ]
-    starts = pd.Series(np.array([each.start for each in spans], DTYPE), cells.index)
+    days = pd.Series(np.array([each.start for each in spans], DTYPE), cells.index)
     if short:
-        return starts, f"The two-digit years in {cells.name} were read as the last hundred years."
-    first = "day" if guess == "dmy" else "month"
-    return starts, f"The dates in {cells.name} were read with the {first} first." if guess else ""
+        return days, f"The two-digit years in {cells.name} were read as the last hundred years."
+    if guess:
+        first = "day" if guess == "dmy" else "month"
+        return days, f"The dates in {cells.name} were read with the {first} first."
+    return days, ""
 
 
 def of_column(column: pd.Series) -> pd.Series | None:
     """A column as dates, if it holds dates or their text."""
     if column.dtype.kind == "M":
         return column.dt.tz_localize(None)
-    if pd.api.types.is_numeric_dtype(column):
+    if pd.api.types.is_numeric_dtype(column) or is_periods(column):
         return None
     codes, distinct = pd.factorize(column)
     found = read(pd.Series([str(value).strip() for value in distinct], name=column.name))
-    return (
-        found[0].reindex(codes).set_axis(column.index).rename(str(column.name)) if found else None
-    )
+    if found is None:
+        return None
+    return found[0].reindex(codes).set_axis(column.index).rename(str(column.name))
+
+
+def starts(column: pd.Series) -> pd.Series | None:
+    """As `of_column`, but Stata's months and quarters count too, as their first days."""
+    return column.dt.to_timestamp().astype(DTYPE) if is_periods(column) else of_column(column)
 
 
 def _parts(text: str) -> dict[str, str] | None:
@@ -156,7 +172,7 @@ def _span(parts: dict[str, str], order: Order) -> Span | None:
     month = 3 * int(parts["q"]) - 2 if "q" in parts else _MONTHS.get(written) or int(written)
     hour = int(parts.get("hour", 0))
     if "half" in parts:
-        hour = hour % 12 + 12 * (parts["half"].lower() == "pm")
+        hour = hour % 12 + (12 if parts["half"].lower() == "pm" else 0)
     try:
         start = datetime(year, month, int(parts.get("d", 1)), hour, int(parts.get("minute", 0)))
     except ValueError:

@@ -23,6 +23,7 @@ MOST_DEPTH = 50
 _QUOTED = r"""(?<!\w)(?:"[^"]*"|'[^']*'|`[^`]*`)"""
 _EXPONENT = r"(?<![\w.])[\d.]++e[+-]\d"  # the sign in 1e-5 is no subtraction
 _CLOCK = r"(?<=[-/.]\d\d[ T])\d\d?:\d\d(?::\d\d)?"  # nor is the colon after a date a product
+_RANGE_OR_DATE = re.compile(r"\d+-\d+|\d{4}/\d+|\d+([-/.])\d+\1\d+")
 _SYNTAX = (
     "A term is one of a, a:b, a^2, log(a/b), factor(a), a>=2, a in (1,2) and not (a==1). "
     f"The functions are {', '.join(FUNCTIONS)} and factor"
@@ -174,11 +175,9 @@ class _Parser:
             )
         if not right:
             raise InputError(f"the condition {name!r} is incomplete")
-        y: Variable | InputError = InputError(f"{right} is no number")
+        y: Variable | InputError = InputError(f"{right} is not a number")
         # A range such as 15-19, or something like a date, is no arithmetic.
-        written_out = re.fullmatch(r"\d+-\d+|\d{4}/\d+|\d+([-/.])\d+\1\d+", right) or dates.is_date(
-            right
-        )
+        written_out = _RANGE_OR_DATE.fullmatch(right) or dates.is_date(right)
         if not NUMBER.fullmatch(right) and (self.is_column(right) or not written_out):
             try:
                 y = self.one(right, operand=True)
@@ -239,8 +238,8 @@ class _Parser:
 
 
 def _caution(text: str, pieces: list[str], signs: list[str]) -> str:
-    listed = ",".join(pieces) + (f",{':'.join(pieces)}" if "*" in signs else "")
+    kind, terms = ("product", [*pieces, ":".join(pieces)]) if "*" in signs else ("sum", pieces)
     return (
-        f"{text} is one variable, the {'product' if '*' in signs else 'sum'}. For separate terms, "
-        f"write {listed}. Write ({text}) in brackets to silence this warning."
+        f"{text} is one variable, the {kind}. For separate terms, write {','.join(terms)}. "
+        f"If you mean the {kind}, write ({text}) in brackets."
     )

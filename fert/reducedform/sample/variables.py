@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fert.core import dates
-from fert.core.columns import as_numbers, mostly
+from fert.core.columns import as_numbers, as_text, is_periods, mostly, period_count
 from fert.core.errors import InputError
 
 Values = Callable[[pd.DataFrame], pd.Series]
@@ -48,25 +48,45 @@ Term = tuple[Variable, ...]
 
 
 def label(level: object) -> str:
+    if isinstance(level, pd.Period) and level.freqstr in ("M", "Q-DEC"):
+        return str(period_count(level))
     if isinstance(level, datetime):
         return str(level).removesuffix(" 00:00:00")
     return f"{level:.15g}" if isinstance(level, float) else str(level)
 
 
-def is_text(values: pd.Series) -> bool:
+def has_words(values: pd.Series) -> bool:
     """Whether a column holds words, as against dates, or numbers with perhaps a stray word."""
-    if pd.api.types.is_numeric_dtype(values) or values.dtype.kind in "mM":
+    if pd.api.types.is_numeric_dtype(values) or values.dtype.kind in "mM" or is_periods(values):
         return False
     cells = values.dropna().astype(object)
     return not mostly(pd.to_numeric(cells, errors="coerce").notna(), cells)
 
 
+def is_text(values: pd.Series) -> bool:
+    """Words, or dates that their file holds as text. As a regressor, either becomes dummies."""
+    return has_words(values) or values.name in values.attrs.get("written_dates", ())
+
+
+def for_terms(data: pd.DataFrame) -> pd.DataFrame:
+    """A table with only the `attrs` that terms need, since pandas copies them at each step.
+
+    Periods that did not come from the reader are not Stata's numbers, so they become text.
+    """
+    own = [] if "notes" in data.attrs else [name for name in data if is_periods(data[name])]
+    table = data.copy(deep=False)
+    for name in own:
+        table[name] = as_text(data[name])
+    table.attrs = {key: data.attrs[key] for key in ["written_dates"] if key in data.attrs}
+    return table
+
+
 def column(name: str, held: str) -> Variable:
     def values(data: pd.DataFrame) -> pd.Series:
         cells = data[held]
-        return (
-            cells.mask(cells.astype("str").str.strip() == "") if cells.dtype.kind == "O" else cells
-        )
+        if cells.dtype.kind != "O" or is_periods(cells):
+            return cells
+        return cells.mask(cells.astype("str").str.strip() == "")
 
     return Variable(name, frozenset([held]), values)
 
@@ -119,12 +139,14 @@ def power(name: str, x: Variable, exponent: Variable) -> Variable:
 
 
 def _days_between(later: pd.Series, earlier: pd.Series) -> pd.Series | None:
-    a, b = dates.of_column(later), dates.of_column(earlier)
+    if is_periods(later) and later.dtype == earlier.dtype:
+        return None  # months less months are months, as in Stata
+    a, b = dates.starts(later), dates.starts(earlier)
     return None if a is None or b is None else (a - b).dt.total_seconds() / 86_400
 
 
 def _dates(values: pd.Series) -> pd.Series:
-    if (found := dates.of_column(values)) is None:
+    if (found := dates.starts(values)) is None:
         raise InputError(f"year() and month() need dates, and {values.name!r} holds none")
     return found
 

@@ -13,7 +13,9 @@ import pandas as pd
 from fert.surveys.files.sources import Grid
 
 TEXT = pd.StringDtype("pyarrow")  # behaves alike on pandas 2 and 3
-MISSING = ["", ".", "NA", "N/A", "n/a", "#N/A", "#NULL!", "NaN", "nan", "NULL", "null"]
+FORMULA_ERRORS = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"]
+FORMULA_ERRORS += ["#CALC!", "#SPILL!"]
+MISSING = ["", ".", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", *FORMULA_ERRORS]
 MISSING += [f".{letter}" for letter in ascii_letters]  # Stata's and SAS's extended codes
 
 _FLAGS = "[bcdefinprsuz]{1,3}"  # Eurostat's, such as p for provisional
@@ -30,6 +32,8 @@ _NAMES = {".": "point", ",": "comma"}
 def _pattern(decimal: str) -> str:
     group = "." if decimal == "," else ","
     whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+"
+    if decimal == ".":
+        whole += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # 1,23,456, as in India
     return rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
 
 
@@ -65,7 +69,8 @@ def _list_signs(cells: Sequence[str]) -> int:
         return 0
     alone = {int(cell) for cell in cells if "," not in cell}
     rising = all(items == sorted(items) and items[0] > 0 for items in lists)
-    return rising + (len(alone & {item for items in lists for item in items}) > 1)
+    also_alone = len(alone & {item for items in lists for item in items}) > 1
+    return [rising, also_alone].count(True)
 
 
 @dataclass(frozen=True)
@@ -182,11 +187,16 @@ def floats(plain: pd.Series) -> pd.Series:
 
 
 def merged(plain: pd.Series, numbers: pd.Series, codes: Collection[float]) -> list[str]:
-    """Two cells with different digits that are one number, such as 1.1 and 1.10, or 01 and 1."""
+    """Two cells with different digits that are one number, such as 1.1 and 1.10, or 01 and 1.
+
+    In a column of whole numbers, 1.0 is only another way to write 1.
+    """
     ordered = np.sort(numbers.to_numpy())
     if not len(twice := np.setdiff1d(ordered[1:][ordered[1:] == ordered[:-1]], list(codes))):
         return []
     digits = plain[numbers.isin(twice)].str.replace(r"^\+", "", regex=True)
+    if (numbers % 1 == 0).all():
+        digits = digits.str.replace(r"\.0*$", "", regex=True)
     digits = digits.str.replace(r"^-?0(?:\.0*)?$", "0", regex=True).drop_duplicates()
     values = numbers[digits.index]
     again = values[values.duplicated()]

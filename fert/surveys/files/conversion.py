@@ -2,14 +2,14 @@
 
 import logging
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from fert.core import dates
-from fert.core.columns import as_text
+from fert.core.columns import as_text, is_periods
 from fert.core.errors import InputError
 from fert.core.words import some
 from fert.surveys.files import cells, footers, missing
@@ -39,6 +39,8 @@ class Converter:
     numbers: Collection[str]
     strict: bool
     notes: list[str] = field(default_factory=list)
+    written_dates: set[str] = field(default_factory=set)
+    """The columns of dates that a file holds as text."""
 
     def __post_init__(self) -> None:
         self.codes = missing.Codes.of(self.options.missing)
@@ -48,6 +50,8 @@ class Converter:
     def convert(self, column: pd.Series, clues: Clues) -> pd.Series:
         if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype == object:
             column = column.astype(object).infer_objects()
+        if is_periods(column):  # from Parquet, and so not Stata's
+            column = as_text(column)
         held = pd.api.types.infer_dtype(column)
         if held == "string":
             return self._from_text(column, clues)
@@ -66,8 +70,8 @@ class Converter:
         logging.getLogger("fert").warning(warning)
         self.notes.append(warning)
 
-    def finish(self, data: pd.DataFrame) -> None:
-        """Notes and warnings that concern all the columns."""
+    def finish(self, data: pd.DataFrame, unread: Mapping[str, Collection[str]]) -> None:
+        """Notes and warnings on all the columns. `unread` has the first cells of the others."""
         self.notes += self.codes.check_words(self._words_seen)
         left = [f"{n} ({', '.join(map(str, sorted(c)))})" for n, c in self._leftover.items() if c]
         if left and "none" not in (str(item).lower() for item in self.options.missing):
@@ -75,13 +79,12 @@ class Converter:
                 f"Values that look like missing-value codes were kept in {some(left)}. List them "
                 "or their survey in --missing, or add none to --missing if they are real values."
             )
-        words = {name: _levels(data[name]) for name in data if data[name].dtype.kind == "O"}
+        words = {name: _levels(data[name]) for name in data.columns if data[name].dtype.kind == "O"}
         if twins := [f"{n} {pair}" for n, levels in words.items() if (pair := _twins(levels))]:
             self.warn(f"Values that look alike count as different in {some(twins)}.")
-        sums = [f"{n} ({v!r})" for n, levels in words.items() for v in levels if footers.is_sum(v)]
-        if sums:
+        if signs := footers.signs_of_totals(data, {**unread, **words}):
             self.warn(
-                f"Some rows may be totals of other rows, to judge by {some(sums)}. "
+                f"Some rows may be totals of other rows, to judge by {some(signs)}. "
                 "They were kept; use --where to leave them out."
             )
 
@@ -127,14 +130,16 @@ class Converter:
                     "column in --text"
                 )
                 self._refuse(error, "text")
-        if made is None and name not in self.text and not len(distinct):
-            made = pd.Series(dtype=float)
-        if made is None or made.dtype.kind != "f":
-            made = distinct if made is None else made
-            if name not in self.text:
-                coded |= written.isin(self.codes.as_text)
-                made = made[~coded[made.index]]
-        if (lost := coded | (blank & (written == "NA")) if made.dtype.kind == "O" else coded).any():
+        if made is None:
+            made = distinct if len(distinct) or name in self.text else pd.Series(dtype=float)
+        if made.dtype.kind != "f" and name not in self.text:
+            coded |= written.isin(self.codes.as_text)
+            made = made[~coded[made.index]]
+        # Among words NA may be Namibia, so it is counted, as the errors of formulas always are.
+        notable = [*cells.FORMULA_ERRORS, "NA"] if made.dtype.kind == "O" else cells.FORMULA_ERRORS
+        lost = coded.to_numpy(bool, copy=True)
+        lost[blank] |= written[blank].isin(notable).to_numpy(bool)
+        if lost.any():
             tally = pd.Series(counts[lost], written[lost].tolist()).groupby(level=0).sum()
             self.notes += missing.counted(name, tally)
         made = as_text(made) if made.dtype.kind == "O" else made
@@ -146,7 +151,7 @@ class Converter:
         name, decimal = distinct.name, self.options.decimal or clues.mark
         forced = name in self.numbers
         if clues.neighbours is None and not forced:
-            return self._dates(distinct)
+            return self._dates(distinct, clues)
         if not forced and not distinct.str.contains(_TYPED).any():
             return None
         plain, numbers = distinct, cells.quick_numbers(distinct, decimal)
@@ -155,7 +160,7 @@ class Converter:
             if truth.isin(["true", "false"]).all():
                 return (truth == "true").astype(float)
             filled = distinct[~distinct.str.fullmatch(cells.GAP)]
-            if not forced and (days := self._dates(filled)) is not None:
+            if not forced and (days := self._dates(filled, clues)) is not None:
                 return days
             if (spelt := self._spelt(filled, counts, clues)) is None:
                 return None
@@ -167,7 +172,7 @@ class Converter:
         if pair := cells.merged(plain, numbers, self.codes.numbers):
             self.warn(
                 f"{name} was kept as text, since {pair[0]!r} and {pair[1]!r} would be one number. "
-                "They count as two groups. If they are the same, name the column in --numbers."
+                "As ids or groups they stay apart; to join them, name the column in --numbers."
             )
             return plain
         return numbers
@@ -186,7 +191,8 @@ class Converter:
             return None
         spelling = cells.spelling(filled, decimal, neighbours)
         numeric = spelling.plain.notna().to_numpy()
-        votes = np.where(numeric, 1, -1) * ~filled.isin(self.codes.as_text).to_numpy(bool)
+        votes = np.where(numeric, 1, -1)
+        votes[filled.isin(self.codes.as_text)] = 0
         # Counting values as well as cells keeps a column numeric when one word fills most of it.
         if not (forced or votes @ counts[filled.index] >= 0 or votes.sum() > 0):
             return None
@@ -197,7 +203,7 @@ class Converter:
         self.notes += spelling.notes
         return spelling.plain
 
-    def _dates(self, distinct: pd.Series) -> pd.Series | None:
+    def _dates(self, distinct: pd.Series, clues: Clues) -> pd.Series | None:
         """Dates that cannot be read stay text, which a condition on dates then refuses."""
         try:
             found = dates.read(distinct[~distinct.isin(self.codes.as_text)], self.options.dates)
@@ -206,8 +212,14 @@ class Converter:
             return distinct
         if found is None:
             return None
-        self.notes += filter(None, [found[1]])
-        return found[0]
+        days, note = found
+        if all(map(dates.is_period, distinct[days.index])):
+            return distinct  # 2015Q2 is a better name for a group than its first day is
+        if note:
+            self.notes.append(note)
+        if clues.neighbours is None or clues.neighbours.grid.delimiter:  # a workbook has real dates
+            self.written_dates.add(str(distinct.name))
+        return days
 
     def _refuse(self, error: InputError, kept: str) -> None:
         if self.strict:
@@ -231,23 +243,22 @@ def _distinct(column: pd.Series) -> tuple[np.ndarray, pd.Series]:
 
 
 def _dated(numbers: pd.Series, calendar: Calendar) -> pd.Series:
-    """The first moment of each period that a statistical package has counted."""
-    origin, unit, step = calendar
-    known = numbers.notna().to_numpy()
-    counts = np.clip(numbers.fillna(0).to_numpy(), -1e15, 1e15) * step
-    if unit == "W":  # Stata's year has 52 weeks, and the last is longer
-        years, weeks = np.divmod(counts.astype("int64"), 52)
-        starts = np.datetime64(origin, "Y") + years.clip(-9999, 9999)
-        moments = starts.astype("datetime64[D]") + 7 * weeks
+    """The dates, months or quarters that a statistical package has counted."""
+    origin, unit = calendar
+    counts = np.floor(np.clip(numbers.fillna(0).to_numpy(), -1e15, 1e15)).astype("int64")
+    if unit == "Q":
+        moments = np.datetime64(origin, "M") + 3 * counts
     else:
-        moments = np.datetime64(origin, unit) + np.floor(counts).astype("int64")
+        moments = np.datetime64(origin, unit) + counts
     year = moments.astype("datetime64[Y]").astype("int64") + 1970
     if (wild := (year < 1) | (year > 9999)).any():
         raise InputError(
             f"column {numbers.name!r} holds dates, but row {wild.argmax() + 1} has "
-            f"{numbers[wild].iloc[0]:.15g}, which is no date; list it in --missing"
+            f"{numbers[wild].iloc[0]:.15g}, which is not a date; list it in --missing"
         )
-    return pd.Series(moments.astype(dates.DTYPE), numbers.index, name=numbers.name).where(known)
+    days = pd.Series(moments.astype(dates.DTYPE), numbers.index, name=numbers.name)
+    days = days.where(numbers.notna())
+    return days.dt.to_period(unit) if unit in ("M", "Q") else days
 
 
 def _levels(column: pd.Series) -> list[str]:

@@ -210,7 +210,7 @@ def _regular(
             pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(content) + 1),
             pa.csv.ParseOptions(
                 delimiter=delimiter,
-                quote_char=quoted and '"',
+                quote_char='"' if quoted else False,
                 newlines_in_values=quoted,
                 ignore_empty_lines=False,
             ),
@@ -252,7 +252,7 @@ def _from_rows(rows: Sequence[Row], width: int, chosen: Sequence[int]) -> pa.Tab
         if len(row.cells) < width or (len(row.cells) > width and row.filled[-1] >= width):
             raise InputError(
                 f"{row} has {len(row.cells)} cells and not {width}; the file is cut short, or "
-                "the line is no row of data"
+                "the line is not a row of data"
             )
     columns = {str(i): pa.array([row.cells[i] for row in rows], pa.large_string()) for i in chosen}
     return pa.table(columns | {"line": pa.array([row.line for row in rows], pa.int64())})

@@ -1,9 +1,12 @@
-"""Finding the totals and footnotes below a table."""
+"""Finding the totals and footnotes below a table, and signs of totals inside it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from math import isclose
 from statistics import fmean
+
+import numpy as np
+import pandas as pd
 
 from fert.core.errors import InputError
 from fert.core.words import some
@@ -12,8 +15,10 @@ from fert.surveys.files.layout import REMARK, Row, Table, usual_width
 from fert.surveys.files.sources import Reading
 
 _SUM = re.compile(
-    r"(?:(?:grand|sub)[ -]?)?totale?s?|sum|summe|(?:ins)?gesamt|итого|всего|[合总總小][计計]|합계",
-    re.I,
+    r"(?:(?:\S+ ){1,2}|sub-?)total|totale?s?(?: \(.*\))?|totaal|totalt|sum|summe|(?:ins)?gesamt"
+    r"|zusammen|razem|ogółem|celkem|összesen|yhteensä|toplam|итого|всего"
+    r"|.{0,6}[合总總小][计計]|総[計数]|[합소총]계",
+    re.IGNORECASE,
 )
 _AVERAGE = re.compile(r"mean|average|durchschnitt|平均值?", re.I)
 
@@ -22,7 +27,7 @@ def without_footer(rows: Sequence[Row], table: Table, options: Reading) -> tuple
     """How many of the last rows of a file are data, and a note on the others."""
     if options.footer_rows is not None:
         if options.footer_rows >= max(len(rows), 1):
-            raise InputError(f"--footer-rows {options.footer_rows} is more than a footer can have")
+            raise InputError(f"--footer-rows {options.footer_rows} would leave out too many rows")
         return len(rows) - options.footer_rows, []
     end = _first_footnote(rows, table)
     while end > 1 and _is_total(rows[end - 1], rows[: end - 1], table):
@@ -32,8 +37,30 @@ def without_footer(rows: Sequence[Row], table: Table, options: Reading) -> tuple
     return end, [note] if footer else []
 
 
-def is_sum(label: str) -> bool:
-    return _SUM.fullmatch("".join(label.split("\u3000")).strip(" :：")) is not None
+def signs_of_totals(data: pd.DataFrame, words: Mapping[str, Collection[str]]) -> list[str]:
+    """Words such as Total among a column's `words`, or else numbers that sum up their column."""
+    named = [
+        f"{name} ({word!r})"
+        for name, levels in words.items()
+        for word in levels
+        if len(levels) > 1 and _is_sum(word)
+    ]
+    return named or [
+        f"{name} (row {np.nanargmax(column) + 1} is the sum of the others)"
+        for name, column in data.items()
+        if column.dtype.kind in "if" and _has_its_sum(column)
+    ]
+
+
+def _has_its_sum(column: pd.Series) -> bool:
+    """With fewer than three different parts, a sum may well be chance."""
+    if not column.min() >= 0 or not isclose(column.sum(), 2 * column.max(), rel_tol=1e-4):
+        return False
+    return column[column > 0].nunique() > 3
+
+
+def _is_sum(label: str) -> bool:
+    return _SUM.fullmatch(label.replace("\u3000", "").strip(" :：")) is not None
 
 
 def _first_footnote(rows: Sequence[Row], table: Table) -> int:
@@ -69,31 +96,34 @@ def _is_total(row: Row, above: Sequence[Row], table: Table) -> bool:
     """A row called Total, unless others are too; or one that has its columns' sums or means."""
     column = row.filled[0]
     label = row.at(column)
-    if is_sum(label):
+    if _is_sum(label) and label != "Sum":  # which is also a surname
         others = (other for other in (*table.body, *above) if other.line != row.line)
         return bool(table.numeric) and all(other.at(column) != label for other in others)
-    parts = [other for other in above if not is_sum(other.at(column))]
+    parts = [other for other in above if not _is_sum(other.at(column))]
     if _AVERAGE.fullmatch(label):
-        return _summarises(row, row.filled[1:], parts, fmean, tolerance=0.05)
-    unnamed = len(parts) > 2 and len(row.filled) > 1 and column > above[-1].filled[0]
-    return unnamed and _summarises(row, row.filled, parts, sum, tolerance=1e-6)
+        return 0 < len(_summarised(row, parts, fmean, tolerance=0.05)) == len(row.filled) - 1
+    if is_number(label) and column <= above[-1].filled[0]:
+        return False  # it has an id or a year, like the rows above
+    sums = _summarised(row, parts, sum, tolerance=1e-6)
+    if label == "Sum":
+        return bool(sums)
+    # Under another name or none, several columns must add up, and from more than zeros and ones.
+    varied = [i for i in sums if len({part.at(i) for part in parts} - {"", "0"}) > 1]
+    numbers = [i for i in row.filled if is_number(row.at(i))]
+    return len(parts) > 2 and len(varied) > 1 and sums == numbers
 
 
-def _summarises(
-    row: Row,
-    columns: Sequence[int],
-    parts: Sequence[Row],
-    summary: Callable[[list[float]], float],
-    tolerance: float,
-) -> bool:
-    def value(row: Row, column: int) -> float:
-        return float(row.at(column).replace(",", "."))
+def _summarised(
+    row: Row, parts: Sequence[Row], summary: Callable[[list[float]], float], tolerance: float
+) -> list[int]:
+    """The columns in which this row has the summary of the parts."""
 
-    try:
-        pairs = [
-            (value(row, i), summary([value(part, i) for part in parts if not is_blank(part.at(i))]))
-            for i in columns
-        ]
-    except (ValueError, OverflowError):
-        return False
-    return any(a for a, _ in pairs) and all(isclose(a, b, rel_tol=tolerance) for a, b in pairs)
+    def fits(column: int) -> bool:
+        cells = [each.at(column) for each in parts if not is_blank(each.at(column))]
+        try:
+            own, *others = (float(cell.replace(",", ".")) for cell in (row.at(column), *cells))
+            return isclose(own, summary(others), rel_tol=tolerance)
+        except (ValueError, OverflowError):
+            return False
+
+    return [i for i in row.filled if is_number(row.at(i)) and fits(i)]

@@ -76,7 +76,7 @@ def apply(data: pd.DataFrame, added: pd.DataFrame, join: Join) -> tuple[pd.DataF
     places = pd.MultiIndex.from_frame(theirs).get_indexer(pd.MultiIndex.from_frame(ours))
     lost = places < 0
     if lost.all():
-        raise InputError(f"no row has a match in {join.file}; the first key is {_spelt(ours)}")
+        raise InputError(f"no row has a match in {join.file}; the first row has {_spelt(ours)}")
     columns = added.drop(columns=list(join.keys.values())).loc[theirs.index]
     columns = columns.reset_index(drop=True).reindex(places).set_axis(data.index)
     note = f"Joined {join.file} on {', '.join(join.keys)}: {(~lost).sum():,} of {len(data):,} rows"

@@ -22,6 +22,7 @@ REMARK = re.compile(
 )
 _UNIT = re.compile(r"[(\[（].*[)\]）]|[%‰]|in \S+")
 _QUALTRICS = re.compile(r"""\{["']ImportId["']""")
+_QUALTRICS_LABELS = {"Response ID", "ResponseID", "Start Date"}  # in exports with two header rows
 
 
 class Row(NamedTuple):
@@ -37,7 +38,8 @@ class Row(NamedTuple):
 
     def __str__(self) -> str:
         text = " ".join(" ".join(self.cells).split())
-        return f"line {self.line} ({text[:40] + '...' * (len(text) > 40)!r})"
+        start = text if len(text) <= 40 else f"{text[:40]}..."
+        return f"line {self.line} ({start!r})"
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ def find_table(rows: Sequence[Row], options: Reading) -> Table:
     numeric = _numeric_columns(rows[top + 1 :])
     if options.header is None:
         _check_names(rows[top], rows[top + 1 :], numeric)
-        top -= top > 0 and _is_above(rows[top - 1], rows[top])
+        if top > 0 and _is_above(rows[top - 1], rows[top]):
+            top -= 1
     words = {str(code) for code in options.missing}
     end = top + (options.header_rows or _depth(rows[top:], numeric, words))
     if end >= len(rows):
@@ -76,10 +79,10 @@ def find_table(rows: Sequence[Row], options: Reading) -> Table:
     notes = []
     if top and options.header is None:
         title = some([str(row) for row in rows[:top]])
-        notes.append(f"Left out above the table: {title}. --header names another first line.")
+        notes.append(f"Left out above the table: {title}. If the names are there, give --header.")
     if end - top > 1 and options.header_rows is None:
         more = some([str(row) for row in rows[top + 1 : end]])
-        notes.append(f"Read as part of the header: {more}. --header-rows 1 reads data from there.")
+        notes.append(f"Read as part of the header: {more}. If that is data, give --header-rows 1.")
     return Table(names, labels, len(rows[top].cells), rows[end:], numeric, notes)
 
 
@@ -97,7 +100,7 @@ def _names_row(rows: Sequence[Row], line: int | None) -> int:
         prose = filled[-1] >= width or REMARK.match(" ".join(row.cells))
         if prose and _names_follow(row, rows, width):
             return 0
-        return len(filled) + (filled == used[1:])  # pandas gives its index no name
+        return len(used if filled == used[1:] else filled)  # pandas gives its index no name
 
     counts = [fullness(row) for row in rows]
     first = next((i for i, count in enumerate(counts) if count > max(counts) / 2), 0)
@@ -161,6 +164,8 @@ def _depth(rows: Sequence[Row], numeric: frozenset[int], codes: set[str]) -> int
     for depth, row in enumerate(rows[1:3], 2):
         if any(_QUALTRICS.match(cell) for cell in row.cells):
             return depth
+    if len(rows) > 2 and _QUALTRICS_LABELS.intersection(rows[1].cells):
+        return 2
     depth = 1
     while depth < min(4, len(rows) - 1) and _continues(rows[: depth + 1], rows, numeric, codes):
         depth += 1

@@ -25,10 +25,8 @@ _READERS = {
 _STATA = {
     "%-?t?d": Calendar("1960-01-01", "D"),
     "%-?t[cC]": Calendar("1960-01-01", "ms"),
-    "%-?tw": Calendar("1960-01-01", "W"),
     "%-?tm": Calendar("1960-01-01", "M"),
-    "%-?tq": Calendar("1960-01-01", "M", 3),
-    "%-?th": Calendar("1960-01-01", "M", 6),
+    "%-?tq": Calendar("1960-01-01", "Q"),
 }
 _SPSS = {"[AEJS]?DATE|QYR|MOYR|WKYR|YMDHMS": Calendar("1582-10-14", "s")}
 _SAS = {

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
+from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -52,7 +53,7 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
             data, notes = joins.apply(data, added, join)
             converter.notes += notes
     data = data[[name for name in available if name in chosen and name in data]]
-    converter.finish(data)
+    converter.finish(data, main[0].first_cells(without=chosen))
     every = [*main, *(file for _, file in reversed(joined))]
     data.attrs = {
         kind: {
@@ -63,6 +64,8 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
         }
         for kind in ("labels", "value_labels")
     } | {"notes": list(dict.fromkeys(converter.notes))}
+    if converter.written_dates:
+        data.attrs["written_dates"] = sorted(converter.written_dates)
     return data
 
 
@@ -83,6 +86,15 @@ class _File:
     @property
     def name(self) -> str:
         return shown(self.path.name)
+
+    def first_cells(self, without: Collection[str]) -> dict[str, list[str]]:
+        """The distinct cells at the top of each column but these."""
+        columns = zip_longest(*self.source.grid.sample, fillvalue="") if self.source.grid else ()
+        return {
+            name: list(dict.fromkeys(column))
+            for name, column in zip(self.names, columns, strict=False)
+            if name not in without
+        }
 
     def load(self, chosen: Collection[str], converter: Converter) -> pd.DataFrame:
         source, grid, made = self.source, self.source.grid, {}
@@ -125,7 +137,8 @@ def _opened(
         names = waves.common_names([source.names for source in sources], numbers, options.rename)
         available = list(dict.fromkeys(name for each in names for name in each))
         stamp = len(paths) > 1 and "wave" not in map(str.casefold, available)
-        available += ["wave"] * stamp
+        if stamp:
+            available.append("wave")
         main = [
             _File(path, source, own, wave if stamp else None)
             for path, source, own, wave in zip(paths, sources, names, numbers, strict=True)
@@ -178,7 +191,7 @@ def _paths(files: Sequence[PathLike]) -> list[Path]:
     if not files:
         raise InputError("name a file to read")
     if words := [str(file) for file in files[1:] if not Path(file).suffix]:
-        raise InputError(f"{words[0]!r} is no data file; write a list with commas, as in a,b")
+        raise InputError(f"{words[0]!r} is not a data file; write a list with commas, as in a,b")
     paths = [_locate(file) for file in files]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("one file is named twice")

@@ -56,11 +56,10 @@ LAYOUT = ("header", "header_rows", "footer_rows")
 
 
 class Calendar(NamedTuple):
-    """How a file counts time: in steps of some of NumPy's units since a first day."""
+    """How a file counts time: in milliseconds, seconds, days, months or quarters since a day."""
 
     origin: str
-    unit: Literal["ms", "s", "D", "W", "M"]
-    step: int = 1
+    unit: Literal["ms", "s", "D", "M", "Q"]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fert.core.columns import as_numbers
+from fert.core.columns import as_numbers, is_periods
 from fert.reducedform.inference.covariance import sandwich
 from fert.reducedform.sample.design import Design
 from fert.reducedform.sample.rows import Array, Sample
@@ -12,12 +12,11 @@ from fert.reducedform.sample.terms import is_text, label
 
 def inventory(data: pd.DataFrame) -> pd.DataFrame:
     labels, codes = data.attrs.get("labels", {}), data.attrs.get("value_labels", {})
-    kinds = {"i": "integer", "f": "number", "M": "date"}
     table = pd.DataFrame(
         {
             "column": data.columns,
             "label": [labels.get(name, "") for name in data],
-            "type": [kinds.get(dtype.kind, "text") for dtype in data.dtypes],
+            "type": [_type(column) for _, column in data.items()],
             "missing": data.isna().sum().to_numpy(),
             "distinct": data.nunique().to_numpy(),
             "value_labels": [_codes(codes.get(name, {})) for name in data],
@@ -25,6 +24,11 @@ def inventory(data: pd.DataFrame) -> pd.DataFrame:
     )
     stored = {"label": labels, "value_labels": codes}
     return table.drop(columns=[name for name, found in stored.items() if not found])
+
+
+def _type(column: pd.Series) -> str:
+    kinds = {"i": "integer", "f": "number", "M": "date"}
+    return "date" if is_periods(column) else kinds.get(column.dtype.kind, "text")
 
 
 def _codes(codes: dict[object, str]) -> str:
@@ -36,7 +40,7 @@ def has_a_mean(column: pd.Series) -> bool:
     """Numbers, also where the reader kept them as text so that 1.1 and 1.10 stay apart."""
     if column.dtype.kind in "mM" or is_text(column):
         return False
-    return bool(pd.to_numeric(column.dropna(), errors="coerce").notna().all())
+    return is_periods(column) or bool(pd.to_numeric(column.dropna(), errors="coerce").notna().all())
 
 
 def means(sample: Sample, columns: list[str], by: str | None) -> pd.DataFrame:

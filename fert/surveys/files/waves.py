@@ -8,8 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from fert.core import dates
-from fert.core.columns import fold, match
+from fert.core.columns import as_numbers, as_text, fold, is_periods, match
 from fert.core.errors import InputError
+from fert.reducedform.sample.terms import label
 
 
 def waves_of(paths: Sequence[Path]) -> list[int]:
@@ -86,15 +87,21 @@ def stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def alike(columns: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
     """One column of several files in one type. An id stored as text is still the same number."""
+    if any(map(is_periods, columns.values())) and len({c.dtype for c in columns.values()}) > 1:
+        columns = _without_periods(columns)
     filled = {file: column for file, column in columns.items() if column.notna().any()}
     typed = [file for file, column in filled.items() if _kind(column) != "text"]
     if not typed:
         return dict(columns)
-    kind, result = _kind(filled[typed[0]]), {}
+    kinds = {_kind(column) for column in filled.values()}
+    if kinds == {"numbers", "text"} and any(map(_needs_its_digits, filled.values())):
+        return {file: as_text(column.map(label, "ignore")) for file, column in columns.items()}
+    model, result = filled[typed[0]], {}
+    kind = _kind(model)
     for file, column in columns.items():
         made = column
         if file not in filled:
-            made = pd.Series(index=column.index, dtype=dates.DTYPE if kind == "dates" else float)
+            made = model.iloc[:0].reindex(column.index)
         elif (kind, _kind(column)) == ("numbers", "text"):
             made = pd.to_numeric(column.astype(object), errors="coerce")
         if _kind(made) != kind or (made is not column and made.nunique() < column.nunique()):
@@ -106,5 +113,27 @@ def alike(columns: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
     return result
 
 
+def _without_periods(columns: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
+    """Stata's months and quarters become dates beside other dates, and else numbers."""
+    days = {file: found for file, c in columns.items() if (found := dates.starts(c)) is not None}
+    if len(days) == len(columns):
+        return days
+    return {file: as_numbers(c) if is_periods(c) else c for file, c in columns.items()}
+
+
+def _needs_its_digits(column: pd.Series) -> bool:
+    """Whether numbers are text so that 1.1 and 1.10 stay apart.
+
+    That does not go for 01 and 1, since the other files have lost their leading zeros.
+    """
+    if _kind(column) != "text":
+        return False
+    cells = pd.Series(column.dropna().unique()).astype(str)
+    plain = cells.str.fullmatch(r"-?(?:0|[1-9]\d*)(?:\.\d+)?").all()
+    return bool(plain and cells.astype(float).duplicated().any())
+
+
 def _kind(column: pd.Series) -> str:
+    if is_periods(column):
+        return "dates"
     return {"M": "dates", "f": "numbers", "i": "numbers"}.get(column.dtype.kind, "text")

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _MOST_EMPTY = 5_000_000  # cells between a sheet's corners, which calamine keeps in memory
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"')
 _PLACE = re.compile(rb'( r="| ref="|(?<=\d):)([A-Z]{0,3})(\d{1,7})(?=[":])')
+_WORKSHEET = re.compile(r"worksheets/[^/]+\.xml$")
+_FORMULA_ERROR = re.compile(rb'(<(?:\w+:)?c\b[^<>]*) t="e"')
 _GAP = 100  # empty rows or columns that are left before a stray cell
 
 
@@ -74,7 +76,7 @@ def _sheet(path: Path, name: str | None, notes: list[str]) -> "CalamineSheet":
     """The sheet of this name, or else the only visible one that has a table."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(_compact(path))
+    book = CalamineWorkbook.from_filelike(_prepared(path))
     listed = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     names = [each.name for each in listed]
     if name is not None:
@@ -105,31 +107,37 @@ def _typed_in(row: Iterable[object]) -> list[str]:
     return [cell if isinstance(cell, str) else "" for cell in row]
 
 
-def _compact(path: Path) -> io.BytesIO:
-    """The workbook, with any cell that lies far from the others moved closer."""
-    original, copy = io.BytesIO(path.read_bytes()), io.BytesIO()
-    if not zipfile.is_zipfile(original):
-        return io.BytesIO(original.getvalue())
-    with zipfile.ZipFile(original) as book:
-        archives.check_size(sum(part.file_size for part in book.infolist()), path.stat().st_size)
-        sparse = [part for part in book.infolist() if _may_be_sparse(book, part)]
-        if not sparse:
-            return io.BytesIO(original.getvalue())
+def _prepared(path: Path) -> io.BytesIO:
+    """The workbook, with stray cells moved closer, and the errors of formulas as text.
+
+    calamine would keep all the empty cells in memory, and read such an error as a blank.
+    """
+    original, copy = path.read_bytes(), io.BytesIO()
+    if not zipfile.is_zipfile(io.BytesIO(original)):
+        return io.BytesIO(original)
+    with zipfile.ZipFile(io.BytesIO(original)) as book:
+        archives.check_size(sum(part.file_size for part in book.infolist()), len(original))
+        changed = {}
+        for name in filter(_WORKSHEET.search, book.namelist()):
+            sheet = book.read(name)
+            mended = _squeezed(sheet) if _may_be_sparse(sheet) else sheet
+            if b' t="e"' in mended:
+                mended = _FORMULA_ERROR.sub(rb'\1 t="str"', mended)
+            if mended != sheet:
+                changed[name] = mended
+        if not changed:
+            return io.BytesIO(original)
         with zipfile.ZipFile(copy, "w") as out:
-            for part in book.infolist():
-                content = book.read(part)
-                out.writestr(part.filename, _squeezed(content) if part in sparse else content)
+            for name in book.namelist():
+                out.writestr(name, changed.get(name) or book.read(name))
     return io.BytesIO(copy.getvalue())
 
 
-def _may_be_sparse(book: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
-    if not re.search(r"worksheets/[^/]+\.xml$", part.filename):
-        return False
-    with book.open(part) as stream:
-        extent = _EXTENT.search(stream.read(4000))
-    if part.file_size < 1 << 20 or extent is None:  # a small sheet is quick to check in full
+def _may_be_sparse(sheet: bytes) -> bool:
+    extent = _EXTENT.search(sheet[:4000])
+    if len(sheet) < 1 << 20 or extent is None:  # a small sheet is quick to check in full
         return True
-    return _column(extent[1]) * int(extent[2]) > max(_MOST_EMPTY, part.file_size)
+    return _column(extent[1]) * int(extent[2]) > max(_MOST_EMPTY, len(sheet))
 
 
 def _squeezed(sheet: bytes) -> bytes:

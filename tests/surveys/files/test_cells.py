@@ -8,6 +8,7 @@ import pyreadstat
 import pytest
 
 import fert
+from fert.core import dates
 
 NAN = np.nan
 
@@ -82,8 +83,8 @@ def test_only_plain_numbers_settle_the_mark_of_another_column(read_text):
         (["03apr2015", "NA"], {}, "2015-04-03"),
         (["Sept 3, 2015", "May 1, 2016"], {}, "2015-09-03"),
         (["2015-04-03T10:20:30.5Z", "2015-04-04"], {}, "2015-04-03 10:20:30.5"),
-        (["2015Q2", "2015-Q3"], {}, "2015-04-01"),
-        (["2015M04", "2015-05"], {}, "2015-04-01"),
+        (["2015년 6월 3일", "2015. 7. 13."], {}, "2015-06-03"),
+        (["1st June 2015", "June 22nd, 2015"], {}, "2015-06-01"),
         (["1604-04-03", "9999-12-31"], {}, "1604-04-03"),
     ],
 )
@@ -109,11 +110,11 @@ def test_unclear_dates_stay_text_and_cannot_be_compared(read_text, caplog, cells
         fert.regress("ols", data, outcome="id", regressors="x>=2015-03-01")
 
 
-@pytest.mark.parametrize("form", ["tc", "td", "tw", "tm", "tq", "th"])
+@pytest.mark.parametrize("form", ["tc", "td", "tm", "tq"])
 def test_stata_dates_agree_with_pandas(tmp_path, form):
     days = pd.DataFrame({"x": pd.to_datetime(["1941-12-31", "2015-08-17", None])})
     days.to_stata(file := tmp_path / "a.dta", convert_dates={"x": form}, write_index=False)
-    assert fert.read(file).x.tolist() == pd.read_stata(file).x.tolist()
+    assert dates.starts(fert.read(file).x).tolist() == pd.read_stata(file).x.tolist()
 
 
 @pytest.mark.parametrize("ending", ["sav", "xpt", "xlsx", "parquet"])
@@ -158,3 +159,16 @@ def test_leftover_codes_draw_a_warning_until_none_is_given(read_text, caplog):
     assert not caplog.text
     read_text(text, missing="pairfam")
     assert "x (-99)" in caplog.text
+
+
+def test_thousands_marks_of_india(read_text):
+    assert list(read_text('x,y\n"1,23,456",1\n"12,345",2\n').x) == [123456, 12345]
+
+
+def test_the_errors_of_formulas_are_missing_and_counted(read_text, tmp_path):
+    text = read_text("id,x\n1,#DIV/0!\n2,3.5\n3,#REF!\n4,#REF!\n")
+    table = pd.DataFrame({"id": [1, 2, 3, 4], "x": ["#DIV/0!", 3.5, "#REF!", "#REF!"]})
+    table.to_excel(file := tmp_path / "a.xlsx", index=False, engine="openpyxl")
+    for data in (text, fert.read(file)):
+        assert data.x.dropna().tolist() == [3.5]
+        assert data.attrs["notes"] == ["Set to missing in x: 1 x #DIV/0!, 2 x #REF!."]

@@ -66,7 +66,7 @@ def test_a_join_agrees_with_pandas_when_one_file_stores_its_key_as_text():
         ("family.csv:pid", "family.csv: unknown column 'pid'"),
         ("family.csv:rooms", "joined to: unknown column 'rooms'"),
         ("family.csv:pid=fid", "no row has a match"),
-        ("dotted.csv:fid", "numbers in the main data and text in dotted.csv"),
+        ("dotted.csv:fid", "no row has a match in dotted.csv"),
         ("absent.csv:fid", "does not exist"),
     ],
 )

@@ -185,3 +185,35 @@ def test_a_fault_deep_in_a_large_file_has_its_line(read_text, monkeypatch, fault
     monkeypatch.setattr(lines, "TAIL", 16)
     with pytest.raises(fert.InputError, match=r"line 403\b"):
         read_text("a,b\n" + "1,2\n" * 400 + f",\n{fault}\n" + "1,2\n" * 100)
+
+
+REGIONS = "N,10,1.5\nS,20,2.5\nE,31,3.5\nW,42,1.25\n"
+
+
+@pytest.mark.parametrize("row", ["All regions,103,8.75", "全国,103,8.75", "Razem,103,2.1"])
+def test_a_last_total_under_another_word_is_left_out(read_text, row):
+    data = read_text(f"region,births,cost\n{REGIONS}{row}\n")
+    assert len(data) == 4 and "Left out below" in data.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    "rows", [f"France,103,2.1\n{REGIONS}", f"A,1,1\nB,2,1\nNorth total,3,1\n{REGIONS}"]
+)
+def test_a_total_inside_draws_a_warning_even_if_its_name_is_not_read(read_text, caplog, rows):
+    data = read_text(f"region,births,cost\n{rows}", columns=["births"])
+    assert len(data) == rows.count("\n") and "may be totals" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "rows", ["Li,30,1\nWu,41,2\nNg,35,0\nSum,28,1\n", "1,0,1\n2,1,0\n3,0,0\n,1,1\n"]
+)
+def test_a_person_who_only_looks_like_a_total_stays(read_text, rows):
+    assert len(read_text(f"who,a,b\n{rows}")) == 4
+
+
+@pytest.mark.parametrize(
+    "header", ["ResponseId,Q1\nResponse ID,Like it?", "V1,Q1\nResponseID,Like it?"]
+)
+def test_qualtrics_with_two_header_rows_and_no_numbers(read_text, header):
+    data = read_text(f"{header}\nR_1,Yes\nR_2,No\n")
+    assert list(data.Q1) == ["Yes", "No"] and data.attrs["labels"]["Q1"] == "Like it?"
