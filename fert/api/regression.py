@@ -22,6 +22,7 @@ from fert.reducedform.presets import fit_of
 from fert.reducedform.sample.roles import Roles
 from fert.reducedform.sample.rows import Sample, brief
 from fert.reducedform.sample.terms import columns_behind
+from fert.reducedform.sample.variables import for_terms
 from fert.reducedform.specification import Sampling
 from fert.surveys.files import summary
 from fert.surveys.files.reading import load
@@ -49,8 +50,7 @@ def frame(
         table = data[[name for name in data if name in wanted]]
     else:
         table = load(data, choose, Reading.build(reading or {}, "reading option"))
-    notes, table.attrs = list(table.attrs.get("notes", ())), {}  # pandas copies attrs at each step
-    return table, [*simulated_note(table), *notes]
+    return for_terms(table), [*simulated_note(table), *table.attrs.get("notes", ())]
 
 
 def regress(

@@ -149,7 +149,7 @@ def _notes(results: Mapping[str, Fitted]) -> tuple[str, ...]:
             about.setdefault(note, []).append(label)
     together: dict[str, list[str]] = {}
     for note, labels in about.items():
-        some_only = f"Column{'s' * (len(labels) > 1)} {listed(labels)}."
+        some_only = f"{'Columns' if labels[1:] else 'Column'} {listed(labels)}."
         together.setdefault(some_only if len(labels) < len(results) else "", []).append(note)
     common = together.pop("", [])
     return (*common, *(" ".join([heading, *notes]) for heading, notes in together.items()))

@@ -35,7 +35,7 @@ def numbers(values: Iterable[float | None]) -> list[str]:
     if not alike or all(isinstance(value, Integral | None) for value in values):
         return [number(value) for value in values]
     decimals = 0 if all(size == int(size) for size in sizes) else _decimals(max(sizes))
-    form = f"{',' * (max(sizes) >= 1e4)}.{decimals}f"
+    form = f"{',' if max(sizes) >= 1e4 else ''}.{decimals}f"
     return ["" if value is None else format(value + 0.0, form) for value in values]
 
 

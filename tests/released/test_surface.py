@@ -1,12 +1,13 @@
 """All that a released program can rely on: Python names and arguments, flags and JSON keys.
 
-Each text file here lists one release's surface, a line a promise. Lines are never taken out.
-To list today's surface for a new release, run this file with Python.
+Each text file here lists what one release added, a line a promise. Lines are never taken out.
+To list what is new for the next release, run this file with Python.
 """
 
 import dataclasses
 import inspect
 import json
+import re
 import tempfile
 from pathlib import Path
 
@@ -32,6 +33,9 @@ COMMANDS = {
     "experiment": "experiment yin_olg decomposition",
     "replicate": "replicate yin_olg",
     "regress": "regress ols example:fertility --outcome kids --regressors educ",
+    "hindcast": "hindcast yin_olg",
+    "forecast": "forecast --country Japan --effect 1",
+    "sensitivity": "sensitivity --model yin_olg --policy 3cp",
     "estimate": "estimate --model yin_olg --method min_distance --free chi --targets {targets}",
 }
 
@@ -64,6 +68,11 @@ def python_names():
             members = {member for base in ours for member in vars(base)} & set(public(thing))
             members |= set(getattr(thing, "model_fields", ()))
             yield from (f"{path}.{member}" for member in members if "model_" not in member)
+    for module in (fert.survey, fert.toolkit):
+        for name in module.__all__:
+            yield (path := f"fert.{module.__name__.rpartition('.')[2]}.{name}")
+            if inspect.isfunction(thing := getattr(module, name)):
+                yield from arguments(path, thing)
     yield from (f"hook {name}" for name in public(Hooks))
     yield from (f"check {check.__name__}" for check in fert.testing.CHECKS)
 
@@ -147,4 +156,12 @@ def test_nothing_released_is_lost(release, today):
 
 
 if __name__ == "__main__":
-    print("\n".join(sorted(surface())))
+    # Of what results and classes have, only what the manual names is promised.
+    manual = "".join(
+        page.read_text("utf-8") for page in Path(__file__).parents[2].glob("docs/*.md")
+    )
+    released = {line for file in RELEASES for line in file.read_text("utf-8").splitlines()}
+    for line in sorted(surface() - released):
+        member = re.fullmatch(r"fert\.(?:\w+\(\)|[A-Z]\w*)\.(\w+)", line)
+        if not member or re.search(rf"`{member[1]}\b", manual):
+            print(line)

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import quad
 from scipy.optimize import approx_fprime
-from scipy.stats import multivariate_normal, norm
+from scipy.special import ndtr
+from scipy.stats import norm
 
 import fert
 from fert import InputError, SolveError
@@ -72,9 +73,15 @@ def problem(data, **options):
 
 
 @given(h=st.floats(-6, 6), k=st.floats(-6, 6), rho=st.floats(-0.999, 0.999))
-def test_the_bivariate_normal_is_scipys(h, k, rho):
-    for point in ([h, k], [h, 0], [0, 0]):
-        expected = multivariate_normal.cdf(point, cov=[[1, rho], [rho, 1]])
+def test_the_bivariate_normal_is_placketts_integral(h, k, rho):
+    """Some versions of SciPy's own function are a Monte Carlo estimate, good to only 1e-5."""
+
+    def density(angle, a, b):
+        return np.exp(-(a * a + b * b - 2 * a * b * np.sin(angle)) / (2 * np.cos(angle) ** 2))
+
+    for point in ((h, k), (h, 0), (0, 0)):
+        integral = quad(density, 0, np.arcsin(rho), point, epsabs=1e-14, epsrel=1e-13)[0]
+        expected = ndtr(point).prod() + integral / (2 * np.pi)
         assert normal_cdf(*np.array(point, float), rho) == approx(expected, abs=1e-12)
 
 
@@ -143,7 +150,7 @@ def test_a_random_effect_at_zero_is_reported_as_such(seed):
     assert table(fit).estimate["errors", "sigma"] == 0 and "lambda" not in set(
         fit.coefficients.term
     )
-    assert "so have no lambda" in fit.notes[0]
+    assert "lambdas are unidentified" in fit.notes[0]
     pooled = table(biprobit(data, **BOTH, lags=True, vcov="iid"))
     assert table(fit).loc[pooled.index].to_numpy() == approx(pooled.to_numpy(), rel=1e-5)
 
