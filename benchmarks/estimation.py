@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import FERT, process, show, timed, unit
+from harness import FERT, process, show, timed
 
 import fert
 from fert.core.registry import instance, registry
@@ -135,7 +135,7 @@ def speed():
     overhead(targets)
     two_workers(targets)
     command = [*FERT, "sensitivity", "--model", "yin_olg", "--policy", "3cp"]
-    show("`fert sensitivity` of Yin's model", process(command).seconds / unit(), "U", at_most=10)
+    show("`fert sensitivity` of Yin's model", process(command).units, "U", at_most=10)
 
 
 def tidy():

@@ -5,7 +5,6 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
-from functools import cache
 
 FERT = [sys.executable, "-m", "fert"]
 
@@ -14,6 +13,8 @@ FERT = [sys.executable, "-m", "fert"]
 class Cost:
     seconds: float
     megabytes: float
+    units: float
+    """The time in U, the time of `python -c "import pandas"`."""
 
 
 def timed(function, repeats=5):
@@ -45,22 +46,24 @@ sys.exit(bool(status))
 """
 
 
+def _once(command, env=None):
+    metered = [sys.executable, "-c", _METER, *map(str, command)]
+    done = subprocess.run(metered, capture_output=True, text=True, env=os.environ | (env or {}))
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stderr}")
+    return list(map(float, done.stdout.split()))
+
+
+def unit(repeats=7):
+    """U, in seconds."""
+    return min(_once([sys.executable, "-c", "import pandas"])[0] for _ in range(repeats))
+
+
 def process(command, repeats=5, env=None):
-    """The best time and the peak memory of a whole command."""
-    costs = []
-    for _ in range(repeats):
-        metered = [sys.executable, "-c", _METER, *map(str, command)]
-        done = subprocess.run(metered, capture_output=True, text=True, env=os.environ | (env or {}))
-        if done.returncode:
-            sys.exit(f"{command} failed:\n{done.stderr}")
-        costs.append(Cost(*map(float, done.stdout.split())))
-    return Cost(min(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
-
-
-@cache
-def unit():
-    """U: the time of `python -c "import pandas"`."""
-    return process([sys.executable, "-c", "import pandas"], repeats=7).seconds
+    """The best time and the peak memory of a whole command. It takes turns with U."""
+    turns = [(*_once(command, env), unit(2)) for _ in range(repeats)]
+    seconds, megabytes, units = zip(*turns, strict=True)
+    return Cost(min(seconds), max(megabytes), min(seconds) / min(units))
 
 
 def show(what, value, unit, *, at_most=None, at_least=None):

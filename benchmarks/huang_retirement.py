@@ -13,7 +13,7 @@ import time
 from importlib.util import find_spec
 
 import numpy as np
-from harness import FERT, process, show, timed, unit
+from harness import FERT, process, show, timed
 
 from fert.plugins.huang_retirement import economics
 from fert.plugins.huang_retirement.economics import AGES, MONEY
@@ -177,7 +177,7 @@ def main():
     growth = timed(lambda: backward_pass(6000)) / timed(backward_pass)
     show("Huang: time for 10 times the assets", growth, "×", at_most=12)
     run = process([*FERT, "run", "--model", "huang_retirement", "--policy", "rural_pension"])
-    show("Huang: `fert run` with the pension, warm", run.seconds / unit(), "U", at_most=5)
+    show("Huang: `fert run` with the pension, warm", run.units, "U", at_most=5)
 
 
 if __name__ == "__main__":

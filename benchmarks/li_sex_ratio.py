@@ -1,7 +1,7 @@
 """Li's model: one scenario against a loop over types, and the whole replication."""
 
 import numpy as np
-from harness import FERT, process, ratio, show, unit
+from harness import FERT, process, ratio, show
 from scipy.optimize import brentq
 
 from fert.core.scenario import Scenario
@@ -66,4 +66,4 @@ if __name__ == "__main__":
             what = f"Li, {policy} against a per-type `brentq` loop, both {points} the points"
             show(what, speedup(policy, fresh), "× faster", at_least=50)
     replication = process([*FERT, "replicate", "li_sex_ratio"], repeats=3)
-    show("`fert replicate li_sex_ratio`", replication.seconds / unit(), "U", at_most=10)
+    show("`fert replicate li_sex_ratio`", replication.units, "U", at_most=10)

@@ -1,6 +1,6 @@
 """Real policies: a comparison in money, the hindcast and the forecast."""
 
-from harness import FERT, process, show, timed, unit
+from harness import FERT, process, show, timed
 
 from fert.world import countries
 from fert.world.projection import from_year
@@ -11,7 +11,7 @@ for line, target in {
     "forecast --country Germany --effect 5": 8,
     "hindcast": None,
 }.items():
-    show(f"`fert {line}`", process([*FERT, *line.split()]).seconds / unit(), "U", at_most=target)
+    show(f"`fert {line}`", process([*FERT, *line.split()]).units, "U", at_most=target)
 
 everywhere = [countries.population(name) for name in countries.names()]
 seconds = timed(lambda: [each.with_fertility(from_year(2026, 0.05)) for each in everywhere])

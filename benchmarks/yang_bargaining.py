@@ -1,7 +1,7 @@
 """Yang's exact solver against vectorised NumPy, on two cores, and as a whole command."""
 
 import numpy as np
-from harness import FERT, process, ratio, show, unit
+from harness import FERT, process, ratio, show
 
 from fert.plugins.yang_bargaining import economics, solver
 from fert.plugins.yang_bargaining.economics import CHILDREN, PERIODS, Tastes
@@ -80,13 +80,13 @@ def main():
     default = process(command)
     large = process([*command, "--set", f"lives={10 * p.lives}"], repeats=2)
     learnt = process([*command, "--set", "solver=policy_gradient"], repeats=2)
-    show("Yang: warm run of 2cp", default.seconds / unit(), "U", at_most=8)
+    show("Yang: warm run of 2cp", default.units, "U", at_most=8)
     show("Yang: its peak memory", default.megabytes, "MB", at_most=600)
     show("Yang: ten times the couples, time", large.seconds / default.seconds, "x", at_most=10)
     show(
         "Yang: ten times the couples, memory", large.megabytes / default.megabytes, "x", at_most=10
     )
-    show("Yang: warm run under policy gradient", learnt.seconds / unit(), "U")
+    show("Yang: warm run under policy gradient", learnt.units, "U")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ CHINA = Path(__file__).parents[1] / "examples" / "yin_china" / "targets.csv"
 
 def main_job():
     cost = process(MAIN_JOB)
-    show("Main job: `fert run --model yin_olg --policy 3cp`", cost.seconds / unit(), "U", at_most=3)
+    show("Main job: `fert run --model yin_olg --policy 3cp`", cost.units, "U", at_most=3)
     show("Main job, peak memory", cost.megabytes, "MB", at_most=250)
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 from fert.api.scenarios import scenario_of
 from fert.core.errors import InputError, unknown
 from fert.core.files import Files
-from fert.core.notes import setup_notes
 from fert.core.provenance import provenance
 from fert.core.reforms import PolicyLike
 from fert.core.results.study import Study
@@ -35,7 +34,7 @@ def experiment(
         "parameters": vars(scenario.parameters),
         "provenance": provenance(scenario),
     }
-    solution = replace(solution, notes=[*setup_notes(scenario), *solution.notes])
+    solution = replace(solution, notes=[*scenario.notes, *solution.notes])
     heading = f"{spoken(name)}: {label(scenario.spec)}"
     return Study(f"{name} in {model}", solution, context, [summary(studies[name])], heading=heading)
 

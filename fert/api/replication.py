@@ -7,7 +7,6 @@ from math import isfinite
 
 from fert.core.errors import InputError
 from fert.core.files import Files
-from fert.core.notes import setup_notes
 from fert.core.registry import instance, registry
 from fert.core.results.replication import COLUMNS, Figure, Replication
 from fert.core.scenario import Replicates, Scenario, Settings
@@ -96,6 +95,6 @@ def _notes(scenario: Scenario, figures: Sequence[Figure]) -> Iterator[str]:
                 yield (
                     f"{count} of the figures set {name} themselves, and they keep their own value."
                 )
-        yield from setup_notes(scenario)
+        yield from scenario.notes
     if note := getattr(scenario.model, "replication_note", ""):
         yield note

@@ -8,7 +8,6 @@ import pandas as pd
 from fert.api.scenarios import scenario_of
 from fert.core.errors import InputError, SolveError
 from fert.core.files import Files, PathLike
-from fert.core.notes import summary_notes
 from fert.core.reforms import PolicyLike
 from fert.core.results.solution import Tables
 from fert.core.results.sweep import Sweep
@@ -59,5 +58,5 @@ def sweep(
         effects,
         Tables({"rows": rows[[*rows.columns.drop("error"), "error"]]}),
         tuple("doubted" in point for point in points),
-        tuple(summary_notes(scenario.vary(grid.points[int(solved.argmax())]))),
+        tuple(scenario.vary(grid.points[int(solved.argmax())]).summary_notes),
     )

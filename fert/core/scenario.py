@@ -1,6 +1,6 @@
 """A model with its parameters and a policy, checked against each other and ready to solve."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +16,7 @@ from fert.core.parameters import Origin
 from fert.core.payments import (
     ANY_INCOME,
     IN_KIND,
+    STEADY,
     Income,
     Payment,
     annuity,
@@ -40,6 +41,7 @@ from fert.core.registry import instance, registry
 from fert.core.results.replication import Figure
 from fert.core.results.solution import SHARED_OUTCOMES, Outcomes, Solution
 from fert.core.specs import ModelSpec
+from fert.core.words import listed, text
 
 Settings = Mapping[str, Any]
 """Values by parameter name, by symbol, or by `instrument.field`."""
@@ -277,6 +279,46 @@ class Scenario:
         """The instruments in force whose mapping goes beyond the paper."""
         takes, policy = self.spec.instruments, steady(self.stated, self.spec, self.income)
         return [n for n, fields in policy.instruments.items() if takes[n].extends(fields)]
+
+    @property
+    def notes(self) -> list[str]:
+        """What any result from this scenario should say about how it was set up."""
+        extended = [
+            f"Extension: this use of {name} goes beyond the paper. "
+            f"{self.spec.instruments[name].meaning}"
+            for name in self.extensions
+        ]
+        return [*extended, *self.setting_notes, *self._payment_notes()]
+
+    @property
+    def setting_notes(self) -> Iterator[str]:
+        """Where what the user set does less, or other, than it seems to."""
+        for name in self.given:
+            for switch, needed in self.parameters.about(name).only:
+                allowed = needed if isinstance(needed, tuple) else (needed,)
+                if getattr(self.parameters, switch) not in allowed:
+                    values = listed(map(text, allowed), "or")
+                    yield f"Setting {name} has no effect unless {switch}={values}."
+        if self.passes_over_quota:
+            yield (
+                f"{self.spec.name} has no birth quota, so it passes over the quota of "
+                f"{self.baseline.name}."
+            )
+
+    def _payment_notes(self) -> Iterator[str]:
+        if any(each.once or each.until_age for each in payments(self.stated)):
+            yield STEADY
+        changed = [
+            n for n, f in self.applied.instruments.items() if f != self.stated.instruments.get(n)
+        ]
+        if changed:
+            years = f" for {self.spec.paid_years:g} years" if self.spec.paid_years else ""
+            yield f"{self.spec.name} reads the policy as {self.applied.only(changed)}{years}."
+
+    @property
+    def summary_notes(self) -> list[str]:
+        """For a result made of many solves, whose own notes go unseen."""
+        return [*self.notes, self.spec.caveat] if self.spec.caveat else self.notes
 
 
 def remembering() -> Solver:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from fert.core.notes import summary_notes
 from fert.core.results.fit import Fit
 from fert.core.results.solution import Panel
 from fert.core.scenario import Scenario, Settings
@@ -35,7 +34,7 @@ def described(problem: Problem, estimates: Estimates, found: Findings) -> Fit:
     notes = [
         _verdict(found),
         *([_J_ERRS] if panel and found.diagnostics.get("j_p", 1) < 0.1 else []),
-        *summary_notes(final),
+        *final.summary_notes,
         *(_on_the_panel(problem, panel) if panel else ()),
         *_on_the_parameters(found),
         *_on_the_search(found),

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from fert.core.frozen import Frozen
-from fert.core.notes import setup_notes
 from fert.core.payments import annuity
 from fert.core.provenance import provenance
 from fert.core.results.hindcast import Score
@@ -106,7 +105,7 @@ class Run(Result):
         last = [PACKAGE] if self.is_package else []
         if self.is_package and not self.bought.get("fertility", 1):
             last.append("The money adds no births to the free part.")
-        return (*first, *setup_notes(self.scenario), *self.after.notes, *last)
+        return (*first, *self.scenario.notes, *self.after.notes, *last)
 
     @property
     def is_package(self) -> bool:

@@ -6,7 +6,6 @@ from itertools import groupby
 
 import pandas as pd
 
-from fert.core.notes import idle_settings
 from fert.core.payments import STEADY, payments
 from fert.core.reforms import QUOTA
 from fert.core.results.comparison import Comparison
@@ -172,7 +171,7 @@ class ComparisonView(View[Comparison]):
             if shares := [f"{x:.0%} of parents under {policy}" for policy, x in held.items() if x]:
                 yield f"In {model}, the quota holds back {listed(shares)}."
         yield from (f"{run.policy} changes no outcome in {run.model}." for run in runs if run.idle)
-        yield from dict.fromkeys(note for run in runs for note in idle_settings(run.scenario))
+        yield from dict.fromkeys(note for run in runs for note in run.scenario.setting_notes)
         for model, run in self._models.items():
             yield from phrases.settings_note(run.scenario, f"{model} uses")
             if caveat := run.scenario.spec.caveat:

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from fert.core.notes import idle_settings
 from fert.core.results.hindcast import Hindcast, Score
 from fert.core.words import listed, spoken
 from fert.report import phrases
@@ -77,7 +76,7 @@ class HindcastView(View[Hindcast]):
         for model, score in {score.model: score for score in self.result.scores}.items():
             yield from phrases.settings_note(score.scenario, f"{model} uses")
         baselines = (score.scenario.under_baseline() for score in self.result.scores)
-        yield from dict.fromkeys(note for each in baselines for note in idle_settings(each))
+        yield from dict.fromkeys(note for each in baselines for note in each.setting_notes)
         scored = {score.model for score in self.result.scores}
         lost = [
             each

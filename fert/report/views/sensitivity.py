@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fert.core.notes import summary_notes
 from fert.core.provenance import provenance
 from fert.core.results.sensitivity import Sensitivity
 from fert.core.words import listed, signed, spoken, text
@@ -148,7 +147,7 @@ class SensitivityView(View[Sensitivity]):
 
     def _notes(self) -> Iterator[str]:
         found, rows = self.result, self.result.rows
-        yield from summary_notes(found.scenario)
+        yield from found.scenario.summary_notes
         yield from phrases.income_note(found.scenario.income)
         if found.rough:
             yield (

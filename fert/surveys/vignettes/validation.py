@@ -8,7 +8,6 @@ import pandas as pd
 
 from fert.core.errors import InputError
 from fert.core.files import Files
-from fert.core.notes import summary_notes
 from fert.core.results.fit import Fit
 from fert.core.results.solution import Panel, Solution
 from fert.core.results.study import Study
@@ -43,7 +42,7 @@ def validate(
         raise InputError(f"the design chooses the policies; leave out {chosen.policy}")
     scenario = Scenario.of(model, settings=plan.parameters.get(model)).vary(chosen.given)
     status_quo, fit = scenario.solve(), _within_respondents(design, plan, table)
-    rows, notes = [], [*loaded.notes, *summary_notes(scenario)]
+    rows, notes = [], [*loaded.notes, *scenario.summary_notes]
     for contrast in plan.contrasts:
         reform = scenario.vary(policy=contrast.policy)
         rows.append(_stated(design, plan, contrast, table, fit))
