@@ -1,11 +1,12 @@
 """The exact solver: it sorts couples so that each kind is solved once, and shares out the work."""
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from math import ceil
 
 import numba
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from fert import InputError
 from fert.plugins.yang_bargaining.economics import PERIODS, Regime, shock_spread
@@ -25,10 +26,16 @@ def birth_odds(
     """
     batches, odds = in_batches(couples), np.empty((len(couples), PERIODS, 3))
     solve = partial(induct, p, regime, grid(p), couples, start)
-    with ThreadPoolExecutor(threads or numba.config.NUMBA_NUM_THREADS) as pool:
+    pool = ThreadPoolExecutor(threads or numba.config.NUMBA_NUM_THREADS)
+    with _libraries().limit(limits=1, user_api="blas"), pool:  # or its threads compete with ours
         for batch, found in zip(batches, pool.map(solve, batches), strict=True):
             odds[batch.members] = found
     return odds
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def grid(p: YangParameters) -> tuple[Shock, Shock]:
