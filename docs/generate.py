@@ -174,7 +174,10 @@ def options(estimator):
 
 
 def reading():
-    return table({"flag": f"--{r['name']}", "meaning": r["meaning"]} for r in field_table(Reading))
+    return table(
+        {"flag": "--" + r["name"].replace("_", "-"), "meaning": r["meaning"]}
+        for r in field_table(Reading)
+    )
 
 
 def missing_codes():
