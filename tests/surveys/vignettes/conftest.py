@@ -1,5 +1,6 @@
 import re
 import secrets
+import signal
 import subprocess
 import sys
 import threading
@@ -89,7 +90,13 @@ def serving():
         command = [sys.executable, "-m", "fert", "survey", "serve", design, "--db", db, "--port", 0]
         if limits:  # such as ("-n", 256)
             command = ["sh", "-c", 'ulimit "$0" "$1" && shift && exec "$@"', *limits, *command]
-        server = subprocess.Popen([*map(str, command), *flags], stderr=subprocess.PIPE, text=True)
+        server = subprocess.Popen(
+            [*map(str, command), *flags],
+            stderr=subprocess.PIPE,
+            text=True,
+            # Tests that run in the background would pass on that they ignore Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
         watchdog = threading.Timer(120, server.kill)
         watchdog.start()
         with server, closing(server.stderr):
