@@ -25,6 +25,7 @@ Check = Callable[[str], None]
 
 _COMMANDS_OWN = {"column", "data", "estimator", "files", "format", "help", "reading"}
 _COMMANDS_OWN |= {"out", "plot", "report", "save_params", *Reading.model_fields}
+_IDS = ("id", "unit", "person", "household", "respondent", "province")
 _UNITS, _WAVES = 60, 6
 
 
@@ -57,7 +58,8 @@ def _example(name: str) -> tuple[_Example, Fitted]:
         return example, example.run()
     defaults = [field.default for field in declared.model_fields.values()]
     texts = [str(v) for v in (*options.values(), *defaults) if isinstance(v, str | tuple | list)]
-    columns = [*declared.roles, *re.findall(r"[^\W\d]\w*", " ".join(texts))]
+    ids = [option for option in declared.model_fields if option in _IDS]
+    columns = [*declared.roles, *ids, *re.findall(r"[^\W\d]\w*", " ".join(texts))]
     example = _Example(name, _made_up(columns), options)
     try:
         return example, example.run()
@@ -70,7 +72,7 @@ def _example(name: str) -> tuple[_Example, Fitted]:
 def _made_up(columns: Sequence[str]) -> pd.DataFrame:
     """A panel of zeros and ones, which suit most roles. Ids and periods are known by name."""
     unit, wave = np.divmod(np.arange(_UNITS * _WAVES), _WAVES)
-    known = dict.fromkeys(("id", "unit", "person", "household", "respondent", "province"), unit)
+    known = dict.fromkeys(_IDS, unit)
     known |= dict.fromkeys(("year", "time", "wave", "position"), 2013 + wave)
     known |= {name: 2016 * (unit % 2) for name in columns if name.endswith("_year")}
     rng = np.random.default_rng(0)

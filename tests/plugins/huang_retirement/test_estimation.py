@@ -53,7 +53,8 @@ def test_the_papers_regressions_give_back_some_preferences_and_name_the_rest():
     assert "Delta_b" in fit.diagnostics["unidentified"]
     doubts = " ".join(note for note in fit.notes if "identified" in note)
     assert "theta_B" in doubts
-    assert "kappa" in doubts
+    # kappa trades off against theta_B, so its error is near half of wherever the search stops.
+    assert "kappa" in [*fit.diagnostics["weak"], *fit.diagnostics["nonlinear"]]
 
 
 @pytest.mark.slow
