@@ -43,7 +43,7 @@ def answer(forecast: Forecast, outlook: Outlook) -> Iterator[str]:
     models_lead = outlook.best[0].run is not None
     if len(forecast.outlooks) > 1:
         yield (
-            f"{name_of(forecast, outlook)} is: "
+            f"{name_of(forecast, outlook)} stands for this policy: "
             f"{phrases.policy_heading(outlook.policy, forecast.income)}."
         )
     yield from too_large(forecast, outlook)
