@@ -1,10 +1,8 @@
 """Strict JSON, and CSV that is safe to open in a spreadsheet."""
 
-import csv
-import io
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from math import isfinite
 from typing import Any
 
@@ -41,12 +39,6 @@ def inert(cell: Any) -> Any:
     """A cell that a spreadsheet would run as a formula, marked as text."""
     risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
     return f"'{cell}" if risky else cell
-
-
-def rows_to_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(map(inert, row) for row in [header, *rows])
-    return stream.getvalue()
 
 
 def to_csv(frame: Any) -> str:

@@ -2,10 +2,6 @@
 
 from fert import Case, Episode, Policy, hookimpl
 
-_PERIOD = (
-    "The observed figure is about a few years' births, which later childbearing holds down or a "
-    "backlog pushes up. The models give completed families."
-)
 _EPISODES = (
     Episode(
         "South Korea, local grants, 2005-10",
