@@ -13,6 +13,7 @@ import pandas as pd
 from fert.surveys.files.sources import Grid
 
 TEXT = pd.StringDtype("pyarrow")  # behaves alike on pandas 2 and 3
+EXACT = 2**53  # up to here, a float holds every whole number
 FORMULA_ERRORS = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"]
 FORMULA_ERRORS += ["#CALC!", "#SPILL!"]
 MISSING = ["", ".", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", *FORMULA_ERRORS]

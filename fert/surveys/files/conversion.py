@@ -17,7 +17,7 @@ from fert.surveys.files.sources import Calendar, Reading
 
 _MOST_LEVELS = 1000  # a column with more holds ids or free text, not categories
 _TYPED = r"(?i)[0-9０-９.…:]|true|false"  # one of these is in any column that is not plain words
-_EXACT = 2**53  # up to here, a float holds every whole number
+_PLAIN = r"[+-]?(?:0|[1-9][0-9]*)(?:\.[0-9]*)?"  # and so not an id such as 088
 
 
 @dataclass(frozen=True)
@@ -88,23 +88,26 @@ class Converter:
                 "They were kept; use --where to leave them out."
             )
 
+    def _look_for_codes(self, name: object, numbers: pd.Series) -> None:
+        self._leftover.setdefault(name, set()).update(missing.suspects(numbers))
+
     def _from_numbers(self, column: pd.Series, calendar: Calendar | None = None) -> pd.Series:
         """Whole numbers as int64 and others as float64, whatever the file stored them as."""
-        if column.dtype.kind in "iu" and (column.abs() > _EXACT).any():
+        if column.dtype.kind in "iu" and (column.abs() > cells.EXACT).any():
             return column
         numbers = column.astype("float64")
         if column.name not in self.text or calendar:
             if self.codes.numbers and (coded := numbers.isin(self.codes.numbers)).any():
                 self.notes += missing.counted(column.name, numbers[coded].value_counts())
                 numbers = numbers.mask(coded)
-            self._leftover.setdefault(column.name, set()).update(missing.suspects(numbers))
+            self._look_for_codes(column.name, numbers)
         if calendar and column.name not in self.numbers:
             try:
                 return _dated(numbers, calendar)
             except InputError as error:
                 self._refuse(error, "numbers")
         values = numbers.to_numpy()
-        whole = (values == np.trunc(values)).all() and (np.abs(values) <= _EXACT).all()
+        whole = (values == np.trunc(values)).all() and (np.abs(values) <= cells.EXACT).all()
         return numbers.astype("int64") if whole else numbers
 
     def _from_text(self, column: pd.Series, clues: Clues) -> pd.Series:
@@ -134,6 +137,10 @@ class Converter:
             made = distinct if len(distinct) or name in self.text else pd.Series(dtype=float)
         if made.dtype.kind != "f" and name not in self.text:
             coded |= written.isin(self.codes.as_text)
+            if made.dtype.kind == "O":  # numbers that are kept as text still serve as numbers
+                numbers = cells.floats(made[made.str.fullmatch(_PLAIN)])
+                coded[numbers.index] |= numbers.isin(self.codes.numbers)
+                self._look_for_codes(name, numbers.repeat((counts * ~coded)[numbers.index]))
             made = made[~coded[made.index]]
         # Among words NA may be Namibia, so it is counted, as the errors of formulas always are.
         notable = [*cells.FORMULA_ERRORS, "NA"] if made.dtype.kind == "O" else cells.FORMULA_ERRORS
@@ -167,7 +174,7 @@ class Converter:
             plain, numbers = spelt, cells.floats(spelt)
         if forced:
             return numbers
-        if (numbers.abs() >= _EXACT).any() and plain.str.fullmatch(r"\d+").all():
+        if (numbers.abs() >= cells.EXACT).any() and plain.str.fullmatch(r"\d+").all():
             return None  # long ids, which a float would merge
         if pair := cells.merged(plain, numbers, self.codes.numbers):
             self.warn(

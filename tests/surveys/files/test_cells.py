@@ -172,3 +172,20 @@ def test_the_errors_of_formulas_are_missing_and_counted(read_text, tmp_path):
     for data in (text, fert.read(file)):
         assert data.x.dropna().tolist() == [3.5]
         assert data.attrs["notes"] == ["Set to missing in x: 1 x #DIV/0!, 2 x #REF!."]
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_codes_come_off_numbers_that_are_kept_as_text(read_text, caplog, mark):
+    text = column([cell.replace(".", mark) for cell in ("12.5", "12.50", "-8.00", "9.75", "-8")])
+    data = read_text(text, missing="cfps")
+    assert data.x.dropna().tolist() == ["12.5", "12.50", "9.75"]
+    assert "missing-value codes" not in caplog.text
+    read_text(text)
+    assert "were kept in x (-8)" in caplog.text
+
+
+def test_codes_in_a_string_variable_of_stata(tmp_path, caplog):
+    pd.DataFrame({"x": ["1", "-8.0", "088", "88"]}).to_stata(file := tmp_path / "a.dta")
+    assert fert.read(file, missing="88").x.dropna().tolist() == ["1", "-8.0", "088"]
+    assert "were kept in x (-8)" in caplog.text
+    assert fert.read(file, missing="cfps").x.count() == 3
