@@ -2,7 +2,7 @@
 
 import logging
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -28,6 +28,8 @@ class Clues:
     """Given if the file has no types, so that text may be numbers."""
     mark: str | None = None
     calendar: Calendar | None = None
+    digits: dict[str, pd.Series] = field(default_factory=dict)
+    """Receives the text of each number, to be compared with that in other files."""
 
 
 @dataclass
@@ -38,6 +40,8 @@ class Converter:
     text: Collection[str]
     numbers: Collection[str]
     strict: bool
+    several: bool
+    """Whether more than one file is read."""
     notes: list[str] = field(default_factory=list)
     written_dates: set[str] = field(default_factory=set)
     """The columns of dates that a file holds as text."""
@@ -69,6 +73,12 @@ class Converter:
     def warn(self, warning: str) -> None:
         logging.getLogger("fert").warning(warning)
         self.notes.append(warning)
+
+    def keep_apart(self, name: object, pair: Sequence[str]) -> None:
+        self.warn(
+            f"{name} was kept as text, since {pair[0]!r} and {pair[1]!r} would be one number. "
+            "As ids or groups they stay apart; to join them, name the column in --numbers."
+        )
 
     def finish(self, data: pd.DataFrame, unread: Mapping[str, Collection[str]]) -> None:
         """Notes and warnings on all the columns. `unread` has the first cells of the others."""
@@ -177,11 +187,10 @@ class Converter:
         if (numbers.abs() >= cells.EXACT).any() and plain.str.fullmatch(r"\d+").all():
             return None  # long ids, which a float would merge
         if pair := cells.merged(plain, numbers, self.codes.numbers):
-            self.warn(
-                f"{name} was kept as text, since {pair[0]!r} and {pair[1]!r} would be one number. "
-                "As ids or groups they stay apart; to join them, name the column in --numbers."
-            )
+            self.keep_apart(name, pair)
             return plain
+        if self.several:
+            clues.digits[str(name)] = plain.set_axis(numbers)[~numbers.duplicated().to_numpy()]
         return numbers
 
     def _spelt(self, filled: pd.Series, counts: np.ndarray, clues: Clues) -> pd.Series | None:

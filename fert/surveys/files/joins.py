@@ -11,7 +11,10 @@ from fert.core.errors import InputError
 from fert.core.files import naming
 from fert.core.words import some
 from fert.reducedform.sample.terms import label
-from fert.surveys.files.waves import alike
+from fert.surveys.files.conversion import Converter
+from fert.surveys.files.waves import Digits, alike
+
+_MAIN = "the main data"
 
 
 @dataclass(frozen=True)
@@ -54,15 +57,28 @@ def plan(
     return Join(file, {left: names[name] for left, name in pairs.items()}), list(names.values())
 
 
-def apply(data: pd.DataFrame, added: pd.DataFrame, join: Join) -> tuple[pd.DataFrame, list[str]]:
-    """Every row of `data` stays. A row whose key is missing matches none."""
-    sides = [
-        alike({"the main data": data[left], join.file: added[right]})
-        for left, right in join.keys.items()
-    ]
+def apply(
+    data: pd.DataFrame,
+    added: pd.DataFrame,
+    join: Join,
+    digits: Sequence[Digits],
+    converter: Converter,
+) -> pd.DataFrame:
+    """Every row of `data` stays. A row whose key is missing matches none.
+
+    `digits` are those of each file so far, and the last are those of `added`.
+    """
+    sides = []
+    for left, right in join.keys.items():
+        spelt = {}
+        if earlier := [each[left] for each in digits[:-1] if left in each]:
+            spelt[_MAIN] = pd.concat(earlier).groupby(level=0).first()
+        if right in digits[-1]:
+            spelt[join.file] = digits[-1][right]
+        sides.append(alike({_MAIN: data[left], join.file: added[right]}, spelt, converter))
     ours, theirs = (
         pd.DataFrame({key: side[name] for key, side in zip(join.keys, sides, strict=True)})
-        for name in ("the main data", join.file)
+        for name in (_MAIN, join.file)
     )
     theirs = theirs.dropna()
     if (again := theirs.duplicated(keep=False)).any():
@@ -80,7 +96,8 @@ def apply(data: pd.DataFrame, added: pd.DataFrame, join: Join) -> tuple[pd.DataF
     columns = added.drop(columns=list(join.keys.values())).loc[theirs.index]
     columns = columns.reset_index(drop=True).reindex(places).set_axis(data.index)
     note = f"Joined {join.file} on {', '.join(join.keys)}: {(~lost).sum():,} of {len(data):,} rows"
-    notes = [f"{note} have a match."]
+    notes = converter.notes
+    notes.append(f"{note} have a match.")
     if lost.any():
         notes.append(
             f"Unmatched rows, in which the columns of {join.file} are missing: {lost.sum():,} "
@@ -88,7 +105,7 @@ def apply(data: pd.DataFrame, added: pd.DataFrame, join: Join) -> tuple[pd.DataF
         )
     if unused := len(added) - len(np.unique(places[~lost])):
         notes.append(f"Unmatched rows of {join.file}, which were left out: {unused:,}.")
-    return pd.concat([data, columns], axis=1), notes
+    return pd.concat([data, columns], axis=1)
 
 
 def _spelt(keys: pd.DataFrame) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from itertools import zip_longest
 from pathlib import Path
@@ -22,7 +22,7 @@ from fert.surveys.files.sources import LAYOUT, Reading, Source
 
 Choice = Collection[str] | Callable[[Sequence[str]], Collection[str]] | None
 
-_OF_MAIN_FILES = ("delimiter", "quotes", "sheet", *LAYOUT)  # and not of those that are joined
+_OF_MAIN_FILES = ("delimiter", "quotes", "sheet", *LAYOUT)  # unless their format has no such flag
 _EXAMPLES = {"example:fertility": ("linearmodels", "datasets/fertility/fertility.csv.bz2")}
 
 
@@ -46,12 +46,13 @@ def load(files: Files, columns: Choice, options: Reading, strict: bool = True) -
         if both := text & numbers:
             raise InputError(f"{min(both)!r} cannot be in both --text and --numbers")
         needed = chosen.union(*(join.keys for join, _ in joined))
-        converter = Converter(options, text, numbers, strict)
+        converter = Converter(options, text, numbers, strict, several=len(main) + len(joined) > 1)
         data = _stack(main, needed, converter)
+        digits = [file.digits for file in main]
         for join, file in joined:
             added = file.load(needed | set(join.keys.values()), converter)
-            data, notes = joins.apply(data, added, join)
-            converter.notes += notes
+            digits.append(file.digits)
+            data = joins.apply(data, added, join, digits, converter)
     data = data[[name for name in available if name in chosen and name in data]]
     converter.finish(data, main[0].first_cells(without=chosen))
     every = [*main, *(file for _, file in reversed(joined))]
@@ -82,6 +83,7 @@ class _File:
     """What its columns are called in the result."""
     wave: int | None = None
     """Given if the result has a column `wave` that no file has."""
+    digits: dict[str, pd.Series] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -106,7 +108,7 @@ class _File:
                 raise InputError("it has column names but no rows")
             converter.notes += [f"{self.name}: {note}" for note in source.notes]
             for i in places:
-                clues = Clues(neighbours, marks.get(i), source.calendars.get(i))
+                clues = Clues(neighbours, marks.get(i), source.calendars.get(i), self.digits)
                 column = converter.convert(stored.pop(0).rename(self.names[i]), clues)
                 pa.default_memory_pool().release_unused()  # or the fit could not use that memory
                 # A column with no name and no values is a margin, or a delimiter that ends lines.
@@ -144,26 +146,34 @@ def _opened(
             for path, source, own, wave in zip(paths, sources, names, numbers, strict=True)
         ]
         joined = []
+        taken = [name for name in _OF_MAIN_FILES if any(name in s.takes for s in sources)]
         for file, keys in joins.parse(options.join):
             path = _locate(file)
-            source = opened(path, options.model_copy(update=dict.fromkeys(_OF_MAIN_FILES)))
+            try:
+                source = opened(path, options.model_copy(update=dict.fromkeys(taken)))
+            except InputError as error:
+                if flag := next((name for name in taken if f"--{name}" in str(error)), None):
+                    raise InputError(
+                        f"{error}. Here --{flag} would apply to {main[0].name}, so save the table "
+                        "to be joined as a file of its own"
+                    ) from None
+                raise
             own = waves.common_names([source.names], [1], options.rename)[0]
             join, own = joins.plan(shown(path.name), keys, available, own)
             joined.append((join, _File(path, source, own)))
             available += [name for name in own if name not in join.keys.values()]
-        _check_options(options, main, [file for _, file in joined])
+        _check_options(options, [*main, *(file for _, file in joined)])
         yield main, joined, available
 
 
-def _check_options(options: Reading, main: Sequence[_File], joined: Sequence[_File]) -> None:
+def _check_options(options: Reading, files: Sequence[_File]) -> None:
     for option in ("encoding", "decimal", *_OF_MAIN_FILES):
-        files = main if option in _OF_MAIN_FILES else [*main, *joined]
         if getattr(options, option) is not None and all(
             option not in f.source.takes for f in files
         ):
             flag = option.replace("_", "-")
-            raise InputError(f"{main[0].name}: --{flag} does not apply to files of this format")
-    written = [name for file in (*main, *joined) for name in waves.distinct(file.source.names)]
+            raise InputError(f"{files[0].name}: --{flag} does not apply to files of this format")
+    written = [name for file in files for name in waves.distinct(file.source.names)]
     for old in options.rename:
         if fold(old) not in map(fold, written):
             find(old, written)
@@ -179,7 +189,7 @@ def _stack(files: Sequence[_File], chosen: Collection[str], converter: Converter
             converter.notes.append(f"Absent from {file.name}, so missing: {some(absent)}.")
     if stamps := [f"{file.name} as wave {file.wave}" for file in files if file.wave is not None]:
         converter.notes.append(f"Stacked {', '.join(stamps)}.")
-    return waves.stacked(frames)
+    return waves.stacked(frames, [file.digits for file in files], converter)
 
 
 def _found(names: Collection[str], available: Sequence[str]) -> set[str]:

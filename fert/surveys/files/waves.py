@@ -11,6 +11,11 @@ from fert.core import dates
 from fert.core.columns import as_numbers, as_text, fold, is_periods, match
 from fert.core.errors import InputError
 from fert.reducedform.sample.terms import label
+from fert.surveys.files import cells
+from fert.surveys.files.conversion import Converter
+
+Digits = Mapping[str, pd.Series]
+"""For each column that was converted from text, how each of its numbers was written."""
 
 
 def waves_of(paths: Sequence[Path]) -> list[int]:
@@ -74,18 +79,25 @@ def distinct(names: Sequence[str]) -> list[str]:
     return list(seen)
 
 
-def stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def stacked(
+    frames: Mapping[str, pd.DataFrame], digits: Sequence[Digits], converter: Converter
+) -> pd.DataFrame:
     """The tables of these files, one below the other."""
     if len(frames) == 1:
         return next(iter(frames.values()))
     for name in dict.fromkeys(name for frame in frames.values() for name in frame):
         held = {file: frame[name] for file, frame in frames.items() if name in frame}
-        for file, column in alike(held).items():
+        spelt = {
+            file: each[name] for file, each in zip(frames, digits, strict=True) if name in each
+        }
+        for file, column in alike(held, spelt, converter).items():
             frames[file][name] = column
     return pd.concat(frames.values(), ignore_index=True)
 
 
-def alike(columns: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
+def alike(
+    columns: Mapping[str, pd.Series], digits: Mapping[str, pd.Series], converter: Converter
+) -> dict[str, pd.Series]:
     """One column of several files in one type. An id stored as text is still the same number."""
     if any(map(is_periods, columns.values())) and len({c.dtype for c in columns.values()}) > 1:
         columns = _without_periods(columns)
@@ -93,9 +105,8 @@ def alike(columns: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
     typed = [file for file, column in filled.items() if _kind(column) != "text"]
     if not typed:
         return dict(columns)
-    kinds = {_kind(column) for column in filled.values()}
-    if kinds == {"numbers", "text"} and any(map(_needs_its_digits, filled.values())):
-        return {file: as_text(column.map(label, "ignore")) for file, column in columns.items()}
+    if "dates" not in map(_kind, filled.values()) and _needs_its_digits(filled, digits, converter):
+        return {file: _as_written(column, digits.get(file)) for file, column in columns.items()}
     model, result = filled[typed[0]], {}
     kind = _kind(model)
     for file, column in columns.items():
@@ -121,16 +132,50 @@ def _without_periods(columns: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
     return {file: as_numbers(c) if is_periods(c) else c for file, c in columns.items()}
 
 
-def _needs_its_digits(column: pd.Series) -> bool:
-    """Whether numbers are text so that 1.1 and 1.10 stay apart.
+def _needs_its_digits(
+    columns: Mapping[str, pd.Series], digits: Mapping[str, pd.Series], converter: Converter
+) -> bool:
+    """Whether numbers must be text, so that long ids or 1.1 and 1.10 stay apart.
 
-    That does not go for 01 and 1, since the other files have lost their leading zeros.
+    That does not go for 01 and 1, since some files have lost their leading zeros.
     """
-    if _kind(column) != "text":
+    texts = [_by_number(column) for column in columns.values() if _kind(column) == "text"]
+    if any(text.index.hasnans for text in texts):
         return False
-    cells = pd.Series(column.dropna().unique()).astype(str)
-    plain = cells.str.fullmatch(r"-?(?:0|[1-9]\d*)(?:\.\d+)?").all()
-    return bool(plain and cells.astype(float).duplicated().any())
+    for text in texts:
+        twice = text.index.has_duplicates and not text.str.match(r"0\d").any()
+        if twice or (text.index >= cells.EXACT).any():
+            return True
+    used = [text[text.index.isin(columns.get(file, ()))] for file, text in digits.items()]
+    if len(texts + used) < 2:
+        return False
+    written = pd.concat(texts + used).str.replace(r"\.0*$", "", regex=True)
+    plain = written.reset_index(drop=True)
+    if not (pair := cells.merged(plain, pd.Series(written.index), ())):
+        return False
+    name = next(iter(columns.values())).name
+    # Beside 9.05 or -2, the 0 in 12.50 is padding, and does not count a tenth person.
+    if "." in pair[0] and plain.str.fullmatch(r"\d+(?:\.[1-9]\d*)?").all():
+        converter.keep_apart(name, pair)
+        return True
+    converter.notes.append(
+        f"The files write {name} in different ways, and {pair[0]!r} and {pair[1]!r} were read as "
+        "one number. To keep them apart, name the column in --text."
+    )
+    return False
+
+
+def _by_number(column: pd.Series) -> pd.Series:
+    text = pd.Series(column.dropna().unique(), dtype=cells.TEXT)
+    return text.set_axis(pd.to_numeric(text.astype(object), errors="coerce").astype(float))
+
+
+def _as_written(column: pd.Series, digits: pd.Series | None) -> pd.Series:
+    if _kind(column) == "text":
+        return column
+    if digits is not None:
+        return as_text(column.map(digits))
+    return as_text(column.map(lambda n: label(n if n % 1 else int(n)), "ignore"))
 
 
 def _kind(column: pd.Series) -> str:

@@ -73,3 +73,51 @@ def test_a_join_agrees_with_pandas_when_one_file_stores_its_key_as_text():
 def test_refusals(join, message):
     with pytest.raises(fert.InputError, match=message):
         fert.read("people.csv", join=join)
+
+
+def ids(*files):
+    """Saves each list of ids as a wave, with the number of each row."""
+    for wave, cells in enumerate(files):
+        pd.DataFrame({"id": cells, "row": range(len(cells))}).to_csv(f"{wave}.csv", index=False)
+    return [f"{wave}.csv" for wave in range(len(files))]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (["1.1", "1.2"], ["1.10", "1.2"]),
+        (["1.1", "1.10", "1.2"], ["1.10", "1.2"]),
+        (["110101199003071234", "", "110101900307123"], ["110101900307123", ""]),
+    ],
+)
+def test_ids_that_differ_between_files_stay_apart(first, second):
+    files = ids(first, second)
+    assert fert.read(files).id.fillna("").tolist() == first + second
+    rows = [second.index(cell) if cell and cell in second else np.nan for cell in first]
+    np.testing.assert_equal(fert.read(files[0], join="1.csv:id").row_1.to_numpy(), rows)
+
+
+def test_stacked_ids_keep_their_digits_for_a_join(caplog):
+    *waves, other = ids(["1.1", "1.2"], ["1.20"], ["1.20", "1.10", "1.2"])
+    np.testing.assert_equal(fert.read(waves, join=f"{other}:id").row_2.to_numpy(), [np.nan, 2, 0])
+    assert "'1.2' and '1.20' would be one number" in caplog.text
+    assert fert.read(waves, numbers="id").id.tolist() == [1.1, 1.2, 1.2]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(["01", "02"], ["1", "2"]), (["12.50", "9.05"], ["12.5", "9.05"])]
+)
+def test_zeros_that_only_one_file_pads_with_are_noted(first, second):
+    data = fert.read(ids(first, second))
+    assert data.id.tolist() == [float(cell) for cell in first + second]
+    assert f"{first[0]!r} and {second[0]!r} were read as one number" in data.attrs["notes"][-1]
+
+
+def test_the_sheet_of_a_joined_workbook():
+    with pd.ExcelWriter("book.xlsx") as book:
+        for name, rooms in {"old": [1, 2], "new": [3, 4]}.items():
+            table = pd.DataFrame({"fid": [10, 20], "rooms": rooms})
+            table.to_excel(book, sheet_name=name, index=False)
+    assert fert.read("people.csv", join="book.xlsx:fid", sheet="new").rooms[2] == 4
+    with pytest.raises(fert.InputError, match="save the table to be joined as a file of its own"):
+        fert.read("book.xlsx", join="book.xlsx:fid", sheet="new")
