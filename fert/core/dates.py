@@ -36,6 +36,7 @@ _FORMS = [
         rf"{_YEAR}(?:[-/](?=\d\d)|-?m|年)(?P<m>\d\d?)月?",
         rf"(?P<m>\d\d)/{_YEAR}",
         rf"{_WORD}[- ]{_YEAR}",
+        rf"{_WORD}-(?P<y>\d\d)",  # how Excel saves a month
         rf"{_YEAR}[- ]?q(?P<q>[1-4])",
         rf"q(?P<q>[1-4])[- /]{_YEAR}",
     )
@@ -59,9 +60,9 @@ def is_date(text: str) -> bool:
 
 
 def is_period(text: str) -> bool:
-    """Whether this is a month or a quarter, and so names no day."""
+    """Whether this is a month or a quarter of a year that is written in full."""
     parts = _parts(text)
-    return parts is not None and "d" not in parts and "a" not in parts
+    return parts is not None and "d" not in parts and "a" not in parts and len(parts["y"]) == 4
 
 
 def span(text: str) -> Span:

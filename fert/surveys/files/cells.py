@@ -19,14 +19,14 @@ FORMULA_ERRORS += ["#CALC!", "#SPILL!"]
 MISSING = ["", ".", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", *FORMULA_ERRORS]
 MISSING += [f".{letter}" for letter in ascii_letters]  # Stata's and SAS's extended codes
 
-_FLAGS = "[bcdefinprsuz]{1,3}"  # Eurostat's, such as p for provisional
-GAP = rf"(?:\.\.\.?|…|:(?: {_FLAGS})?)"
+FLAGS = "[bcdefinprsuz]{1,3}"  # Eurostat's, such as p for provisional
+GAP = rf"(?:\.\.\.?|…|:(?: {FLAGS})?)"
 """How statistical offices mark a missing number. In a column of words it is text."""
 
 _SPACES = " \u00a0\u202f'’"
 _UNSURE = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234: a thousand or not?
 _UNITS = "[%‰$€£¥￥]"
-_REMARKS = rf"(?: {_FLAGS}| ?\*{{1,3}})$"
+_REMARKS = rf"(?: {FLAGS}| ?\*{{1,3}})$"
 _NAMES = {".": "point", ",": "comma"}
 
 

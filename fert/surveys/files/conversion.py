@@ -17,6 +17,7 @@ from fert.surveys.files.sources import Calendar, Reading
 
 _MOST_LEVELS = 1000  # a column with more holds ids or free text, not categories
 _TYPED = r"(?i)[0-9０-９.…:]|true|false"  # one of these is in any column that is not plain words
+_ROUNDED = r"\d(?:\.\d{1,5})?E\+\d\d"  # how Excel saves 12 digits or more in a text file
 _PLAIN = r"[+-]?(?:0|[1-9][0-9]*)(?:\.[0-9]*)?"  # and so not an id such as 088
 
 
@@ -186,6 +187,11 @@ class Converter:
             return numbers
         if (numbers.abs() >= cells.EXACT).any() and plain.str.fullmatch(r"\d+").all():
             return None  # long ids, which a float would merge
+        if numbers.min() >= 1e11 and plain.str.fullmatch(_ROUNDED).all():
+            self.warn(
+                f"The numbers in {name} were rounded, as in {plain.iloc[0]!r}. If they are ids, "
+                "different ones have merged; export them again as text."
+            )
         if pair := cells.merged(plain, numbers, self.codes.numbers):
             self.keep_apart(name, pair)
             return plain

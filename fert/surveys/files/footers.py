@@ -10,16 +10,18 @@ import pandas as pd
 
 from fert.core.errors import InputError
 from fert.core.words import some
-from fert.surveys.files.cells import is_blank, is_number
+from fert.surveys.files.cells import FLAGS, is_blank, is_number
 from fert.surveys.files.layout import REMARK, Row, Table, usual_width
 from fert.surveys.files.sources import Reading
 
 _SUM = re.compile(
-    r"(?:(?:\S+ ){1,2}|sub-?)total|totale?s?(?: \(.*\))?|totaal|totalt|sum|summe|(?:ins)?gesamt"
+    r"(?:(?:[^\s,]+ ){1,2}|sub-?)total|totale?s?(?: \(.*\))?|totaal|totalt|sum|summe|(?:ins)?gesamt"
     r"|zusammen|razem|ogółem|celkem|összesen|yhteensä|toplam|итого|всего"
     r"|.{0,6}[合总總小][计計]|総[計数]|[합소총]계",
     re.IGNORECASE,
 )
+_WHOLE = re.compile(r"全\s*[国國]|World|European Union.*|Euro area.*|(?:.*,)?EU2[78](?:_\d+)?")
+"""Offices list these among their parts. They may also be what a user studies, so they stay."""
 _AVERAGE = re.compile(r"mean|average|durchschnitt|平均值?", re.I)
 
 
@@ -43,7 +45,7 @@ def signs_of_totals(data: pd.DataFrame, words: Mapping[str, Collection[str]]) ->
         f"{name} ({word!r})"
         for name, levels in words.items()
         for word in levels
-        if len(levels) > 1 and _is_sum(word)
+        if len(levels) > 1 and (_is_sum(word) or _WHOLE.fullmatch(word.strip()))
     ]
     return named or [
         f"{name} (row {np.nanargmax(column) + 1} is the sum of the others)"
@@ -60,7 +62,8 @@ def _has_its_sum(column: pd.Series) -> bool:
 
 
 def _is_sum(label: str) -> bool:
-    return _SUM.fullmatch(label.replace("\u3000", "").strip(" :：")) is not None
+    closed = re.sub(r"\s+(?=[计計数계])|\u3000", "", label)  # yearbooks space their words out
+    return _SUM.fullmatch(closed.strip(" :：")) is not None
 
 
 def _first_footnote(rows: Sequence[Row], table: Table) -> int:
@@ -82,9 +85,14 @@ def _first_footnote(rows: Sequence[Row], table: Table) -> int:
         marked = REMARK.match(text) and (table.numeric or lone or apart)
         if marked or (lone and (apart or sentence) and not is_number(text) and not is_blank(text)):
             start = place
-        elif len(row.cells) == width and not lone:
+        elif len(row.cells) == width and not lone and not _is_legend(row):
             break
     return start
+
+
+def _is_legend(row: Row) -> bool:
+    """Eurostat explains each of its marks below the table, as in `p`, `provisional`."""
+    return len(row.filled) == 2 and re.fullmatch(f":|{FLAGS}", row.at(row.filled[0])) is not None
 
 
 def _after_gap(rows: Sequence[Row], place: int) -> bool:

@@ -92,6 +92,8 @@ def _names_row(rows: Sequence[Row], line: int | None) -> int:
         if line not in (lines := [row.line for row in rows]):
             raise InputError(f"line {line} has no column names")
         return lines.index(line)
+    if marked := [i for i, row in enumerate(rows[1:30]) if _is_eurostat(row)]:
+        return marked[0]
     width = usual_width(rows)
     used = sorted({i for row in rows[len(rows) // 2 :] for i in row.filled})
 
@@ -111,6 +113,11 @@ def _names_row(rows: Sequence[Row], line: int | None) -> int:
     named = not numbers or (len(numbers) > 1 and all(map(_is_year, numbers)))
     titled = not used or rows[first].filled[-1] != used[-1] or len(rows[first].cells) != width
     return fullest if named and titled and below and fullest <= first + 3 else first
+
+
+def _is_eurostat(row: Row) -> bool:
+    """Whether this is the row `GEO (Labels)`, which Eurostat puts below the names."""
+    return all(re.fullmatch(r"[A-Z\d_]+ \((?:Codes|Labels)\)", row.at(i)) for i in row.filled)
 
 
 def _names_follow(row: Row, rows: Sequence[Row], width: int) -> bool:
@@ -164,7 +171,7 @@ def _depth(rows: Sequence[Row], numeric: frozenset[int], codes: set[str]) -> int
     for depth, row in enumerate(rows[1:3], 2):
         if any(_QUALTRICS.match(cell) for cell in row.cells):
             return depth
-    if len(rows) > 2 and _QUALTRICS_LABELS.intersection(rows[1].cells):
+    if len(rows) > 2 and (_QUALTRICS_LABELS.intersection(rows[1].cells) or _is_eurostat(rows[1])):
         return 2
     depth = 1
     while depth < min(4, len(rows) - 1) and _continues(rows[: depth + 1], rows, numeric, codes):

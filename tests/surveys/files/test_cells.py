@@ -189,3 +189,18 @@ def test_codes_in_a_string_variable_of_stata(tmp_path, caplog):
     assert fert.read(file, missing="88").x.dropna().tolist() == ["1", "-8.0", "088"]
     assert "were kept in x (-8)" in caplog.text
     assert fert.read(file, missing="cfps").x.count() == 3
+
+
+def test_months_as_excel_saves_them_are_not_compared_as_text(read_text):
+    text = column(["Jan-15", "Feb-15", "Apr-16", "Dec-14"])
+    with pytest.raises(fert.InputError, match="two digits"):
+        fert.regress("ols", read_text(text), outcome="id", regressors="x>=Feb-15")
+    months = read_text(text, dates="dmy").x.dt.strftime("%Y-%m")
+    assert months.tolist() == ["2015-01", "2015-02", "2016-04", "2014-12"]
+
+
+def test_ids_that_excel_has_rounded_draw_a_warning(read_text, caplog):
+    read_text(column(["110101001001", "2.5E+12"]))
+    assert not caplog.text
+    read_text(column(["1.10101E+11", "1.10101E+11", "3.1E+11"]))
+    assert "export them again as text" in caplog.text

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -135,3 +136,40 @@ def test_refusals_take_one_line(cli, arguments, message):
     file, *flags = arguments
     command = "regress", "ols", FILES / file, "--outcome=kids", "--regressors=age"
     assert message in cli.error(*command, *flags)
+
+
+@pytest.mark.parametrize("width", [2, 7])
+def test_a_spreadsheet_from_eurostat(tmp_path, width):
+    rows = [
+        ["Data extracted on 01/02/2024 10:00:00 from [ESTAT]"],
+        ["Dataset: ", "Total fertility rate [tps00199]"],
+        [],
+        ["Time frequency", None, "Annual"],
+        [],
+        ["TIME", "2019", None, "2020", None, "2021"],
+        ["GEO (Labels)"],
+        ["European Union - 27 countries (from 2020)", 1.53, "ep", 1.5, "ep", 1.53, "bep"],
+        *([name, 1.6, None, 1.55, None, 1.7] for name in ("Aland", "Borduria", "Carpania")),
+        ["Hav", ":", None, ":", None, ":"],
+        [],
+        ["Special value"],
+        [":", "not available"],
+        ["Available flags:"],
+        ["bep", "break in time series, estimated, provisional"],
+    ]
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row[:width])
+    book.save(file := tmp_path / "a.xlsx")
+    data = fert.read(file)
+    np.testing.assert_equal(data["2019"].to_numpy(), [1.53, 1.6, 1.6, 1.6, np.nan])
+    assert "to judge by TIME ('European Union" in notes(data)
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "note"),
+    [("合  计", 2, "Left out"), ("全　国", 3, "may be totals"), ("Population, total", 3, "")],
+)
+def test_rows_that_are_named_like_totals(read_text, name, rows, note):
+    data = read_text(f"name;rate\n北京;6.99\n天津;5.99\n{name};8.52\n")
+    assert len(data) == rows and note in notes(data)

@@ -5,6 +5,7 @@ import os
 import sys
 import zipfile
 from itertools import count
+from struct import pack
 from types import SimpleNamespace
 
 import openpyxl
@@ -47,6 +48,36 @@ def test_a_workbook_with_a_chart_and_a_space_in_its_last_cell(tmp_path):
     book.create_chartsheet().add_chart(BarChart())
     book.save(file := tmp_path / "a.xlsx")
     assert fert.read(file).to_dict("list") == {"a": [1, 3], "b": [2, 4]}
+
+
+def test_a_binary_workbook_whose_first_sheet_is_a_chart(tmp_path):
+    """No library writes .xlsb, so the file is built from its records."""
+
+    def record(kind, content=b""):
+        head = [kind] if kind < 128 else [kind % 128 + 128, kind // 128]
+        return bytes([*head, len(content)]) + content
+
+    def text(word):
+        return pack("<I", len(word)) + word.encode("utf-16-le")
+
+    cells = b""
+    for line, row in enumerate([["a", "b"], [1, 2], [3, 4]]):
+        cells += record(0, pack("<I21x", line))
+        for i, cell in enumerate(row):
+            kind, value = (5, pack("<d", cell)) if line else (6, text(cell))
+            cells += record(kind, pack("<I4x", i) + value)
+    extent = record(148, pack("<4I", 0, 2, 0, 1))
+    sheets = {"chartsheets": b"", "worksheets": extent + record(145) + cells + record(146)}
+    listed = b"".join(record(156, bytes(8) + text(kind) + text(kind)) for kind in sheets)
+    links = "".join(f'<Relationship Id="{k}" Target="{k}/sheet1.bin"/>' for k in sheets)
+    with zipfile.ZipFile(file := tmp_path / "a.xlsb", "w") as book:
+        book.writestr("xl/workbook.bin", record(143) + listed + record(144) + record(132))
+        book.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
+        for kind, content in sheets.items():
+            book.writestr(f"xl/{kind}/sheet1.bin", record(129) + content + record(130))
+    assert fert.read(file).to_dict("list") == {"a": [1, 3], "b": [2, 4]}
+    with pytest.raises(fert.InputError, match="unknown sheet"):
+        fert.read(file, sheet="chartsheets")
 
 
 def test_long_reading_shows_progress(read_text, monkeypatch, caplog):
