@@ -196,7 +196,7 @@ class Converter:
             self.keep_apart(name, pair)
             return plain
         if self.several:
-            clues.digits[str(name)] = plain.set_axis(numbers)[~numbers.duplicated().to_numpy()]
+            clues.digits[str(name)] = plain.set_axis(numbers)
         return numbers
 
     def _spelt(self, filled: pd.Series, counts: np.ndarray, clues: Clues) -> pd.Series | None:

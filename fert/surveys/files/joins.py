@@ -72,7 +72,7 @@ def apply(
     for left, right in join.keys.items():
         spelt = {}
         if earlier := [each[left] for each in digits[:-1] if left in each]:
-            spelt[_MAIN] = pd.concat(earlier).groupby(level=0).first()
+            spelt[_MAIN] = pd.concat(earlier)
         if right in digits[-1]:
             spelt[join.file] = digits[-1][right]
         sides.append(alike({_MAIN: data[left], join.file: added[right]}, spelt, converter))

@@ -14,7 +14,7 @@ from fert.reducedform.sample.terms import label
 from fert.surveys.files import cells
 from fert.surveys.files.conversion import Converter
 
-Digits = Mapping[str, pd.Series]
+Digits = dict[str, pd.Series]
 """For each column that was converted from text, how each of its numbers was written."""
 
 
@@ -85,13 +85,14 @@ def stacked(
     """The tables of these files, one below the other."""
     if len(frames) == 1:
         return next(iter(frames.values()))
+    of_file = dict(zip(frames, digits, strict=True))
     for name in dict.fromkeys(name for frame in frames.values() for name in frame):
         held = {file: frame[name] for file, frame in frames.items() if name in frame}
-        spelt = {
-            file: each[name] for file, each in zip(frames, digits, strict=True) if name in each
-        }
+        spelt = {file: each[name] for file, each in of_file.items() if name in each}
         for file, column in alike(held, spelt, converter).items():
             frames[file][name] = column
+            if (_kind(held[file]), _kind(column)) == ("text", "numbers"):
+                of_file[file][name] = _by_number(held[file])  # for a join that may follow
     return pd.concat(frames.values(), ignore_index=True)
 
 
@@ -146,16 +147,21 @@ def _needs_its_digits(
         twice = text.index.has_duplicates and not text.str.match(r"0\d").any()
         if twice or (text.index >= cells.EXACT).any():
             return True
-    used = [text[text.index.isin(columns.get(file, ()))] for file, text in digits.items()]
-    if len(texts + used) < 2:
+    spelt = texts + [digits[file] for file in columns if file in digits]
+    if len(spelt) < 2:
         return False
-    written = pd.concat(texts + used).str.replace(r"\.0*$", "", regex=True)
-    plain = written.reset_index(drop=True)
-    if not (pair := cells.merged(plain, pd.Series(written.index), ())):
+    written = pd.concat(spelt)
+    padded = written.index[written.str.contains(r"^-?0\d|\.\d+0$|[eE]")]
+    doubtful = written[written.index.isin(padded)].str.replace(r"\.0*$", "", regex=True)
+    if not (
+        pair := cells.merged(
+            doubtful.reset_index(drop=True), pd.Series(doubtful.index), converter.codes.numbers
+        )
+    ):
         return False
     name = next(iter(columns.values())).name
-    # Beside 9.05 or -2, the 0 in 12.50 is padding, and does not count a tenth person.
-    if "." in pair[0] and plain.str.fullmatch(r"\d+(?:\.[1-9]\d*)?").all():
+    # Beside 9.05 or 9.00, the 0 in 12.50 is padding, and does not count a tenth person.
+    if "." in pair[0] and not written.str.contains(r"\.0\d").any():
         converter.keep_apart(name, pair)
         return True
     converter.notes.append(
@@ -174,7 +180,7 @@ def _as_written(column: pd.Series, digits: pd.Series | None) -> pd.Series:
     if _kind(column) == "text":
         return column
     if digits is not None:
-        return as_text(column.map(digits))
+        return as_text(column.map(digits[~digits.index.duplicated()]))
     return as_text(column.map(lambda n: label(n if n % 1 else int(n)), "ignore"))
 
 

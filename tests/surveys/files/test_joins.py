@@ -86,6 +86,7 @@ def ids(*files):
     ("first", "second"),
     [
         (["1.1", "1.2"], ["1.10", "1.2"]),
+        (["1.1", "-8", "1.2"], ["1.10", "1.2"]),
         (["1.1", "1.10", "1.2"], ["1.10", "1.2"]),
         (["110101199003071234", "", "110101900307123"], ["110101900307123", ""]),
     ],
@@ -95,6 +96,14 @@ def test_ids_that_differ_between_files_stay_apart(first, second):
     assert fert.read(files).id.fillna("").tolist() == first + second
     rows = [second.index(cell) if cell and cell in second else np.nan for cell in first]
     np.testing.assert_equal(fert.read(files[0], join="1.csv:id").row_1.to_numpy(), rows)
+
+
+def test_a_wave_of_stata_strings_keeps_its_digits_for_a_join():
+    wave, other = ids(["1.2"], ["1.1", "1.2"])
+    pd.DataFrame({"id": ["1.10"]}).to_stata("9.dta", write_index=False)
+    np.testing.assert_equal(
+        fert.read([wave, "9.dta"], join=f"{other}:id").row_1.values, [1, np.nan]
+    )
 
 
 def test_stacked_ids_keep_their_digits_for_a_join(caplog):
