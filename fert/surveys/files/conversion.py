@@ -151,7 +151,10 @@ class Converter:
             if made.dtype.kind == "O":  # numbers that are kept as text still serve as numbers
                 numbers = cells.floats(made[made.str.fullmatch(_PLAIN)])
                 coded[numbers.index] |= numbers.isin(self.codes.numbers)
-                self._look_for_codes(name, numbers.repeat((counts * ~coded)[numbers.index]))
+                kept = np.repeat(
+                    numbers.to_numpy(), (counts * ~coded.to_numpy(bool))[numbers.index]
+                )
+                self._look_for_codes(name, pd.Series(kept))
             made = made[~coded[made.index]]
         # Among words NA may be Namibia, so it is counted, as the errors of formulas always are.
         notable = [*cells.FORMULA_ERRORS, "NA"] if made.dtype.kind == "O" else cells.FORMULA_ERRORS

@@ -92,7 +92,7 @@ def stacked(
         for file, column in alike(held, spelt, converter).items():
             frames[file][name] = column
             if (_kind(held[file]), _kind(column)) == ("text", "numbers"):
-                of_file[file][name] = _by_number(held[file])  # for a join that may follow
+                of_file[file][str(name)] = _by_number(held[file])  # for a join that may follow
     return pd.concat(frames.values(), ignore_index=True)
 
 
