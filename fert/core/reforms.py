@@ -99,7 +99,17 @@ def on_top(baseline: Policy, policy: Policy) -> Policy:
 def in_force(model: ModelSpec, baseline: Policy, policy: Policy) -> Policy:
     """The policy on top of the baseline, less a baseline's quota where the model has none."""
     kept = (name for name in baseline.instruments if name != QUOTA or QUOTA in model.instruments)
-    return on_top(baseline.only(kept), policy)
+    return on_top(_beneath(baseline.only(kept), policy), policy)
+
+
+def _beneath(baseline: Policy, policy: Policy) -> Policy:
+    """A baseline's limits by area would outrank a policy's limit for every couple, so they go."""
+    if policy.value(f"{QUOTA}.children") is None:
+        return baseline
+    instruments = dict(baseline.instruments)
+    if rest := {k: v for k, v in instruments.pop(QUOTA, {}).items() if k not in ("rural", "urban")}:
+        instruments[QUOTA] = rest
+    return replace(baseline, instruments=instruments)
 
 
 def amend(policy: Policy, settings: Mapping[str, Any], baseline: Policy = STATUS_QUO) -> Policy:
@@ -110,8 +120,9 @@ def amend(policy: Policy, settings: Mapping[str, Any], baseline: Policy = STATUS
     for key, value in settings.items():
         name, _, field = key.partition(".")
         changes.setdefault(name, {})[field] = value
-    start = on_top(baseline.only(changes.keys() - policy.instruments.keys()), policy)
-    amended = _validated(on_top(start, Policy("", changes)))
+    change, inherited = Policy("", changes), changes.keys() - policy.instruments.keys()
+    start = on_top(_beneath(baseline.only(inherited), change), policy)
+    amended = _validated(on_top(start, change))
     if amended.instruments == policy.instruments:
         return policy
     name = policy.name.removesuffix(" (amended)")

@@ -97,6 +97,16 @@ def test_a_policy_overrides_its_baseline_and_says_what_is_left():
     assert longer.outcomes["fertility"] == approx(2)
 
 
+def test_a_limit_for_every_couple_replaces_a_baselines_limits_by_area():
+    areas = fert.Policy("areas", {"birth_quota": {"rural": 2, "urban": 1}})
+    plain = fert.run("yin_olg", "3cp").outcomes
+    assert fert.run("yin_olg", "3cp", baseline=areas).outcomes == plain
+    by_setting = fert.run("yin_olg", parameters={"birth_quota.children": 3}, baseline=areas)
+    assert by_setting.outcomes == plain
+    starts = str(fert.compare("3cp", "yin_olg", baseline=areas)).partition("rules in force")[2]
+    assert "birth_quota.rural=2, birth_quota.urban=1 (areas)" in " ".join(starts.split())
+
+
 def test_the_cost_in_years_is_the_same_size_in_three_models():
     runs = fert.compare("child_allowance", FERTILITY_MODELS).results
     years = [run.cost_per_extra_birth_years for run in runs]

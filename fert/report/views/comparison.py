@@ -267,11 +267,10 @@ def _start(run: Run) -> str:
     scenario = run.scenario
     if scenario.passes_over_quota:
         return f"no quota; {scenario.spec.status_quo}"
-    if limit := scenario.baseline.value("birth_quota.children"):
-        quota = (
-            "no quota"
-            if limit == "none"
-            else f"a quota of {limit:g} {'child' if limit == 1 else 'children'}"
-        )
-        return f"{quota} ({scenario.baseline.name})"
-    return scenario.spec.status_quo
+    if not (fields := scenario.baseline.instruments.get(QUOTA)):
+        return scenario.spec.status_quo
+    limit, quota = fields.get("children"), str(scenario.baseline.only([QUOTA]))
+    if limit and not any(value for name, value in fields.items() if name != "children"):
+        children = "child" if limit == 1 else "children"
+        quota = "no quota" if limit == "none" else f"a quota of {limit:g} {children}"
+    return f"{quota} ({scenario.baseline.name})"
