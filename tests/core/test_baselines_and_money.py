@@ -250,3 +250,9 @@ def test_an_amount_is_described_as_it_is_read():
 def test_a_doubtful_result_stays_out_of_the_finding():
     result = fert.compare(cash(share=0.2), ["toy", "timed"], {"toy:a": 1})
     assert result.to_dict()["findings"][1].startswith("The policy changes births by +200% in toy.")
+
+
+def test_the_best_policy_is_the_best_that_can_be_believed():
+    shares = {"small": 0.01, "large": 0.1, "absurd": 0.25}
+    policies = [fert.Policy(name, cash(share=share).instruments) for name, share in shares.items()]
+    assert "Best for births: large in 1" in " ".join(str(fert.compare(policies, "timed")).split())

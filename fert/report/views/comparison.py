@@ -99,7 +99,8 @@ class ComparisonView(View[Comparison]):
 
     def _winners(self, runs: Sequence[Run]) -> str:
         by_model = [list(own) for _, own in groupby(runs, lambda run: run.model)]
-        most = [[r.policy for r in own if self.result.rank(r) == 1] for own in by_model if own[1:]]
+        rank = self.result.rank  # a doubtful run, which is not among these, may hold rank 1
+        most = [[r.policy for r in own if rank(r) == rank(own[0])] for own in by_model if own[1:]]
         if not most:
             return (
                 "No model of fertility takes more than one of these policies, so none can rank "
