@@ -74,6 +74,12 @@ def _check(policies: Sequence[Policy], effect: float | None, start: int) -> None
             raise InputError(
                 f"{policy.name} changes nothing; for the UN's own path, give --effect 0"
             )
+        for name, fields in policy.instruments.items():
+            if fields.get("per") == "household":
+                raise InputError(
+                    f"{policy.name} pays {name} for each household, but a forecast counts "
+                    f"payments for each child; set {name}.per to child"
+                )
 
 
 @dataclass(frozen=True)

@@ -121,10 +121,12 @@ class TestWithTheToy:
             ("--country=China --policy=1cp --policy=2cp --effect=1", "several policies"),
             ("--country=Japan --policy=china_childcare_subsidy", "is a policy of China"),
             ("--country=France --policy=amount.toml", "--income"),
+            ("--country=Germany --policy=home.toml", "pays child_allowance for each household"),
         ],
     )
     def test_refusals(self, cli, arguments, message):
         Path("amount.toml").write_text("birth_grant.amount = 1000")
+        Path("home.toml").write_text('child_allowance = {amount = 100, per = "household"}')
         assert message in cli.error("forecast", *arguments.split())
 
     @pytest.mark.parametrize("start", [2020, 2050, 2099])
