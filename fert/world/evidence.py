@@ -6,9 +6,10 @@ from pkgutil import resolve_name
 
 from fert.core.cases import Case
 from fert.core.errors import InputError
+from fert.core.instruments import BirthQuota
 from fert.core.payments import CASH, payments
 from fert.core.policy import Policy
-from fert.core.reforms import find_policy
+from fert.core.reforms import QUOTA, find_policy
 from fert.core.registry import registry
 from fert.core.results.hindcast import Score
 from fert.core.scenario import Scenario, Solver
@@ -56,15 +57,24 @@ def scaled_range(
 def bears_on(case: Case, scenario: Scenario) -> bool:
     """Whether a run has the case's policy in it. A case with a dose stands for any dose.
 
-    A level is of the baseline too, since the run's levels rest on it.
+    A level is of the baseline too, since the run's levels rest on it. A level under a quota also
+    bears on any looser quota.
     """
     tried = find_policy(case.policy)
     policy = scenario.stated if case.measure == "level" else scenario.policy
     if case.dose is not None:
         return kinds(tried) <= kinds(policy)
+    if case.measure == "level" and kinds(tried) == {QUOTA} and _allowed(tried):
+        return _allowed(policy) >= _allowed(tried)
     return (
         bool(tried.instruments) and policy.only(tried.instruments).instruments == tried.instruments
     )
+
+
+def _allowed(policy: Policy) -> float:
+    """The children that the policy allows to every couple; 0 unless it covers both areas."""
+    quota = policy.get(BirthQuota) or BirthQuota()
+    return min(quota.limit("rural") or 0, quota.limit("urban") or 0)
 
 
 def score(case: Case, model: Scenario, solve: Solver) -> Score:

@@ -48,6 +48,7 @@ def test_the_main_job_says_what_was_observed_under_its_answer(cli):
     today = fert.run("yin_olg", "3cp", {"calibration": "today"})
     assert [score.verdict for score in today.record] == ["fitted"]
     assert "add --set" not in str(today)
+    assert "1.00 to 1.12" in str(fert.run("yin_olg", "3cp", baseline="1.5cp"))
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,8 @@ def test_the_main_job_says_what_was_observed_under_its_answer(cli):
         ("china_childcare_subsidy", None, ["cash"]),
         ("child_allowance", "3cp", ["china_fertility", "cash"]),
         ("1cp", None, []),  # the toy has no sex ratio
-        ("no_limit", None, []),
+        ("no_limit", None, ["china_fertility"]),
+        (fert.Policy("four", {"birth_quota": {"children": 4}}), None, ["china_fertility"]),
     ],
 )
 def test_a_run_shows_the_record_on_its_own_policy(toy, policy, baseline, cases):
