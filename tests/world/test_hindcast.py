@@ -35,6 +35,13 @@ def test_the_papers_scores(cli):
     assert len(found) == len(cases) >= 12
 
 
+def test_a_verdict_stands_beside_its_prediction_on_a_narrow_screen(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    printed = str(fert.hindcast())
+    assert re.search(r"yin_olg +-1\.56 +below\n", printed)
+    assert "estimated on couples who lived through this reform" in " ".join(printed.split())
+
+
 def test_a_case_that_was_used_in_a_fit_is_no_test(cli):
     cases = cli.json("hindcast", "yin_olg", "--set=calibration=today")["cases"]
     assert [row["case"] for row in cases if row["verdict"] == "fitted"] == ["china_fertility"]

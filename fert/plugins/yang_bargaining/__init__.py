@@ -1,6 +1,6 @@
 """Yang (2023): bargaining between spouses, and who gained from China's two-child policy."""
 
-from fert import ModelSpec, Policy, Spec, Takes, hookimpl
+from fert import Case, ModelSpec, Policy, Spec, Takes, hookimpl
 
 
 @hookimpl
@@ -106,4 +106,23 @@ def fert_estimators() -> list[Spec]:
         estimator("wage_process", "wages:WageProcess", "Wage equations with AR(1) shocks"),
         estimator("child_costs", "costs:ChildCosts", "Care and schooling by number of children"),
         estimator("leisure", "leisure:Leisure", "Leisure imputed from TV hours by a random forest"),
+    ]
+
+
+@hookimpl
+def fert_evidence() -> list[Case]:
+    return [
+        Case(
+            "two_child",
+            "The effect of China's two-child rule on births",
+            "2cp",
+            model="yang_bargaining",
+            measure="percent",
+            low=10,
+            high=26,
+            horizon="2016-20",
+            caveat="Yang's model was estimated on couples who lived through this reform, so its "
+            "score is only a weak test.",
+            source="Lin et al. (2024), Health Policy and Planning; Li et al. (2019), BMJ 366:l4680",
+        )
     ]

@@ -35,7 +35,7 @@ class HindcastView(View[Hindcast]):
                 phrases.observed(score.case) if score is own[0] else "",
                 score.model,
                 phrases.measured(score.case, score.predicted),
-                _verdict(score),
+                score.verdict,
             )
             for name, own in self._by_case.items()
             for score in own
@@ -72,6 +72,8 @@ class HindcastView(View[Hindcast]):
             about = f"{case.summary}, in {case.horizon}" if case.horizon else case.summary
             unit = "" if unit == "%" else f" ({unit})"
             caveats = " ".join(dict.fromkeys(score.case.caveat for score in own))
+            if case.high < 0:  # one might read "below" as too small an effect
+                caveats += " A prediction below the observed figure is too large a fall."
             yield " ".join(f"{name}: {about}{unit}. {caveats} Source: {case.source}.".split())
         for model, score in {score.model: score for score in self.result.scores}.items():
             yield from phrases.settings_note(score.scenario, f"{model} uses")
@@ -108,12 +110,6 @@ class HindcastView(View[Hindcast]):
                     ax, case.summary, f"{axis}\n(observed: {phrases.observed(case)})", ""
                 )
         return figure
-
-
-def _verdict(score: Score) -> str:
-    """Below a fall is too large an effect, where one might read it as too small."""
-    overshoots = score.verdict == "below" and score.case.high < 0
-    return "below: too large a fall" if overshoots else score.verdict
 
 
 def _label(score: Score) -> str:
