@@ -42,12 +42,12 @@ class Estimate:
 
     @property
     def verdict(self) -> str | None:
-        """The model's, on what this kind of payment did to births."""
+        """The model's, on what this kind of policy did to births."""
         record = self.run.record if self.run else ()
         verdicts = [
             score.verdict
             for score in record
-            if score.case.dose and score.case.outcome == "fertility"
+            if score.case.measure != "level" and score.case.outcome == "fertility"
         ]
         return ", ".join(dict.fromkeys(verdicts)) or None
 

@@ -84,6 +84,10 @@ class TestWithTheToy:
         assert list(result.estimates.effect_percent) == approx([-100 / 3])
         assert "only models speak" in flat(result) and "lower births by 33%" in flat(result)
 
+    def test_a_quota_has_the_verdict_of_its_own_case(self):
+        result = fert.forecast("France", "2cp")
+        assert list(result.estimates.verdict) == ["below"] and "untested" not in flat(result)
+
     def test_naming_the_rule_in_force_changes_nothing(self):
         plain, named = (fert.forecast("China", f"{rule}child_allowance") for rule in ("", "3cp+"))
         assert list(named.estimates.effect_percent) == list(plain.estimates.effect_percent)
@@ -141,6 +145,10 @@ def test_cash_gets_no_credit_for_what_another_spending_instrument_does():
     run = fert.run("li_sex_ratio", policy, {"income_classes": 32}, baseline="3cp")
     assert list(result.estimates.cost_per_extra_birth) == [approx(run.cost_per_extra_birth_money)]
     assert "budget" not in result.tables
+
+
+def test_a_model_that_is_blind_to_a_policy_says_why():
+    assert "every migrant already gets" in flat(fert.forecast("China", "hukou_reform"))
 
 
 def test_other_commands_do_not_import_the_data_package():

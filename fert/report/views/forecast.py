@@ -85,7 +85,7 @@ class ForecastView(View[Forecast]):
         return Grid.of_cells(rows, "The effect, by source")
 
     def _source(self, estimate: Estimate, indent: str) -> dict[str, str]:
-        forecast, verdict = self.result, estimate.verdict or "untested"
+        forecast, verdicts = self.result, (estimate.verdict or "untested").split(", ")
         cost = forecast.in_money(estimate.cost) or estimate.cost
         people = forecast.extra_people(estimate, forecast.horizon)
         return {
@@ -94,7 +94,7 @@ class ForecastView(View[Forecast]):
             "births a year": rough_change(round(forecast.extra_births(estimate))),
             f"people in {forecast.horizon}": rough_change(round(people)),
             f"{phrases.cost_unit(forecast.income)} per extra birth": rough(cost) if cost else "",
-            "record": _VERDICTS.get(verdict, verdict) if estimate.run else "",
+            "record": ", ".join(_VERDICTS.get(v, v) for v in verdicts) if estimate.run else "",
         }
 
     def _people(self, outlook: Outlook) -> Grid:
@@ -104,7 +104,7 @@ class ForecastView(View[Forecast]):
                 medium = measure(forecast.medium)
                 changes = (measure(each.population) - medium for each in outlook.leading)
                 rows.append((label, rough(medium, 3), phrases.span(changes, rough_change)))
-        caption = f"People, and the change from {forecast_text.name_of(forecast, outlook)}"
+        caption = f"People, and the effect of {forecast_text.name_of(forecast, outlook)}"
         return Grid(caption, ["", "UN projection", "change"], rows, [False, True, True])
 
     def _episodes(self) -> Iterator[Grid]:

@@ -54,7 +54,10 @@ def answer(forecast: Forecast, outlook: Outlook) -> Iterator[str]:
     if any(each.effect for each in outlook.leading):
         yield _population(forecast, outlook.leading)
     if not models_lead:
-        if effects := [each.effect for each in outlook.models if each.believable]:
+        effects = [each.effect for each in outlook.models if each.believable]
+        if len(effects) == 1:
+            yield f"One model puts the effect on births at {percent(effects[0])}."
+        elif effects:
             yield (
                 f"The models put the effect on births at {span(effects, percent)}. They are shown "
                 "in the table, and nothing is averaged."
@@ -181,6 +184,10 @@ def _on_the_policy(forecast: Forecast, outlook: Outlook) -> Iterator[str]:
                 "For a budget and the evidence on childcare, give daycare.amount and "
                 "daycare.until_age."
             )
+    if all(each.run and each.run.idle for each in outlook.estimates):
+        # A model may be blind to the policy, and only its own notes would say so.
+        for run in (each.run for each in outlook.estimates if each.run):
+            yield f"`fert run --model {run.model}` has these notes. {' '.join(run.notes)}"
     if outlook.skipped:
         models = listed(each["label"] for each in outlook.skipped)
         yield (
