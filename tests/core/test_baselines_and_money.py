@@ -256,3 +256,8 @@ def test_the_best_policy_is_the_best_that_can_be_believed():
     shares = {"small": 0.01, "large": 0.1, "absurd": 0.25}
     policies = [fert.Policy(name, cash(share=share).instruments) for name, share in shares.items()]
     assert "Best for births: large in 1" in " ".join(str(fert.compare(policies, "timed")).split())
+
+
+def test_reach_says_what_an_amount_comes_to_in_a_year():
+    result = fert.reach("timed", cash(amount=1), target={"fertility": 2}, income=24_000)
+    assert "amount = 100.0 (1,200 in local currency a year" in " ".join(str(result).split())

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from fert.core.policy import Policy
 from fert.core.results.solution import Panel
 from fert.core.results.sweep import Attempt, Reach
 from fert.core.scenario import Scenario
@@ -51,6 +52,7 @@ class ReachView(View[Reach]):
         lead += dict.fromkeys(
             x for each in reach.attempts for x in phrases.baseline_lines(each.run.scenario)
         )
+        lead += phrases.settings_note(scenario, "Every run uses")
         notes = [*reach.notes, *phrases.income_note(scenario.income)]
         if any(attempt.run.cost_per_extra_birth_years for attempt in reach.attempts):
             notes.insert(0, phrases.PRESENT_VALUE)
@@ -75,10 +77,13 @@ class ReachView(View[Reach]):
 
     def _sentence(self, attempt: Attempt) -> str:
         run = attempt.run
-        gives = (
-            f"{attempt.field} = {number(attempt.dose)} gives "
-            f"{number(run.outcomes[self.result.outcome])}"
-        )
+        dose = f"{attempt.field} = {number(attempt.dose)}"
+        name, _, field = attempt.field.partition(".")
+        # An amount may be for a month, where the policy is known by its amount for a year.
+        paid = Policy(name, run.scenario.stated.only([name]).instruments)
+        if field == "amount" and (words := phrases.summary(paid, run.scenario.income)):
+            dose += f" ({words})"
+        gives = f"{dose} gives {number(run.outcomes[self.result.outcome])}"
         if spent := run.effects.get("public_cost"):
             verb = "costs" if spent > 0 else "saves"
             gives += f", and {verb} {rough(100 * abs(spent), 3)}% of household income"
