@@ -141,6 +141,27 @@ def test_a_two_way_covariance_is_never_negative(panel):
     assert any("negative eigenvalues" in note for note in result.notes)
 
 
+def test_the_repair_of_a_two_way_covariance_does_not_depend_on_the_origin(panel):
+    spec = {"outcome": "y>0", "regressors": "x,year,year^2", "cluster": "prov,year"}
+    given, centred = (
+        fert.regress("logit", panel.assign(year=panel.year - origin), **spec, margins=True)
+        for origin in (0, 2015)
+    )
+    assert any("negative eigenvalues" in note for note in given.notes)
+    expected = list(centred.tables["margins"].std_error)
+    assert list(given.tables["margins"].std_error) == approx(expected, rel=1e-4)
+
+
+def test_a_negative_two_way_variance_is_not_shown_as_an_error_of_zero():
+    """The scores nearly cancel within each row and each column of a chessboard."""
+    data = pd.DataFrame([(a, b, x) for a in range(6) for b in range(6) for x in (-1, 1)])
+    data = data.set_axis(["a", "b", "x"], axis=1).eval("y = x * ((a + b) % 2 + (a + 2 * b) / 50)")
+    spec = {"outcome": "y", "regressors": "x", "fe": "a^b"}
+    both, a, b = (fert.regress("ols", data, **spec, cluster=way) for way in ("a,b", "a", "b"))
+    assert errors(both) == approx(np.hypot(errors(a), errors(b)))
+    assert any("variance was negative" in note for note in both.notes)
+
+
 def test_statas_factor_for_a_likelihood_counts_no_coefficients(panel):
     from statsmodels.discrete.discrete_model import Logit
 

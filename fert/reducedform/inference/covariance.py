@@ -66,17 +66,24 @@ def sandwich(influence: Array, design: Design, k: int | None) -> Covariance:
 
 def _two_way(first: Array, second: Array, both: Array) -> tuple[Array, tuple[str, ...]]:
     """Cameron, Gelbach and Miller (2011), from the sums in each way and in their intersection."""
-    added = first.T @ first + second.T @ second
-    matrix, spread = added - both.T @ both, np.sqrt(np.diag(added)).clip(1e-150)
-    scale = np.outer(spread, spread)  # so that the repair does not depend on the terms' units
-    roots, axes = np.linalg.eigh(matrix / scale)
-    if roots[0] > -1e-10:
-        return matrix, ()
-    note = (
-        "The two-way covariance had negative eigenvalues, which were set to zero. "
-        "This happens with few clusters, and the errors are then unreliable."
-    )
-    return (axes * roots.clip(0)) @ axes.T * scale, (note,)
+    first, second, both = (np.asarray(np.linalg.qr(sums, "r")) for sums in (first, second, both))
+    added, stacked = first.T @ first + second.T @ second, np.vstack([first, second, both])
+    # In a basis where the three covariances sum to the identity, the repair does not depend on the
+    # terms' units or origins. A calendar year and its square would otherwise triple an error.
+    scale = np.linalg.norm(stacked, axis=0).clip(1e-150)
+    basis, sizes, _ = np.linalg.svd(stacked / scale, full_matrices=False)
+    basis = basis[:, sizes > 1e-10 * sizes[0]]
+    overlap = basis[-len(both) :]
+    roots, axes = np.linalg.eigh(np.eye(basis.shape[1]) - 2 * overlap.T @ overlap)
+    if (roots > -1e-10).all():
+        return added - both.T @ both, ()
+    warning = "This happens with few clusters, and the errors are then unreliable."
+    if (roots < 1e-10).all():  # the repair would leave errors of zero
+        note = "The two-way variance was negative, so the sum of the two one-way variances is used."
+        return added, (f"{note} {warning}",)
+    repaired = stacked.T @ basis @ axes * np.sqrt(roots.clip(0))
+    note = "The two-way covariance had negative eigenvalues, which were set to zero."
+    return repaired @ repaired.T, (f"{note} {warning}",)
 
 
 def _linearised(influence: Array, units: Array, strata: Strata, k: int) -> Covariance:
