@@ -73,6 +73,23 @@ def test_callaway_santanna_equals_its_comparisons_and_their_derivatives(staggere
     assert result.nobs + sum(result.dropped.values()) == len(staggered)
 
 
+def test_a_cohort_that_misses_a_wave_is_compared_with_the_wave_before(staggered):
+    data = staggered[staggered["first"].isin([2018, np.nan])]
+    result = fert.regress("event_study", data[data.year != data["first"] - 2], **COHORTS)
+    y = data.pivot(index="id", columns="year", values="y")
+    change = (y[2018] - y[2014]).groupby(y.index % 4).mean()
+    found = result.coefficients.set_index("term").estimate
+    assert found["event_time=0"] == approx(change[2] - change[3])
+    assert result.diagnostics["base_period"] == -4
+
+
+def test_callaway_santanna_refuses_a_unit_that_changes_sides(panel):
+    data = panel.assign(treated=panel.treated.mask((panel.id < 20) & (panel.year == 2018), 0))
+    spec = COHORTS | {"first_treated": None, "treated": "treated", "start": 2016}
+    with pytest.raises(fert.InputError, match="--treated to be the same in all rows"):
+        fert.regress("event_study", data, **spec)
+
+
 def test_without_units_that_are_never_treated(staggered):
     data = staggered.dropna(subset="first")
     with pytest.raises(fert.InputError, match="--control-group not_yet"):

@@ -42,6 +42,8 @@ def callaway_santanna(
     units, y, weights = sample.codes(unit), sample.outcome(outcome), sample.weights
     if not all(nested(units, way) for way in sample.design.clusters):
         raise InputError(f"callaway_santanna needs each {unit} to stay in one cluster")
+    if not nested(units, np.isnan(timing.first)):
+        raise InputError("callaway_santanna needs --treated to be the same in all rows of a unit")
     given = sample.matrix(controls)
     x = stack([*given.values(), np.ones(len(y))])
     names = [*timing.terms, OVERALL]
@@ -93,9 +95,10 @@ def _comparisons(units: Array, timing: Timing, not_yet: bool) -> Iterator[Compar
     starts, pooled = np.searchsorted(periods, first - 1e-9), timing.base
     for cohort in np.unique(first[(starts > 0) & (starts < len(periods))]):
         members = first == cohort
-        base = starts[members][0] - 1
+        start = starts[members][0]
+        base = np.flatnonzero((rows[:start, members] >= 0).any(axis=1))[-1]
         for t in np.delete(np.arange(len(periods)), base):
-            clean = starts > max(t, base + 1) if not_yet else starts == len(periods)
+            clean = starts > max(t, start) if not_yet else starts == len(periods)
             taken = (rows[t] >= 0) & (rows[base] >= 0) & (members | clean)
             now, treated = rows[t, taken], members[taken]
             if 0 < treated.sum() < len(now) and (since := timing.since[now[treated][0]]) != pooled:
