@@ -172,3 +172,19 @@ def test_a_hypothesis_is_tested_in_each_equation_or_across_them(cli, panel, tmp_
 def test_refusals(panel, text, message):
     with pytest.raises(fert.InputError, match=message):
         fert.regress("ols", panel, outcome="y", regressors="x,d", test=text)
+
+
+@pytest.mark.parametrize("name", ["x^2", "d:x"])
+def test_a_power_or_product_that_was_not_fitted_is_named(panel, name):
+    with pytest.raises(fert.InputError) as error:
+        fert.regress("ols", panel, outcome="y", regressors="x,d,x:d", test=name)
+    assert str(error.value).startswith(f"unknown coefficient {name!r}")
+
+
+def test_notes_say_what_the_bootstrap_does_not_reach(panel):
+    spec = {"outcome": "y", "regressors": "x", "cluster": "prov", "seed": 3, "test": "x=1"}
+    plain, drawn = (
+        " ".join(fert.regress("ols", panel, **spec, bootstrap=draws).notes) for draws in (0, 99)
+    )
+    assert "--seed has no effect" in plain and "--seed" not in drawn
+    assert "not the bootstrap" in drawn and "not the bootstrap" not in plain

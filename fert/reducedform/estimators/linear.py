@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
 from fert.core.errors import InputError
@@ -33,6 +34,12 @@ class Linear(Absorbing):
         if self.bootstrap and not self.cluster:
             raise ValueError("the wild bootstrap draws clusters; name them with cluster")
         return self
+
+    def sample(self, data: pd.DataFrame) -> Sample:
+        sample = super().sample(data)
+        if self.seed and not self.bootstrap:
+            sample.notes.append("--seed has no effect without --bootstrap.")
+        return sample
 
 
 def fit_linear(

@@ -30,6 +30,8 @@ def with_tests(fit: Fit, hypotheses: Sequence[str]) -> Fit:
     estimates = known.estimate.reindex(labels).to_numpy()
     covariance = fit.covariance.reindex(columns=fit.covariance.index).to_numpy()
     rows, notes = [], []
+    if "p_bootstrap" in fit.coefficients:
+        notes.append("The p-values of --test use the standard errors, and not the bootstrap.")
     for text in hypotheses:
         for equation, restrictions in _restrictions(text, labels).items():
             used = np.flatnonzero(restrictions[:, :-1].any(axis=0))
@@ -73,7 +75,7 @@ def _restrictions(text: str, labels: list[tuple[str, str]]) -> dict[str, Array]:
         own = {term: i for i, (home, term) in enumerate(labels) if home == equation}
         whole = " and ".join(_levels(claim, own) or claim for claim in text.split(" and "))
         source, names = _masked(whole, own | qualified)
-        if word := re.search(r"(?<![\w.])(?!and\b|_\d+\b)[^\W\d][\w.]*(=[^\s=]+)?", source):
+        if word := re.search(r"(?<![\w.])(?!and\b|_\d+\b)[^\W\d][\w.:^]*(=[^\s=]+)?", source):
             strange.append(word[0])
         elif names <= qualified.keys():
             return {"": _parsed(text, source, len(labels))}
@@ -101,7 +103,7 @@ def _levels(name: str, terms: Collection[str]) -> str:
 def _masked(text: str, places: Mapping[str, int]) -> tuple[str, set[str]]:
     """The text with `_3` for the fourth coefficient, since a name may hold signs such as = or -."""
     names = "|".join(map(re.escape, sorted(places, key=len, reverse=True)))
-    pattern = re.compile(rf"(?<![\w.])`?({names})`?(?![\w.:^])|(?<!\w)_\d+")
+    pattern = re.compile(rf"(?<![\w.:^])`?({names})`?(?![\w.:^])|(?<!\w)_\d+")
     used = set(pattern.findall(text))
     return pattern.sub(lambda m: f" _{places[m[1]]} " if m[1] else f"_{m[0]}", text), used
 
