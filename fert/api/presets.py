@@ -76,14 +76,14 @@ class Sample:
         """The regressors of these terms and `constant`, each named as its coefficient is."""
         return pd.DataFrame(self._rows.matrix(terms), self.data.index).assign(constant=1.0)
 
-    def mean(self, values: pd.Series, spec: Sampling) -> tuple[float, float]:
-        """The weighted mean of `values` and its standard error, after `select(spec)`.
+    def mean(self, values: pd.Series, spec: Sampling) -> tuple[float, float, float]:
+        """After `select(spec)`, a weighted mean, its standard error and its degrees of freedom.
 
         `values` is indexed as `data` is, and may leave rows out. Within one cluster the error is
         missing.
         """
         if (values := values.dropna()).empty:
-            return np.nan, np.nan
+            return np.nan, np.nan, np.nan
         rows = spec.model_copy(update={"where": None}).sample(self._whole)
         rows.keep(rows.data.index.isin(values.index), "no value")
         y = values[rows.data.index].to_numpy(float)
@@ -91,10 +91,11 @@ class Sample:
         try:
             design = rows.design
         except InputError:
-            return mean, np.nan
+            return mean, np.nan, np.nan
         gaps = np.where(np.isclose(y, mean, rtol=1e-12, atol=0), 0, y - mean)  # not rounding noise
         spread = Projection.on(np.ones((len(y), 1)), rows.weights).covariance(gaps, design, 0)
-        return mean, float(np.sqrt(spread.matrix[0, 0]))
+        self.notes += spread.notes
+        return mean, float(np.sqrt(spread.matrix[0, 0])), spread.df
 
     def regress(self, estimator: str, rows: pd.DataFrame | None = None, **options: Any) -> Fit:
         """Run `fert.regress` on the sample, or on `rows`, which are a part of its `data`.

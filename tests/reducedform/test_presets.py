@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 import fert
 from fert import toolkit
+from fert.core.registry import instance, registry
 
 DID = {"outcome": "births", "treated": "treated", "post": "post"}
 
@@ -152,3 +153,13 @@ def test_clusters_take_the_place_of_the_papers_iid_errors(errors):
     assert list(preset.std_error[preset.equation == "all"]) == approx(
         list(generic.coefficients.std_error)
     )
+
+
+@pytest.mark.parametrize("name", ["yang_sample", "yang_wage_process", "huang_birth"])
+def test_every_interval_of_a_preset_allows_for_few_sampling_units(name):
+    data = instance(registry().estimators[name]).example_data()
+    rows = fert.regress(
+        name, data.assign(county=data.household // 2 % 7), psu="county"
+    ).coefficients
+    widths = (rows.conf_high - rows.estimate) / rows.std_error
+    assert list(widths) == pytest.approx([2.446912] * len(rows))  # t with 6 degrees of freedom

@@ -117,10 +117,10 @@ def coefficient_table(
     terms: Sequence[str],
     estimates: ArrayLike,
     errors: ArrayLike,
-    df: float = np.inf,
+    df: ArrayLike = np.inf,
 ) -> pd.DataFrame:
     """Two-sided p-values and 95% intervals, from t with `df` degrees of freedom."""
-    estimates, errors = np.asarray(estimates, float), np.asarray(errors, float)
+    estimates, errors, df = (np.asarray(each, float) for each in (estimates, errors, df))
     t = np.divide(estimates, errors, out=np.full(len(errors), np.nan), where=errors > 0)
     margin = special.stdtrit(df, 0.975) * errors
     return pd.DataFrame(

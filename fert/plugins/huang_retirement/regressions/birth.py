@@ -86,6 +86,7 @@ def _difference(boys: Fit, girls: Fit) -> pd.DataFrame:
         raise InputError("mothers of boys and of girls are not seen in the same year before birth")
     both = boys.coefficients.merge(girls.coefficients, on="term")
     errors = np.hypot(both.std_error_x, both.std_error_y)
+    df = min(boys.diagnostics["df"], girls.diagnostics["df"])
     return coefficient_table(
-        "boy less girl", list(both.term), both.estimate_x - both.estimate_y, errors
+        "boy less girl", list(both.term), both.estimate_x - both.estimate_y, errors, df
     )

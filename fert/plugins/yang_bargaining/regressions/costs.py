@@ -57,7 +57,9 @@ class ChildCosts(panel.OnPanel):
         counts = {"couple_waves": len(couples), "with_care_hours": int(couples.care.count())}
         counts["with_education_cost"] = int(couples.education_cost.count())
         vcov, parameters = spec.errors_of_means, (panel.MODEL, saved)
-        return Fit(table, len(sample), vcov, sample.dropped, counts, parameters=parameters)
+        return Fit(
+            table, len(sample), vcov, sample.dropped, counts, sample.notes, parameters=parameters
+        )
 
     def example_data(self) -> pd.DataFrame:
         """In the model, couples with the same number of children all give the same care."""

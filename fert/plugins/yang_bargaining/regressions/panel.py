@@ -113,8 +113,8 @@ class ByHousehold(Preset):
         """A coefficient table of weighted means by (equation, term)."""
         design = self.clustered_by("household")
         equations, terms = zip(*groups, strict=True)
-        means, errors = zip(*(sample.mean(x, design) for x in groups.values()), strict=True)
-        return coefficient_table(equations, terms, means, errors)
+        means, errors, df = zip(*(sample.mean(x, design) for x in groups.values()), strict=True)
+        return coefficient_table(equations, terms, means, errors, df)
 
     @property
     def errors_of_means(self) -> str:

@@ -69,7 +69,7 @@ class SampleRules(panel.OnPanel):
             spec.errors_of_means,
             sample.dropped,
             {"couples": left},
-            notes,
+            [*sample.notes, *notes],
             tables,
             shown={"rules": "Couples removed, in this order"},
         )

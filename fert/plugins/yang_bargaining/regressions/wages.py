@@ -59,7 +59,8 @@ class WageProcess(panel.OnPanel):
             if row["equation"] in fits and row["term"] != "lambda"
         }
         dropped = {**sample.dropped, **fit.dropped}
-        return replace(fit, dropped=dropped, covariance=None, parameters=(panel.MODEL, saved))
+        notes, parameters = [*fit.notes, *sample.notes], (panel.MODEL, saved)
+        return replace(fit, dropped=dropped, notes=notes, covariance=None, parameters=parameters)
 
 
 def _process(sample: Sample, spec: Options, spouse: str) -> Fit:
