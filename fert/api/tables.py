@@ -14,7 +14,7 @@ from fert.core.files import PathLike, check_schema, read_text
 from fert.core.record import split_list
 from fert.core.results.fit import COEFFICIENT_COLUMNS, Fit, Fitted
 from fert.core.results.table import Column, RegressionTable, columns_of, terms_of
-from fert.core.words import listed, some
+from fert.core.words import listed, number, some
 from fert.reducedform.presets import as_fit
 
 Source = Fitted | PathLike
@@ -60,8 +60,11 @@ def _fitted(source: object) -> Fitted:
         rows = _numeric(saved["coefficients"])
         nobs = saved["nobs"] and int(saved["nobs"])
         fit = Fit(rows, nobs, *(saved[key] for key in ("vcov", "dropped", "diagnostics", "notes")))
-        if margins := saved.get("tables", {}).get("margins"):
-            fit = replace(fit, tables={"margins": _numeric(margins)})
+        further = saved.get("tables", {})
+        tables = {
+            name: _numeric(further[name]) for name in ("margins", "tests") if further.get(name)
+        }
+        fit = replace(fit, tables=tables)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -78,8 +81,8 @@ def _labels(sources: Sequence[object], labels: Sequence[str] | None) -> list[str
     if labels is None:
         names = list(map(_name, sources))
         return [
-            name if name and names.count(name) == 1 else f"({number})"
-            for number, name in enumerate(names, 1)
+            name if name and names.count(name) == 1 else f"({place})"
+            for place, name in enumerate(names, 1)
         ]
     given = split_list(labels) if isinstance(labels, str) else list(map(str, labels))
     if len(given) != len(sources) or len(set(given)) < len(given):
@@ -161,6 +164,12 @@ def _remarks(result: Fitted) -> Iterator[str]:
         yield f"Standard errors: {result.vcov}."
     if _margins(result) is not None:
         yield "AME marks the average marginal effects."
+    yield from _tests(result)
+    if result.context.get("estimator") == "iv":
+        method = options.get("method", "2sls").upper()
+        yield f"Estimated by {method}, with {listed(options['instruments'])} as instruments."
+    if options.get("exposure"):
+        yield f"The exposure is {options['exposure']}."
     if controls := options.get("controls"):
         yield f"The controls include {listed(controls)}."
     if options.get("weights"):
@@ -170,3 +179,16 @@ def _remarks(result: Fitted) -> Iterator[str]:
     if result.dropped:
         yield f"Dropped rows: {some([f'{why} ({n})' for why, n in result.dropped.items()])}."
     yield from result.notes
+
+
+def _tests(result: Fitted) -> Iterator[str]:
+    """A plugin's table of that name may hold something else."""
+    table = result.tables.get("tests", pd.DataFrame())
+    if not {"hypothesis", "estimate", "std_error", "f", "df", "p_value"} <= {*table}:
+        return
+    for row in table.dropna(subset="p_value").to_dict("records"):
+        where = f" for {row['equation']}" if row.get("equation") else ""
+        single = f"an estimate of {number(row['estimate'])} ({number(row['std_error'])})"
+        found = single if row["df"] == 1 else f"F = {number(row['f'])} on {row['df']} restrictions"
+        p = "p < 0.0001" if row["p_value"] < 1e-4 else f"p = {row['p_value']:.4f}"
+        yield f"The test of {row['hypothesis']}{where} gives {found}, with {p}."

@@ -63,6 +63,19 @@ def test_marginal_effects_get_a_column_of_their_own(data, tmp_path):
         )
 
 
+def test_the_notes_give_the_tests_and_the_instruments(data, tmp_path):
+    spec = {"endogenous": "x", "instruments": "y", "controls": "z", "method": "liml"}
+    fit = fert.regress("iv", data, outcome="e,seen", **spec, test=["x = z", "x and z"])
+    fit.save(tmp_path / "a")
+    single, _, joint, _ = fit.tables["tests"].itertuples()
+    notes = fert.table(tmp_path / "a").notes
+    assert notes == fert.table(fit).notes
+    assert "Estimated by LIML, with y as instruments." in notes
+    one, _, two, _ = (note for note in notes if note.startswith("The test of"))
+    assert one.startswith(f"The test of x = z for e gives an estimate of {single.estimate:.4f} (")
+    assert two.endswith(f"F = {joint.f:.1f} on 2 restrictions, with p < 0.0001.")
+
+
 def test_a_presets_own_label_is_not_called_an_outcome(fits):
     joined = replace(fits[0], fit=side_by_side({"young": fits[0]}))
     found = rows(fert.table(joined, fits[0]))
