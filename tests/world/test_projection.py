@@ -36,6 +36,7 @@ def test_a_rise_adds_its_survivors_and_then_compounds(death_rate, rise):
 
 def test_every_country_runs_and_no_effect_returns_the_uns_path():
     assert len(countries.names()) == 187
+    assert countries.find("CIV") == countries.find("Ivory Coast") == "Côte d'Ivoire"
     for name in countries.names():
         medium = countries.population(countries.find(name))
         assert np.array_equal(medium.with_fertility(from_year(2026, 0)).people, medium.people)
