@@ -188,3 +188,15 @@ def test_an_anderson_rubin_set_can_be_everything_or_nothing(panel):
     assert (useless.diagnostics["ar_low"], useless.diagnostics["ar_high"]) == (-np.inf, np.inf)
     invalid = fert.regress("iv", panel, instruments="z1,x", **spec)
     assert invalid.diagnostics["ar_low"] is None and "rejects every value" in invalid.notes[-1]
+
+
+def test_two_way_effects_with_nobody_untreated_name_two_remedies_that_work():
+    rows = [(i, t, 3 + i % 4) for i in range(40) for t in range(10)]
+    data = pd.DataFrame(rows, columns=["id", "t", "g"]).eval("y = 2 * (t >= g) + id + t / 3")
+    spec = {"outcome": "y", "unit": "id", "time": "t", "first_treated": "g", "cluster": "id"}
+    with pytest.raises(fert.InputError, match=r"every unit is treated.*--window.*not_yet"):
+        fert.regress("event_study", data, **spec)
+    data["y"] += np.random.default_rng(0).normal(0, 0.01, len(data))
+    for remedy in {"window": (-3, 3)}, {"method": "callaway_santanna", "control_group": "not_yet"}:
+        path = fert.regress("event_study", data, **spec, **remedy).tables["event_study"]
+        assert list(path.estimate) == approx(list(2.0 * (path.event_time >= 0)), abs=0.02)

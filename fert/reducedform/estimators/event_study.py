@@ -163,6 +163,12 @@ def _two_way_effects(sample: Sample, outcome: str, spec: EventStudy, timing: Tim
     timing = timing.within(sample)
     if len(starts := np.unique(timing.first[timing.first == timing.first])) > 1:
         _require_links([set(timing.since[timing.first == start]) for start in starts], timing.base)
+        if spec.window is None and not np.isnan(timing.first).any():
+            raise InputError(
+                "every unit is treated, so two-way effects cannot tell the effect from a trend in "
+                "time. Pool the ends with --window, or use --method callaway_santanna with "
+                "--control-group not_yet"
+            )
         logging.getLogger("fert").warning(_STAGGERED)
         sample.notes.append(_STAGGERED)
     note_lone_cluster(sample, timing.since >= 0)

@@ -103,7 +103,8 @@ def with_margins(fit: Fit, sample: Sample, spec: HasTerms, model: Prediction, of
     if blank := list(table.term[table.estimate.isna()]):
         notes.append(
             f"There is no marginal effect for {some(blank)}: the data cannot separate it from "
-            "other terms or effects, or some of its cells are empty."
+            "other terms or effects, some of its cells are empty, or a term has no slope at one of "
+            "its values, as a square root has none at 0."
         )
     return replace(
         fit,
