@@ -10,7 +10,7 @@ from fert.core.results.solution import Panel
 from fert.core.scenario import Scenario, Settings
 from fert.core.words import listed
 from fert.structural.estimation import Estimates, Problem
-from fert.structural.findings import Findings, independent_draws
+from fert.structural.findings import Findings
 from fert.structural.panel import PanelData
 from fert.structural.uncertainty import caveats
 
@@ -20,8 +20,8 @@ _CAPTIONS = {
 }
 _FEW_CLUSTERS = 30
 _J_ERRS = (
-    "In a small panel, the J test rejects a true model too often. Read its p-value together with "
-    "the gaps of the moments."
+    "The J test assumes normal statistics, so in a small panel it can reject a true model too "
+    "often. Read its p-value together with the gaps of the moments."
 )
 
 
@@ -147,12 +147,13 @@ def _on_the_intervals(problem: Problem, estimates: Estimates, found: Findings) -
     if (noise := estimates.noise) is None:
         yield "The targets have no sampling errors, so the estimates have none."
         return
-    if noise.resamples and (failed := problem.options.resamples - noise.resamples):
+    resamples, units = noise.counts or (None, 0)
+    if resamples and (failed := problem.options.resamples - resamples):
         yield f"{failed} resamples lacked a statistic and are left out."
-    spare = len(problem.targets.names) - len(found.coefficients)
-    draws, needed = independent_draws(problem, noise), spare + 2
-    if estimates.steps is not None and "j" not in found.diagnostics and draws and draws < needed:
-        few = "clusters" if problem.clusters and problem.clusters < needed else "resamples"
+    needed = len(problem.targets.names) - len(found.coefficients) + 2
+    untested = estimates.steps is not None and "j" not in found.diagnostics
+    if untested and resamples and min(resamples, units) < needed:
+        few = "resamples" if units >= needed else "clusters" if problem.clusters else "households"
         yield f"There are too few {few} for a J test, which needs {needed} here."
     if "draws" in found.tables:
         if failed := len(estimates.draws) - len(found.tables["draws"]):
@@ -166,7 +167,7 @@ def _on_the_intervals(problem: Problem, estimates: Estimates, found: Findings) -
             "sampling error, so it is no confidence interval. Use --bootstrap to get one."
         )
     elif found.coefficients.std_error.notna().any():
-        yield from caveats(noise.resamples, "resamples")
+        yield from caveats(resamples, "resamples")
 
 
 def _gaps(moments: pd.DataFrame) -> Panel:

@@ -164,8 +164,8 @@ def _covariance(draws: Array) -> Array:
 class Noise(NamedTuple):
     covariance: Array
     """Of the gaps between the model's moments and their targets."""
-    resamples: int | None = None
-    """How many the covariance rests on, if it was not given."""
+    counts: tuple[int, int] | None = None
+    """If it was not given: the resamples behind it, and the households or clusters behind them."""
 
 
 def _noise(problem: Problem, theta: Array, workers: Workers) -> Noise | None:
@@ -188,7 +188,7 @@ def _noise(problem: Problem, theta: Array, workers: Workers) -> Noise | None:
     if problem.clusters:
         factor *= problem.clusters / (problem.clusters - 1)
     gaps = _whole(gaps)
-    return Noise(factor * _covariance(gaps), len(gaps))
+    return Noise(factor * _covariance(gaps), (len(gaps), panel.fitted.units))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy.special import stdtr
 from fert.core.errors import SolveError
 from fert.reducedform.inference.covariance import coefficient_table
 from fert.reducedform.sample.rows import Array
-from fert.structural.estimation import Estimates, Noise, Problem
+from fert.structural.estimation import Estimates, Problem
 from fert.structural.search import edges
 from fert.structural.uncertainty import Linearised, overfitting
 
@@ -40,11 +40,11 @@ def findings(problem: Problem, estimates: Estimates) -> Findings:
         tables["sensitivity"] = _sensitivity(problem, theta, local, at_bound | unidentified)
         if noise is not None:
             errors = np.where(at_bound | unidentified, np.nan, local.errors(noise.covariance))
-            if problem.weights == "full" and problem.panel and noise.resamples:
-                for count in (noise.resamples, problem.panel.fitted.units):
+            if problem.weights == "full" and noise.counts:
+                for count in noise.counts:
                     errors *= np.sqrt(overfitting(len(local.spare), count))
             gaps = distance.moments(theta) - distance.targets
-            test = local.j_test(gaps, noise.covariance, independent_draws(problem, noise))
+            test = local.j_test(gaps, noise.covariance, noise.counts)
             if not estimates.draws:
                 bent = _bent(problem, theta, slopes, local, noise.covariance, errors > 0)
     df = problem.clusters - 1 if problem.clusters else np.inf
@@ -66,11 +66,6 @@ def findings(problem: Problem, estimates: Estimates) -> Findings:
         "nonlinear": bent,
     }
     return Findings(table.assign(status=status) if any(status) else table, tables, diagnostics)
-
-
-def independent_draws(problem: Problem, noise: Noise) -> int | None:
-    """However many resamples there are, they know no more than the clusters that they draw."""
-    return min(filter(None, [noise.resamples, problem.clusters]), default=None)
 
 
 def fits_poorly(moments: pd.DataFrame, j_p: float | None, df: float = np.inf) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc
+from scipy.special import chdtrc, chdtri, fdtrc
 
 from fert.reducedform.sample.rows import Array
 
@@ -69,16 +69,29 @@ class Linearised:
         column = self.sensitivity @ covariance @ self.sensitivity[j]
         return 2 * column / np.sqrt(column[j])
 
-    def j_test(self, gaps: Array, covariance: Array, resamples: int | None) -> dict[str, float]:
+    def j_test(
+        self, gaps: Array, covariance: Array, counts: tuple[int, int] | None
+    ) -> dict[str, float]:
         """Of the spare combinations being zero, which is valid under any weights.
 
-        A covariance from a few resamples inflates J, which then follows Hotelling's distribution.
+        `counts` has the resamples behind an estimated covariance, and the units that they draw.
         """
-        if not len(self.spare) or (resamples and resamples <= len(self.spare) + 1):
+        if not len(self.spare) or (counts and min(counts) <= len(self.spare) + 1):
             return {}
         roots, axes = np.linalg.eigh(self.spare @ covariance @ self.spare.T)
         noisy = roots > 1e-12 * roots[-1]
         j = float(((axes.T @ self.spare @ gaps)[noisy] ** 2 / roots[noisy]).sum())
-        q, b = int(noisy.sum()), resamples
-        p = chdtrc(q, j) if b is None else fdtrc(q, b - q, j * (b - q) / ((b - 1) * q))
+        q = int(noisy.sum())
+        p = chdtrc(q, j) if counts is None else _twice_hotelling(j, q, *counts)
         return {"j": j, "j_df": q, "j_p": float(p)}
+
+
+def _twice_hotelling(j: float, q: int, resamples: int, units: int) -> float:
+    """The chance of a larger J, where its covariance is a sample of a sample.
+
+    For normal statistics, each count n multiplies the chi-square by (n - 1)/χ²(n - q). The first
+    such factor gives Hotelling's F, which is averaged over the quantiles of the second.
+    """
+    shrinking = chdtri(units - q, (np.arange(1000) + 0.5) / 1000) / (units - 1)
+    f = j * shrinking * (resamples - q) / ((resamples - 1) * q)
+    return float(fdtrc(q, resamples - q, f).mean())

@@ -233,15 +233,18 @@ def test_singular_weights_and_a_search_cut_short():
         by_panel(pd.DataFrame({"births": [1.0]}))
 
 
-def test_j_keeps_its_size_when_the_covariance_comes_from_few_resamples():
+@pytest.mark.parametrize(("resamples", "households"), [(30, 300), (200, 25), (30, 30)])
+def test_j_keeps_its_size_with_few_resamples_or_few_households(resamples, households):
     from fert.structural.uncertainty import Linearised
 
     rng = np.random.default_rng(0)
     local = Linearised.of(np.ones((13, 1)), np.eye(13), np.ones(1), np.zeros(1, bool))
-    p_values = [
-        local.j_test(rng.normal(size=13), np.cov(rng.normal(size=(13, 30))), 30)["j_p"]
-        for _ in range(1000)
-    ]
+    p_values = []
+    for _ in range(200):
+        data = rng.normal(size=(households, 13))
+        means = rng.multinomial(households, np.full(households, 1 / households), resamples) @ data
+        covariance = np.cov(means.T / households) * households / (households - 1)
+        p_values.append(local.j_test(data.mean(0), covariance, (resamples, households))["j_p"])
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 
 

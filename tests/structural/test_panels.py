@@ -173,6 +173,11 @@ def test_a_j_test_that_rejects_on_a_panel_says_that_it_does_so_too_often():
     assert "too often" in " ".join(false.notes) and "too often" not in " ".join(true.notes)
 
 
+def test_a_panel_with_as_few_households_as_statistics_has_no_j_test():
+    fit = level(panel(4), "toy")
+    assert "j" not in fit.diagnostics and "too few households for a J test" in " ".join(fit.notes)
+
+
 @pytest.mark.parametrize(
     ("spoil", "options", "message"),
     [
