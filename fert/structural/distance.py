@@ -101,6 +101,8 @@ class Distance:
     model_moments: Callable[[Scenario], Array]
     targets: Array
     whitener: Array
+    errors: Array | None = None
+    """The targets' sampling errors, where the model's moments are simulated."""
     tally: Tally = field(default_factory=Tally, init=False)
 
     def at(self, theta: Array) -> Scenario:
@@ -130,34 +132,54 @@ class Distance:
 
     def slopes(self, theta: Array, steps: Array, central: bool = False) -> Array:
         """The moments' Jacobian. A side that is out of bounds or has no solution is left out."""
-        here, columns = self.moments(theta), []
-        for j, step in enumerate(steps):
-            quotients = []
-            for signed in (step * self.space.scale[j], -step * self.space.scale[j]):
-                there = theta.copy()
-                there[j] += signed
-                inside = self.space.low[j] <= there[j] <= self.space.high[j]
-                if inside and np.isfinite(moved := self.moments(there)).all():
-                    quotients.append((moved - here) / signed)
-                    if not central and step < COARSE:
-                        break
-            columns.append(np.mean(quotients, axis=0) if quotients else np.zeros(len(here)))
-        return np.array(columns).T
+        here = self.moments(theta)
+        return np.array([self._slope(theta, here, *each, central) for each in enumerate(steps)]).T
+
+    def _slope(self, theta: Array, here: Array, j: int, step: float, central: bool) -> Array:
+        quotients = []
+        for signed in (step * self.space.scale[j], -step * self.space.scale[j]):
+            there = theta.copy()
+            there[j] += signed
+            inside = self.space.low[j] <= there[j] <= self.space.high[j]
+            if inside and np.isfinite(moved := self.moments(there)).all():
+                quotients.append((moved - here) / signed)
+                if not central and step < COARSE:
+                    break
+        return np.mean(quotients, axis=0) if quotients else np.zeros(len(here))
 
     def steps(self, theta: Array) -> Array:
         """Fine for a parameter in which the moments are smooth, and otherwise coarse.
 
         A simulated discrete choice flips only over a coarse step, so the two slopes then disagree.
         """
-        fine, coarse = (
-            self.whitener @ self.slopes(theta, np.full(len(theta), step)) for step in (FINE, COARSE)
-        )
+        here = self.moments(theta)
+        fine = self.whitener @ self.slopes(theta, np.full(len(theta), FINE))
+        found = [self._coarse(theta, here, j) for j in range(len(theta))]
+        wide, slopes = map(np.array, zip(*found, strict=True))
+        coarse = self.whitener @ slopes.T
         smooth = np.linalg.norm(fine - coarse, axis=0) <= 0.05 * np.linalg.norm(coarse, axis=0)
         # Or is it just sharply curved? Then a small step agrees with a tiny one.
         if not smooth.all():
-            small = self.whitener @ self.slopes(
-                theta, np.full(len(theta), COARSE / 10), central=True
-            )
+            small = self.whitener @ self.slopes(theta, wide / 10, central=True)
             gap, size = (np.linalg.norm(m, axis=0) for m in (fine - small, fine))
             smooth |= gap < 0.01 * size
-        return np.where(smooth, FINE, COARSE)
+        return np.where(smooth, FINE, wide)
+
+    def _coarse(self, theta: Array, here: Array, j: int) -> tuple[float, Array]:
+        """A coarse step and its slope. It grows until simulated moments move by about two errors.
+
+        Over less, the slope comes from the few choices that happen to flip. Its noise would stall
+        the search, and pass for information in the standard errors.
+        """
+        step, slope = COARSE, self._slope(theta, here, j, COARSE, central=True)
+        for _ in range(5):
+            if self.errors is None:
+                break
+            moved = float(np.linalg.norm(slope * step * self.space.scale[j] / self.errors))
+            if not 0 < moved < 1.5:
+                break
+            wider = step * min(4, 2 / moved)
+            if not (across := self._slope(theta, here, j, wider, central=True)).any():
+                break
+            step, slope = wider, across
+        return step, slope

@@ -89,7 +89,8 @@ def pose(
     weights = options.weights or ("relative" if targets.covariance is None else "diagonal")
     if weights == "full" and panel and targets.draws is not None:
         _check_draws(len(targets.names), len(_whole(targets.draws)), panel.fitted.units)
-    distance = Distance(scenario, space, moments, targets.values, targets.whitener(weights))
+    errors = None if targets.draws is None else _whole(targets.draws).std(axis=0)
+    distance = Distance(scenario, space, moments, targets.values, targets.whitener(weights), errors)
     rough = (
         options.search == "global" if options.search else getattr(scenario.model, "rough", False)
     )

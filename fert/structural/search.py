@@ -11,7 +11,7 @@ from scipy import optimize
 
 from fert.core.errors import SolveError
 from fert.reducedform.sample.rows import Array
-from fert.structural.distance import Distance
+from fert.structural.distance import COARSE, Distance
 
 _BESIDE = 3e-3  # of a parameter's scale: a trial point this near is the search's last step
 
@@ -92,7 +92,7 @@ class Search:
             slopes,
             (low, high),
             # A coarse slope cannot place the minimum more finely than this.
-            xtol=float(steps.max()) / 300,
+            xtol=min(float(steps.max()), COARSE) / 300,
             ftol=1e-9,
             gtol=1e-10,
             max_nfev=self.iterations,

@@ -65,6 +65,35 @@ def test_gaps_and_weights_leave_the_estimate_and_its_error_as_in_the_closed_form
     assert fit.dropped == {"missing births, only where it is needed": len(data) - len(known)}
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_discrete_choice_is_fitted_from_a_start_that_is_small_beside_its_error(seed):
+    """A step of 3% from the start flips about one choice, which gives no slope."""
+
+    class Probit(Toy):
+        class Parameters(fert.Parameters):
+            b: float = 0.03
+
+        def solve(self, parameters, policy):
+            return fert.Solution({"fertility": parameters.b})
+
+        def simulate(self, parameters, policy, households, seed):
+            wish, hours = parameters.b + np.random.default_rng(seed).normal(size=(2, households))
+            return pd.DataFrame({"household": range(households), "birth": wish > 0, "hours": hours})
+
+        def auxiliary(self, data):
+            return {"birth": data.birth.mean(), "hours": data.hours.mean()}
+
+    fert.register(spec(model=Probit))
+    data = fert.simulate("toy", parameters={"b": 0.2}, households=500, seed=seed)
+    fit = fert.estimate("toy", method="indirect_inference", free="b", data=data, resamples=100)
+    information = 1 + stats.norm.pdf(0.2) ** 2 / (stats.norm.cdf(0.2) * stats.norm.sf(0.2))
+    error = np.sqrt((1 + 1 / 5) / (500 * information))
+    assert fit.coefficients.std_error[0] == approx(error, rel=0.2)
+    assert fit.coefficients.estimate[0] == approx(0.2, abs=3 * error)
+    slopes = fit.tables["sensitivity"].sensitivity
+    assert slopes @ [stats.norm.pdf(0.2), 1] == approx(1, abs=0.1) and (slopes > 0.3).all()
+
+
 def test_the_small_sample_bias_of_a_statistic_is_in_the_simulation_too():
     class Largest(Timed):
         def auxiliary(self, data):
