@@ -154,7 +154,8 @@ def _on_the_intervals(problem: Problem, estimates: Estimates, found: Findings) -
     untested = estimates.steps is not None and "j" not in found.diagnostics
     if untested and resamples and min(resamples, units) < needed:
         few = "resamples" if units >= needed else "clusters" if problem.clusters else "households"
-        yield f"There are too few {few} for a J test, which needs {needed} here."
+        equal = "" if units >= needed else f" Given their sizes and weights, they count as {units}."
+        yield f"There are too few {few} for a J test, which needs {needed} here.{equal}"
     if "draws" in found.tables:
         if failed := len(estimates.draws) - len(found.tables["draws"]):
             yield f"{failed} bootstrap draws failed and are left out."

@@ -166,7 +166,7 @@ class Noise(NamedTuple):
     covariance: Array
     """Of the gaps between the model's moments and their targets."""
     counts: tuple[int, int] | None = None
-    """If it was not given: the resamples behind it, and the households or clusters behind them."""
+    """If it was not given: the resamples behind it, and the effective units behind them."""
 
 
 def _noise(problem: Problem, theta: Array, workers: Workers) -> Noise | None:
@@ -189,7 +189,7 @@ def _noise(problem: Problem, theta: Array, workers: Workers) -> Noise | None:
     if problem.clusters:
         factor *= problem.clusters / (problem.clusters - 1)
     gaps = _whole(gaps)
-    return Noise(factor * _covariance(gaps), (len(gaps), panel.fitted.units))
+    return Noise(factor * _covariance(gaps), (len(gaps), panel.effective_units))
 
 
 @dataclass(frozen=True)

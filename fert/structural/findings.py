@@ -40,8 +40,8 @@ def findings(problem: Problem, estimates: Estimates) -> Findings:
         tables["sensitivity"] = _sensitivity(problem, theta, local, at_bound | unidentified)
         if noise is not None:
             errors = np.where(at_bound | unidentified, np.nan, local.errors(noise.covariance))
-            if problem.weights == "full" and noise.counts:
-                for count in noise.counts:
+            if problem.weights == "full" and problem.panel and noise.counts:
+                for count in (noise.counts[0], problem.panel.fitted.units):
                     errors *= np.sqrt(overfitting(len(local.spare), count))
             gaps = distance.moments(theta) - distance.targets
             test = local.j_test(gaps, noise.covariance, noise.counts)

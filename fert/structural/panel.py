@@ -40,6 +40,13 @@ class PanelData:
     corrected: bool
     """Whether the draws differ from those of a whole simulated panel on the data as they came."""
 
+    @property
+    def effective_units(self) -> int:
+        """Kish's count: how many households or clusters of equal size and weight tell as much."""
+        weights = self.fitted.data[self.simulated.weight] if self.weighted else None
+        mass = np.bincount(self.fitted.unit, weights)
+        return round(mass.sum() ** 2 / (mass @ mass))
+
 
 def prepare(
     scenario: Scenario,

@@ -202,9 +202,13 @@ def test_a_j_test_that_rejects_on_a_panel_says_that_it_does_so_too_often():
     assert "too often" in " ".join(false.notes) and "too often" not in " ".join(true.notes)
 
 
-def test_a_panel_with_as_few_households_as_statistics_has_no_j_test():
-    fit = level(panel(4), "toy")
-    assert "j" not in fit.diagnostics and "too few households for a J test" in " ".join(fit.notes)
+def test_a_panel_in_which_one_household_has_half_the_weight_has_no_j_test():
+    data = panel(20).assign(weight=lambda d: np.where(d.household == d.household[0], 19, 1))
+    option = {"outcome": "births", "regressors": "factor(age)"}
+    fit = level(data, auxiliary="ols", option=option, simulations=1)
+    notes = " ".join(fit.notes)
+    assert "j" not in fit.diagnostics and "too few households for a J test" in notes
+    assert "they count as 4." in notes  # 38² / (19² + 19)
 
 
 @pytest.mark.parametrize(
