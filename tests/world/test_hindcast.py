@@ -5,6 +5,7 @@ from pytest import approx
 from toy import Toy, spec
 
 import fert
+from fert.world.evidence import cases_for
 
 # Computed apart from this code, with the papers' own calibrations, and rounded as here.
 EXPECTED = {
@@ -135,3 +136,11 @@ def test_a_model_that_fails_is_named_and_fails_the_command(cli, toy):
 )
 def test_refusals(cli, arguments, message):
     assert message in cli.error("hindcast", *arguments.split())
+
+
+@pytest.mark.parametrize("model", ["li_sex_ratio", "yang_bargaining"])
+def test_a_models_own_version_of_a_case_keeps_what_was_observed(model):
+    general, own = ({c.name: c for c in cases_for(name)}["two_child"] for name in ("", model))
+    assert own.model == model
+    for field in ("policy", "outcome", "measure", "low", "high", "horizon", "source"):
+        assert getattr(own, field) == getattr(general, field)
